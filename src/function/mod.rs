@@ -1,0 +1,1 @@
+//! Fidelities and regularisers: value, gradient, prox and conjugate prox.

@@ -1,0 +1,76 @@
+//! Linear maps, their adjoints and their subsets.
+
+use std::sync::Arc;
+
+/// The shape of an unknown image, stored row by row. A complex image is two planes: all real
+/// parts, then all imaginary parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grid {
+    /// Row 0 is at the top.
+    pub rows: usize,
+    /// Column 0 is at the left.
+    pub columns: usize,
+    /// 1 for a real image, 2 for a complex one.
+    pub planes: usize,
+}
+
+impl Grid {
+    /// A real image.
+    pub fn new(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, planes: 1 }
+    }
+
+    /// A complex image.
+    pub fn complex(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, planes: 2 }
+    }
+
+    /// The number of pixels in one plane.
+    pub fn pixels(self) -> usize {
+        self.rows * self.columns
+    }
+
+    /// The number of values in all planes.
+    pub fn values(self) -> usize {
+        self.pixels() * self.planes
+    }
+}
+
+/// A matrix-free linear map K from an image to data.
+///
+/// The data is a row-major table of (views, bins), and subsets are made of whole views. Where
+/// there is no scanner, a view is a row of the data, or one entry if the data is a single row.
+/// Complex data interleaves real and imaginary parts along the bins.
+pub trait Operator: Send + Sync {
+    /// The shape of the image.
+    fn grid(&self) -> Grid;
+
+    /// The shape of the data: (views, bins).
+    fn data_shape(&self) -> (usize, usize);
+
+    /// data ← K image. Allocates nothing after a thread's first call.
+    fn forward(&self, image: &[f32], data: &mut [f32]);
+
+    /// image ← Kᵀ data, the exact adjoint of [`Self::forward`].
+    fn adjoint(&self, data: &[f32], image: &mut [f32]);
+
+    /// The operator that measures only these views, in this order.
+    fn subset(&self, views: &[usize]) -> Arc<dyn Operator>;
+
+    /// Whether no entry of the matrix is negative, as row-sum and EM methods need.
+    fn is_nonnegative(&self) -> bool {
+        false
+    }
+
+    /// ‖K‖, where a formula gives it.
+    fn known_norm(&self) -> Option<f64> {
+        None
+    }
+
+    /// The number of values in the data.
+    fn data_len(&self) -> usize {
+        let (views, bins) = self.data_shape();
+        views * bins
+    }
+}

@@ -1,0 +1,1 @@
+//! Schemes, gradient estimators, samplers, step rules and preconditioners.
