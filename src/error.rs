@@ -34,12 +34,20 @@ impl Error {
     }
 
     /// Refuses `name` as a `what` ("key", "phantom"), and suggests the nearest known one.
-    pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub(crate) fn unknown<'a>(
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
         let name: String = name.chars().take(60).collect();
         let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), other);
         let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let guess = nearest.map(|nearest| format!("Did you mean `{nearest}`? ")).unwrap_or_default();
-        Self::new(format!("unknown {what} `{name}`"), format!("{guess}Choose from {}", known.join(", ")))
+        let guess =
+            nearest.map(|nearest| format!("Did you mean `{nearest}`? ")).unwrap_or_default();
+        Self::new(
+            format!("unknown {what} `{name}`"),
+            format!("{guess}Choose from {}", known.join(", ")),
+        )
     }
 }
