@@ -1,1 +1,3 @@
 //! Fidelities and regularisers: value, gradient, prox and conjugate prox.
+
+mod fgp;

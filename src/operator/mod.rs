@@ -1,6 +1,10 @@
 //! Linear maps, their adjoints and their subsets.
 
+mod projector;
+
 use std::sync::Arc;
+
+pub use projector::{Beam, Geometry, Projector};
 
 /// The shape of an unknown image, stored row by row. A complex image is two planes: all real
 /// parts, then all imaginary parts.
