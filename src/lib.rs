@@ -3,6 +3,7 @@
 mod choice;
 mod error;
 mod random;
+mod simd;
 mod vector;
 
 pub mod operator;

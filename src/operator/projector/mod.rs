@@ -1,12 +1,21 @@
 //! Joseph's projector for parallel and fan beams.
 
+mod band;
 mod geometry;
+#[cfg(test)]
 mod plain;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod view;
 
 use std::sync::Arc;
 
 pub use geometry::{Beam, Geometry};
 
+use self::sweep::Sweep;
+use self::view::View;
 use super::{Grid, Operator};
 use crate::Result;
 
@@ -28,13 +37,32 @@ use crate::Result;
 /// ```
 pub struct Projector {
     geometry: Geometry,
+    views: Vec<Arc<View>>,
+    sweeps: Vec<Sweep>,
 }
 
 impl Projector {
     /// Refuses what [`Geometry::validate`] refuses.
     pub fn new(geometry: Geometry) -> Result<Self> {
         geometry.validate()?;
-        Ok(Self { geometry })
+        let views = geometry
+            .angles_deg
+            .iter()
+            .map(|&angle| Arc::new(View::new(&geometry, angle)))
+            .collect();
+        Ok(Self::with_views(geometry, views))
+    }
+
+    fn with_views(geometry: Geometry, views: Vec<Arc<View>>) -> Self {
+        Self { sweeps: Sweep::plan(&geometry, &views), geometry, views }
+    }
+
+    fn check_lengths(&self, image: &[f32], data: &[f32]) {
+        assert_eq!(
+            (image.len(), data.len()),
+            (self.geometry.grid.pixels(), self.data_len()),
+            "wrong array sizes"
+        );
     }
 
     /// The scanner.
@@ -53,16 +81,21 @@ impl Operator for Projector {
     }
 
     fn forward(&self, image: &[f32], data: &mut [f32]) {
-        data.copy_from_slice(&plain::forward(&self.geometry, image));
+        self.check_lengths(image, data);
+        data.fill(0.0);
+        self.sweeps.iter().for_each(|sweep| sweep.project(image, data));
     }
 
     fn adjoint(&self, data: &[f32], image: &mut [f32]) {
-        image.copy_from_slice(&plain::adjoint(&self.geometry, data));
+        self.check_lengths(image, data);
+        image.fill(0.0);
+        self.sweeps.iter().for_each(|sweep| sweep.backproject(data, image));
     }
 
     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
         let angles_deg = views.iter().map(|&view| self.geometry.angles_deg[view]).collect();
-        Arc::new(Self { geometry: Geometry { angles_deg, ..self.geometry } })
+        let views = views.iter().map(|&view| self.views[view].clone()).collect();
+        Arc::new(Self::with_views(Geometry { angles_deg, ..self.geometry }, views))
     }
 
     fn is_nonnegative(&self) -> bool {

@@ -1,0 +1,278 @@
+//! A few lines of the image, copied into the layout that rays are traced in.
+//!
+//! In a band, lines are contiguous whether they are rows or columns, and have margins of zeros, so
+//! that a ray needs no test at the image's edge. It is small enough to stay in the cache while all
+//! rays cross it. With two layers, each cell also holds the pixel opposite its own.
+
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use super::trace::Window;
+use super::view::Lines;
+use crate::operator::Grid;
+use crate::simd::{Buffer, MAX_LANES, Vector, transpose};
+
+/// Taller bands spread the cost of starting a ray, but trace more of the margins.
+const MAX_HEIGHT: usize = 48;
+
+/// A band that moves through the image.
+pub(super) struct Band<'a, V, const LAYERS: usize> {
+    values: &'a mut [f32],
+    grid: Grid,
+    lines: Lines,
+    /// The image's lines that it holds now.
+    held: Range<usize>,
+    /// The most that it holds. Each margin has this many cells.
+    height: usize,
+    /// The number of values from one line to the next.
+    stride: usize,
+    vector: PhantomData<V>,
+}
+
+impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
+    /// A band that is about to enter the image.
+    #[inline(always)]
+    pub fn new(grid: Grid, lines: Lines, scratch: &'a mut Buffer) -> Self {
+        let (count, cells) = lines.shape(grid);
+        let count = count.div_ceil(LAYERS);
+        let height = count.div_ceil(count.div_ceil(MAX_HEIGHT)).next_multiple_of(MAX_LANES);
+        // An odd number of cache lines, so that the cells of a vertical ray fall in different sets.
+        let stride = (((cells + 2 * height) * LAYERS).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
+        if scratch.len() < height * stride {
+            *scratch = Buffer::zeros(height * stride);
+        }
+        Self {
+            values: &mut scratch[..height * stride],
+            grid,
+            lines,
+            held: 0..0,
+            height,
+            stride,
+            vector: PhantomData,
+        }
+    }
+
+    /// Moves on to the next lines, if there are any.
+    #[inline(always)]
+    pub fn advance(&mut self) -> bool {
+        let count = self.lines.shape(self.grid).0.div_ceil(LAYERS);
+        self.held = self.held.end..count.min(self.held.end + self.height);
+        !self.held.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn window(&mut self) -> Window<'_, V, LAYERS> {
+        let (height, cells) =
+            (self.held.len().next_multiple_of(V::LANES), self.lines.shape(self.grid).1);
+        Window::new(
+            &mut self.values[..height * self.stride],
+            self.held.start,
+            height,
+            self.height,
+            cells,
+        )
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.values.fill(0.0);
+    }
+
+    /// Fills the band from the image. Call it for every position of the band, in order.
+    #[inline(always)]
+    pub fn copy_from(&mut self, image: &[f32]) {
+        // Nothing below writes to the margins, so they need clearing only once.
+        let kept = if self.held.start == 0 { 0 } else { self.held.len() };
+        self.values[kept * self.stride..].fill(0.0);
+        match self.lines {
+            Lines::Rows => self.copy_rows(image),
+            Lines::Columns => self.copy_columns(image),
+        }
+        self.drop_repeated_line();
+    }
+
+    /// The adjoint of [`Self::copy_from`], added to the image.
+    #[inline(always)]
+    pub fn add_to(&mut self, image: &mut [f32]) {
+        self.drop_repeated_line();
+        match self.lines {
+            Lines::Rows => self.add_rows(image),
+            Lines::Columns => self.add_columns(image),
+        }
+    }
+
+    /// Where the image's part of a line is in `values`.
+    #[inline(always)]
+    fn span(&self, line: usize) -> Range<usize> {
+        let start = (line - self.held.start) * self.stride + self.height * LAYERS;
+        start..start + self.lines.shape(self.grid).1 * LAYERS
+    }
+
+    /// The middle one of an odd number of lines is its own opposite, and must count only once.
+    #[inline(always)]
+    fn drop_repeated_line(&mut self) {
+        if LAYERS == 2 && 2 * self.held.end > self.lines.shape(self.grid).0 {
+            let span = self.span(self.held.end - 1);
+            self.values[span].iter_mut().skip(1).step_by(2).for_each(|value| *value = 0.0);
+        }
+    }
+
+    #[inline(always)]
+    fn copy_rows(&mut self, image: &[f32]) {
+        let Grid { rows, columns, .. } = self.grid;
+        for row in self.held.clone() {
+            let span = self.span(row);
+            let (line, pixels) = (&mut self.values[span], &image[row * columns..][..columns]);
+            if LAYERS == 1 {
+                line.copy_from_slice(pixels);
+                continue;
+            }
+            let opposite = &image[(rows - 1 - row) * columns..][..columns];
+            let whole = columns - columns % V::LANES;
+            for column in (0..whole).step_by(V::LANES) {
+                // SAFETY: `column + LANES` is at most `columns`, and `line` is twice that long.
+                unsafe {
+                    let near = V::load(pixels.as_ptr().add(column));
+                    let far = V::load_quads(|quad| {
+                        opposite.as_ptr().add(columns - column - 4 * quad - 4)
+                    });
+                    let ([low, high], to) =
+                        (near.zip(far.reverse()), line.as_mut_ptr().add(2 * column));
+                    low.store_quads(|quad| to.add(8 * quad));
+                    high.store_quads(|quad| to.add(8 * quad + 4));
+                }
+            }
+            for column in whole..columns {
+                (line[2 * column], line[2 * column + 1]) =
+                    (pixels[column], opposite[columns - 1 - column]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_rows(&self, image: &mut [f32]) {
+        let Grid { rows, columns, .. } = self.grid;
+        assert_eq!(image.len(), rows * columns);
+        for row in self.held.clone() {
+            let (line, start) = (&self.values[self.span(row)], row * columns);
+            if LAYERS == 1 {
+                image[start..].iter_mut().zip(line).for_each(|(pixel, value)| *pixel += value);
+                continue;
+            }
+            let (whole, end) = (columns - columns % V::LANES, image.len() - start);
+            for column in (0..whole).step_by(V::LANES) {
+                // SAFETY: as in `copy_rows`; the two rows are at `start` and just before `end`.
+                unsafe {
+                    let (from, image) = (line.as_ptr().add(2 * column), image.as_mut_ptr());
+                    let [even, odd] = V::load_quads(|quad| from.add(8 * quad))
+                        .zip(V::load_quads(|quad| from.add(8 * quad + 4)));
+                    let [near, far] = even.zip(odd);
+                    V::load(image.add(start + column)).add(near).store(image.add(start + column));
+                    let at = |quad: usize| image.add(end - column - 4 * quad - 4);
+                    V::load_quads(|quad| at(quad)).add(far.reverse()).store_quads(at);
+                }
+            }
+            for column in whole..columns {
+                image[start + column] += line[2 * column];
+                image[end - 1 - column] += line[2 * column + 1];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn copy_columns(&mut self, image: &[f32]) {
+        let blocks = self.blocks(image.len());
+        for value in (0..blocks.values).step_by(V::LANES) {
+            for line in blocks.lines.clone().step_by(4) {
+                let mut block = [V::splat(0.0); 4];
+                // SAFETY: `blocks` covers only whole blocks of the image and of the band.
+                unsafe {
+                    for (k, pixels) in block.iter_mut().enumerate() {
+                        let quads = V::load_quads(|quad| {
+                            image.as_ptr().add(blocks.quad(line, value + 4 * quad, k))
+                        });
+                        *pixels = if k % LAYERS == 1 { quads.reverse() } else { quads };
+                    }
+                    let start = self.span(line).start + value;
+                    for (k, values) in transpose(block).into_iter().enumerate() {
+                        values.store(self.values.as_mut_ptr().add(start + k * self.stride));
+                    }
+                }
+            }
+        }
+        for line in self.held.clone() {
+            let span = self.span(line);
+            for value in blocks.rest(line) {
+                self.values[span.start + value] = image[blocks.pixel(line, value)];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_columns(&self, image: &mut [f32]) {
+        let blocks = self.blocks(image.len());
+        for value in (0..blocks.values).step_by(V::LANES) {
+            for line in blocks.lines.clone().step_by(4) {
+                let (mut block, image) = ([V::splat(0.0); 4], image.as_mut_ptr());
+                // SAFETY: as in `copy_columns`.
+                unsafe {
+                    let start = self.span(line).start + value;
+                    for (k, values) in block.iter_mut().enumerate() {
+                        *values = V::load(self.values.as_ptr().add(start + k * self.stride));
+                    }
+                    for (k, pixels) in transpose(block).into_iter().enumerate() {
+                        let at = |quad: usize| image.add(blocks.quad(line, value + 4 * quad, k));
+                        let pixels = if k % LAYERS == 1 { pixels.reverse() } else { pixels };
+                        V::load_quads(|quad| at(quad)).add(pixels).store_quads(at);
+                    }
+                }
+            }
+        }
+        for line in self.held.clone() {
+            let span = self.span(line);
+            for value in blocks.rest(line) {
+                image[blocks.pixel(line, value)] += self.values[span.start + value];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn blocks(&self, image_len: usize) -> Blocks<LAYERS> {
+        let Grid { rows, columns, .. } = self.grid;
+        assert_eq!(image_len, rows * columns);
+        let lines = self.held.start..self.held.end - self.held.len() % 4;
+        Blocks { rows, columns, lines, values: rows * LAYERS / V::LANES * V::LANES }
+    }
+}
+
+/// The part of a band of columns that is transposed in blocks: 4 lines by a vector of values.
+struct Blocks<const LAYERS: usize> {
+    rows: usize,
+    columns: usize,
+    lines: Range<usize>,
+    values: usize,
+}
+
+impl<const LAYERS: usize> Blocks<LAYERS> {
+    /// The index in the image of a value of a line.
+    #[inline(always)]
+    fn pixel(&self, line: usize, value: usize) -> usize {
+        let pixel = value / LAYERS * self.columns + line;
+        if value % LAYERS == 1 { self.rows * self.columns - 1 - pixel } else { pixel }
+    }
+
+    /// The lowest index in the image of value `first + k` of the four lines from `line`.
+    #[inline(always)]
+    fn quad(&self, line: usize, first: usize, k: usize) -> usize {
+        let pixel = (first / LAYERS + k / LAYERS) * self.columns + line;
+        if k % LAYERS == 1 { self.rows * self.columns - 4 - pixel } else { pixel }
+    }
+
+    /// The values of a line that no block covers.
+    #[inline(always)]
+    fn rest(&self, line: usize) -> Range<usize> {
+        (if line < self.lines.end { self.values } else { 0 })..self.rows * LAYERS
+    }
+}

@@ -1,0 +1,99 @@
+//! The rays of one view, as tables for the kernels.
+
+use std::ops::Range;
+
+use super::geometry::{Geometry, sin_cos_deg};
+use crate::operator::Grid;
+
+/// Positions along a line are fixed-point numbers of cells, with this many bits of fraction.
+pub(super) const FRACTION_BITS: u32 = 32;
+/// One cell, as a position.
+pub(super) const CELL: i64 = 1 << FRACTION_BITS;
+/// Slopes drop two bits, so that ±1 fits in an `i32`.
+const SLOPE_UNIT: i64 = 4;
+
+/// Angles are rounded to 2⁻³² degrees, so that opposite views are exactly opposite.
+const DEGREE: i64 = 1 << 32;
+
+/// What a ray steps through. The kernels call these *lines*, and the pixels along one *cells*.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lines {
+    Rows,
+    Columns,
+}
+
+impl Lines {
+    /// The number of lines, and of cells in each.
+    pub fn shape(self, grid: Grid) -> (usize, usize) {
+        match self {
+            Self::Rows => (grid.rows, grid.columns),
+            Self::Columns => (grid.columns, grid.rows),
+        }
+    }
+}
+
+/// A ray's way through the lines.
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    /// Where it crosses line 0.
+    pub origin: i64,
+    slope: i32,
+    /// Its length from one line to the next.
+    pub length: f32,
+}
+
+impl Path {
+    /// How far it moves along the lines per step: at most one [`CELL`] either way.
+    #[inline(always)]
+    pub fn slope(&self) -> i64 {
+        i64::from(self.slope) * SLOPE_UNIT
+    }
+}
+
+/// A view, shared by a projector and its subsets.
+pub(super) struct View {
+    /// From 0° up to 360°, in units of [`DEGREE`].
+    pub angle: i64,
+    /// One for each bin.
+    pub paths: Vec<Path>,
+    /// Which bins step through what. A fan can have some of each kind.
+    runs: Vec<(Lines, Range<usize>)>,
+}
+
+impl View {
+    pub fn new(geometry: &Geometry, angle_deg: f64) -> Self {
+        let angle = (angle_deg.rem_euclid(360.0) * DEGREE as f64).round() as i64 % (360 * DEGREE);
+        let direction = sin_cos_deg(angle as f64 / DEGREE as f64);
+        let mut view = Self { angle, paths: Vec::with_capacity(geometry.bins), runs: Vec::new() };
+        for bin in 0..geometry.bins {
+            let ray = geometry.ray(direction, bin);
+            let (lines, line, cell, slope) = if ray.down.abs() >= ray.across.abs() {
+                (Lines::Rows, ray.row, ray.column, ray.across / ray.down)
+            } else {
+                (Lines::Columns, ray.column, ray.row, ray.down / ray.across)
+            };
+            // A ray this far away misses any image, and sums of positions cannot overflow.
+            let origin = (cell - line * slope).clamp(-1e6, 1e6);
+            view.paths.push(Path {
+                origin: (origin * CELL as f64) as i64,
+                slope: (slope.clamp(-1.0, 1.0) * (CELL / SLOPE_UNIT) as f64) as i32,
+                length: (geometry.pixel * (1.0 + slope * slope).sqrt()) as f32,
+            });
+            match view.runs.last_mut() {
+                Some((last, bins)) if *last == lines => bins.end += 1,
+                _ => view.runs.push((lines, bin..bin + 1)),
+            }
+        }
+        view
+    }
+
+    /// The angle half a turn away.
+    pub fn opposite_angle(&self) -> i64 {
+        (self.angle + 180 * DEGREE) % (360 * DEGREE)
+    }
+
+    /// The runs of bins whose rays step through `lines`.
+    pub fn bins(&self, lines: Lines) -> impl Iterator<Item = Range<usize>> {
+        self.runs.iter().filter(move |run| run.0 == lines).map(|run| run.1.clone())
+    }
+}

@@ -1,0 +1,146 @@
+//! Four lanes on 64-bit Arm processors, all of which have NEON.
+
+use std::arch::aarch64::*;
+
+use super::Vector;
+
+#[derive(Clone, Copy)]
+pub(super) struct Neon(float32x4_t);
+
+impl Vector for Neon {
+    const LANES: usize = 4;
+    type Integers = int32x4_t;
+
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        unsafe { Self(vdupq_n_f32(value)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const f32) -> Self {
+        unsafe { Self(vld1q_f32(from)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f32) {
+        unsafe { vst1q_f32(to, self.0) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
+        unsafe { Self::load(at(0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
+        unsafe { self.store(at(0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self {
+        unsafe { Self(vcombine_f32(vld1_f32(at(0, 0)), vld1_f32(at(0, 1)))) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_pairs(self, at: impl Fn(usize, usize) -> *mut f32) {
+        unsafe {
+            vst1_f32(at(0, 0), vget_low_f32(self.0));
+            vst1_f32(at(0, 1), vget_high_f32(self.0));
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        unsafe { Self(vaddq_f32(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        unsafe { Self(vsubq_f32(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        unsafe { Self(vmulq_f32(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        unsafe { Self(vfmaq_f32(term.0, self.0, factor.0)) }
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        unsafe { Self(vdivq_f32(vdupq_n_f32(1.0), vsqrtq_f32(self.0))) }
+    }
+
+    #[inline(always)]
+    fn at_least(self, bound: Self) -> Self {
+        unsafe { Self(vmaxq_f32(self.0, bound.0)) }
+    }
+
+    #[inline(always)]
+    fn at_most(self, bound: Self) -> Self {
+        unsafe { Self(vminq_f32(self.0, bound.0)) }
+    }
+
+    #[inline(always)]
+    fn zip(self, b: Self) -> [Self; 2] {
+        unsafe { [Self(vzip1q_f32(self.0, b.0)), Self(vzip2q_f32(self.0, b.0))] }
+    }
+
+    #[inline(always)]
+    fn zip_pairs(self, b: Self) -> [Self; 2] {
+        unsafe {
+            [
+                Self(vcombine_f32(vget_low_f32(self.0), vget_low_f32(b.0))),
+                Self(vcombine_f32(vget_high_f32(self.0), vget_high_f32(b.0))),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn spread(self, b: Self) -> [Self; 4] {
+        unsafe {
+            let (low, high) = (vzip1q_f32(self.0, b.0), vzip2q_f32(self.0, b.0));
+            [
+                vzip1q_f32(low, low),
+                vzip2q_f32(low, low),
+                vzip1q_f32(high, high),
+                vzip2q_f32(high, high),
+            ]
+            .map(Self)
+        }
+    }
+
+    #[inline(always)]
+    fn reverse(self) -> Self {
+        unsafe {
+            let swapped = vrev64q_f32(self.0);
+            Self(vextq_f32::<2>(swapped, swapped))
+        }
+    }
+
+    #[inline(always)]
+    fn pair_sums(self) -> [f32; 2] {
+        unsafe {
+            let pair = vadd_f32(vget_low_f32(self.0), vget_high_f32(self.0));
+            [vget_lane_f32::<0>(pair), vget_lane_f32::<1>(pair)]
+        }
+    }
+
+    #[inline(always)]
+    fn ramp(first: i32, step: i32) -> Self::Integers {
+        unsafe { vmlaq_n_s32(vdupq_n_s32(first), vld1q_s32([0, 1, 2, 3].as_ptr()), step) }
+    }
+
+    #[inline(always)]
+    fn advance(integers: Self::Integers, by: i32) -> Self::Integers {
+        unsafe { vaddq_s32(integers, vdupq_n_s32(by)) }
+    }
+
+    #[inline(always)]
+    fn from_integers(integers: Self::Integers) -> Self {
+        unsafe { Self(vcvtq_f32_s32(integers)) }
+    }
+}

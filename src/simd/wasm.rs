@@ -1,0 +1,138 @@
+//! Four lanes in WebAssembly.
+
+use std::arch::wasm32::*;
+
+use super::Vector;
+
+#[derive(Clone, Copy)]
+pub(super) struct Simd128(v128);
+
+impl Vector for Simd128 {
+    const LANES: usize = 4;
+    type Integers = v128;
+
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self(f32x4_splat(value))
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const f32) -> Self {
+        unsafe { Self(v128_load(from.cast())) }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, to: *mut f32) {
+        unsafe { v128_store(to.cast(), self.0) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
+        unsafe { Self::load(at(0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
+        unsafe { self.store(at(0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self {
+        unsafe { Self(v128_load64_lane::<1>(v128_load64_zero(at(0, 0).cast()), at(0, 1).cast())) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_pairs(self, at: impl Fn(usize, usize) -> *mut f32) {
+        unsafe {
+            v128_store64_lane::<0>(self.0, at(0, 0).cast());
+            v128_store64_lane::<1>(self.0, at(0, 1).cast());
+        }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(f32x4_add(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(f32x4_sub(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self(f32x4_mul(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self.mul(factor).add(term)
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        Self(f32x4_div(f32x4_splat(1.0), f32x4_sqrt(self.0)))
+    }
+
+    #[inline(always)]
+    fn at_least(self, bound: Self) -> Self {
+        Self(f32x4_pmax(self.0, bound.0))
+    }
+
+    #[inline(always)]
+    fn at_most(self, bound: Self) -> Self {
+        Self(f32x4_pmin(self.0, bound.0))
+    }
+
+    #[inline(always)]
+    fn zip(self, b: Self) -> [Self; 2] {
+        [
+            Self(i32x4_shuffle::<0, 4, 1, 5>(self.0, b.0)),
+            Self(i32x4_shuffle::<2, 6, 3, 7>(self.0, b.0)),
+        ]
+    }
+
+    #[inline(always)]
+    fn zip_pairs(self, b: Self) -> [Self; 2] {
+        [
+            Self(i32x4_shuffle::<0, 1, 4, 5>(self.0, b.0)),
+            Self(i32x4_shuffle::<2, 3, 6, 7>(self.0, b.0)),
+        ]
+    }
+
+    #[inline(always)]
+    fn spread(self, b: Self) -> [Self; 4] {
+        [
+            Self(i32x4_shuffle::<0, 0, 4, 4>(self.0, b.0)),
+            Self(i32x4_shuffle::<1, 1, 5, 5>(self.0, b.0)),
+            Self(i32x4_shuffle::<2, 2, 6, 6>(self.0, b.0)),
+            Self(i32x4_shuffle::<3, 3, 7, 7>(self.0, b.0)),
+        ]
+    }
+
+    #[inline(always)]
+    fn reverse(self) -> Self {
+        Self(i32x4_shuffle::<3, 2, 1, 0>(self.0, self.0))
+    }
+
+    #[inline(always)]
+    fn pair_sums(self) -> [f32; 2] {
+        let pair = f32x4_add(self.0, i32x4_shuffle::<2, 3, 2, 3>(self.0, self.0));
+        [f32x4_extract_lane::<0>(pair), f32x4_extract_lane::<1>(pair)]
+    }
+
+    #[inline(always)]
+    fn ramp(first: i32, step: i32) -> Self::Integers {
+        Self::advance(i32x4_mul(i32x4_splat(step), i32x4(0, 1, 2, 3)), first)
+    }
+
+    #[inline(always)]
+    fn advance(integers: Self::Integers, by: i32) -> Self::Integers {
+        i32x4_add(integers, i32x4_splat(by))
+    }
+
+    #[inline(always)]
+    fn from_integers(integers: Self::Integers) -> Self {
+        Self(f32x4_convert_i32x4(integers))
+    }
+}
