@@ -2,6 +2,22 @@
 
 mod projector;
 
+mod blur;
+#[cfg(test)]
+mod checks;
+mod coded;
+mod factors;
+mod fourier;
+mod identity;
+mod matrix;
+mod scratch;
+
+pub use blur::Blur;
+pub use coded::CodedFourier;
+pub use factors::Weighted;
+pub use identity::Identity;
+pub use matrix::{Matrix, Tridiagonal};
+
 use std::sync::Arc;
 
 pub use projector::{Beam, Geometry, Projector};

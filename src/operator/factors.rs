@@ -1,0 +1,69 @@
+//! An operator whose output is multiplied entry by entry.
+
+use std::sync::Arc;
+
+use super::{Grid, Operator, scratch};
+use crate::{Error, Result};
+
+/// diag(f)·K: PET attenuation, an inpainting mask or statistical weights.
+#[derive(Clone)]
+pub struct Weighted {
+    inner: Arc<dyn Operator>,
+    factors: Vec<f32>,
+}
+
+impl Weighted {
+    /// Takes one finite factor for each value of the data, row by row.
+    pub fn new(inner: Arc<dyn Operator>, factors: Vec<f32>) -> Result<Self> {
+        if factors.len() != inner.data_len() {
+            let cause = format!(
+                "there are {} factors for {} measurements",
+                factors.len(),
+                inner.data_len()
+            );
+            return Err(Error::new(cause, "Give one factor for each measurement"));
+        }
+        if !factors.iter().all(|factor| factor.is_finite()) {
+            return Err(Error::new(
+                "some factors are NaN or infinite",
+                "Use 0 to leave a measurement out",
+            ));
+        }
+        Ok(Self { inner, factors })
+    }
+}
+
+impl Operator for Weighted {
+    fn grid(&self) -> Grid {
+        self.inner.grid()
+    }
+
+    fn data_shape(&self) -> (usize, usize) {
+        self.inner.data_shape()
+    }
+
+    fn forward(&self, image: &[f32], data: &mut [f32]) {
+        self.inner.forward(image, data);
+        data.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor);
+    }
+
+    fn adjoint(&self, data: &[f32], image: &mut [f32]) {
+        scratch::real(data.len(), |weighted| {
+            for ((weighted, value), factor) in weighted.iter_mut().zip(data).zip(&self.factors) {
+                *weighted = value * factor;
+            }
+            self.inner.adjoint(weighted, image);
+        });
+    }
+
+    fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
+        let (_, bins) = self.data_shape();
+        let factors =
+            views.iter().flat_map(|view| &self.factors[view * bins..][..bins]).copied().collect();
+        Arc::new(Self { inner: self.inner.subset(views), factors })
+    }
+
+    fn is_nonnegative(&self) -> bool {
+        self.inner.is_nonnegative() && self.factors.iter().all(|&factor| factor >= 0.0)
+    }
+}

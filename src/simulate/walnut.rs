@@ -1,0 +1,77 @@
+//! A slice through a walnut, as a CT scanner sees it: shell, lining, partition and kernel.
+
+use super::canvas::{Point, Sample, ellipse, grain, length, limb, local, merge};
+
+/// The lobes of a quarter of the kernel: from, to, and the radius at each end.
+const LOBES: [(Point, Point, (f64, f64)); 5] = [
+    ((0.235, 0.0), (0.225, 0.30), (0.095, 0.075)),
+    ((0.225, 0.30), (0.115, 0.50), (0.065, 0.060)),
+    ((0.24, 0.33), (0.315, 0.465), (0.055, 0.072)),
+    ((0.27, 0.19), (0.465, 0.275), (0.048, 0.078)),
+    ((0.28, 0.0), (0.545, 0.035), (0.075, 0.052)),
+];
+
+pub(super) fn paint(sample: &mut Sample) {
+    let at = local(sample.at, (0.0, 0.0), 12.0);
+    if length(at) > 1.0 {
+        return;
+    }
+    // One slow warp of everything breaks the symmetry.
+    let at = warp(at, 2.2, 0.022, 1);
+    let cavity = ellipse(at, (0.0, 0.0), (0.70, 0.745), 0.0) + 0.012 * grain(at, 6.0, 3);
+    if cavity < 0.05 {
+        partition(sample, at, cavity);
+        kernel(sample, at);
+    }
+    shell(sample, at, cavity);
+}
+
+fn warp(at: Point, frequency: f64, reach: f64, variant: u32) -> Point {
+    (at.0 + reach * grain(at, frequency, variant), at.1 + reach * grain(at, frequency, variant + 1))
+}
+
+fn shell(sample: &mut Sample, at: Point, cavity: f64) {
+    let folded = (at.0.abs(), at.1.abs());
+    let wrinkles = 0.016 * grain(at, 11.0, 4) + 0.006 * grain(at, 27.0, 5);
+    let body = ellipse(at, (0.0, 0.0), (0.785, 0.835), 0.0) + wrinkles;
+    let ridge = limb(folded, (0.74, 0.0), (0.895, 0.0), (0.125, 0.05)) + 0.3 * wrinkles;
+    let outside = merge(body, ridge, 0.10);
+    // The outer layer is the densest.
+    let depth = (-outside / 0.10).clamp(0.0, 1.0);
+    let density = 0.97 - 0.24 * depth + 0.03 * grain(at, 40.0, 6);
+    let wall = outside.max(-cavity);
+    sample.fill(wall, density);
+
+    let in_wall = sample.inside(wall);
+    let seam = at.1 + 0.008 * grain(at, 14.0, 7);
+    sample.cover(in_wall * sample.along(seam, 0.011), 0.15);
+    let hollow = ellipse(folded, (0.735, 0.085), (0.035, 0.013), -35.0);
+    sample.cover(in_wall * sample.inside(hollow), 0.2);
+}
+
+/// The papery lining and the woody wall between the kernel's halves.
+fn partition(sample: &mut Sample, at: Point, cavity: f64) {
+    let lining = cavity + 0.035 + 0.030 * grain(at, 5.0, 8);
+    sample.cover(sample.along(lining, 0.009), 0.42);
+
+    let (x, y) = (at.0 + 0.022 * grain((0.0, at.1), 6.0, 9) * at.1.abs(), at.1.abs());
+    sample.cover(sample.inside(cavity) * sample.inside(0.05 - y) * sample.along(x, 0.011), 0.62);
+    let pith = limb((x, y), (0.0, 0.075), (0.0, 0.225), (0.014, 0.052));
+    let pith = merge(pith, limb((x, y), (0.0, 0.24), (0.0, 0.37), (0.035, 0.004)), 0.03);
+    sample.fill(pith, 0.85);
+    sample.fill(pith + 0.019, 0.12);
+}
+
+fn kernel(sample: &mut Sample, at: Point) {
+    let at = warp(warp(at, 4.5, 0.030, 10), 13.0, 0.008, 12);
+    let folded = (at.0.abs(), at.1.abs());
+    let bridge = limb(folded, (0.03, 0.0), (0.2, 0.0), (0.016, 0.05));
+    let flesh = LOBES.iter().fold(bridge, |flesh, &(from, to, radii)| {
+        merge(flesh, limb(folded, from, to, radii), 0.05)
+    });
+    sample.fill(flesh, 0.70);
+    sample.fill(flesh + 0.012, 0.55 + 0.02 * grain(at, 7.0, 14));
+    // Each half is a folded leaf, with a slit where its sides meet.
+    let slit = limb(folded, (0.245, 0.06), (0.235, 0.27), (0.007, 0.002));
+    sample.cover(0.8 * sample.along(slit + 0.004, 0.008).max(sample.inside(slit + 0.004)), 0.1);
+}
