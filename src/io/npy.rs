@@ -1,45 +1,75 @@
 //! NumPy's NPY.
 
-use ndarray::{ArrayD, ArrayView, Dimension, ShapeBuilder};
+use ndarray::{ArrayView, Dimension};
 
-use super::number::{Kind, Number};
-use crate::{Error, Result};
+use super::container::{Content, Entry, Opened};
+use super::limits::{MAX_DEPTH, MAX_TEXT, check_length, damaged};
+use super::number::{Kind, Number, unsigned};
+use super::source::Window;
+use super::stream::{Packed, Stream};
+use crate::Result;
 
-const MAGIC: &[u8] = b"\x93NUMPY";
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+const MAX_HEADER: u64 = 1 << 16;
 
-pub(super) fn read(bytes: &[u8]) -> Result<ArrayD<f32>> {
-    let parse = || {
-        let (length, start) = match *bytes.strip_prefix(MAGIC)? {
-            [1, _, a, b, ..] => (usize::from(u16::from_le_bytes([a, b])), 10),
-            _ => return None,
-        };
-        let header = str::from_utf8(bytes.get(start..start + length)?).ok()?;
-        let after = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
-        let descr = after("descr")?.split('\'').nth(1)?;
-        let kind = match descr.get(1..2)? {
-            "f" => Kind::Float,
-            "i" => Kind::Signed,
-            "u" | "b" => Kind::Unsigned,
-            _ => return None,
-        };
-        let number = Number::new(kind, descr[2..].parse().ok()?, descr.starts_with('>'))?;
-        let lengths = after("shape")?
-            .split_once(')')?
-            .0
-            .split(['(', ',', ' ', 'L'])
-            .filter(|word| !word.is_empty());
-        let shape: Vec<usize> = lengths.map(|word| word.parse().ok()).collect::<Option<_>>()?;
-        let size =
-            shape.iter().try_fold(number.size(), |size, &length| size.checked_mul(length))?;
-        let values = number.decode(bytes[start + length..].get(..size)?).collect();
-        let array =
-            ArrayD::from_shape_vec(shape.set_f(after("fortran_order")?.starts_with('T')), values)
-                .ok()?;
-        Some(array.as_standard_layout().into_owned())
+pub(super) fn open(file: Window) -> Result<Opened> {
+    let (entry, packed) = read_header("data", &mut Stream::plain(&file), file.size())?;
+    let read = move |_, region: &_| packed.as_ref().expect("only numbers are read").read(&mut Stream::plain(&file), region);
+    Ok((vec![entry], Box::new(read)))
+}
+
+/// Describes the array in a stream of `size` bytes, and says where its values are if they are real numbers.
+pub(super) fn read_header(path: &str, stream: &mut Stream, size: u64) -> Result<(Entry, Option<Packed>)> {
+    let width = match stream.take(8)?.strip_prefix(MAGIC) {
+        Some([1, _]) => 2,
+        Some([2 | 3, _]) => 4,
+        _ => return Err(damaged("it is not NPY of version 1, 2 or 3")),
     };
-    parse().ok_or_else(|| {
-        Error::new("this is not a whole NPY file of real numbers", "Save it again with numpy.save")
-    })
+    let length = unsigned(&stream.take(width)?, false);
+    if length > MAX_HEADER {
+        return Err(damaged(format!("its NPY header is {length} bytes long")));
+    }
+    let header = String::from_utf8_lossy(&stream.take(length as usize)?).replace('"', "'");
+    let (descr, shape, column_major) = parse(&header).ok_or_else(|| damaged("its NPY header makes no sense"))?;
+
+    let big_endian = descr.starts_with('>');
+    let mut code = descr.trim_start_matches(['<', '>', '|', '=']).chars();
+    let (letter, width) = (code.next(), code.as_str().parse().unwrap_or(0));
+    let described = |content| Ok((Entry::new(path, &shape, content), None));
+    let kind = match letter {
+        Some('f') => Kind::Float,
+        Some('i') => Kind::Signed,
+        Some('u' | 'b') => Kind::Unsigned,
+        Some('U') if shape.is_empty() && width <= MAX_TEXT => {
+            let units = stream.take(4 * width)?;
+            let text = units.chunks(4).filter_map(|unit| char::from_u32(unsigned(unit, big_endian) as u32));
+            return described(Content::Text(text.filter(|&c| c != '\0').collect()));
+        }
+        Some('U' | 'S') => return described(Content::Other("strings")),
+        Some('c') => return described(Content::Other("complex numbers")),
+        Some('O') => return described(Content::Other("pickled Python objects")),
+        _ => return described(Content::Other("records or dates")),
+    };
+    let Some(number) = Number::new(kind, width, big_endian) else {
+        return described(Content::Other("numbers of an unknown width"));
+    };
+    let packed = Packed { start: stream.position(), shape, number, column_major };
+    check_length(packed.end(), size)?;
+    Ok((Entry::new(path, &packed.shape, Content::Numbers), Some(packed)))
+}
+
+/// The type, shape and order in a Python literal such as `{'descr': '<f4', 'fortran_order': False, 'shape': (5, 7)}`.
+fn parse(header: &str) -> Option<(&str, Vec<usize>, bool)> {
+    let after = |key: &str| Some(header.rsplit_once(key)?.1.trim_start().strip_prefix(':')?.trim_start());
+    // A list in place of the string describes records.
+    let descr = after("'descr'")?.strip_prefix('\'').map_or(Some("V"), |rest| rest.split('\'').next())?;
+    let tuple = after("'shape'")?.strip_prefix('(')?.split_once(')')?.0;
+    // Python 2 wrote long integers as `5L`.
+    let lengths = tuple.split([',', ' ', 'L']).filter(|word| !word.is_empty());
+    let shape: Vec<usize> = lengths.map(|word| word.parse().ok()).collect::<Option<_>>()?;
+    let order = after("'fortran_order'")?;
+    let valid = shape.len() <= MAX_DEPTH && (order.starts_with("True") || order.starts_with("False"));
+    valid.then(|| (descr, shape, order.starts_with("True")))
 }
 
 /// An NPY file of `float32`.

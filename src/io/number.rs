@@ -18,7 +18,7 @@ pub(super) enum Kind {
 impl Number {
     /// A number of `size` bytes, if there is such a type.
     pub fn new(kind: Kind, size: usize, big_endian: bool) -> Option<Self> {
-        let exists = matches!(size, 2 | 4 | 8) || (size == 1 && kind != Kind::Float);
+        let exists = matches!((kind, size), (_, 2 | 4 | 8) | (Kind::Float, 16) | (Kind::Signed | Kind::Unsigned, 1));
         exists.then_some(Self { kind, size, big_endian })
     }
 
@@ -31,20 +31,33 @@ impl Number {
         bytes.chunks_exact(self.size).map(move |stored| self.value(stored))
     }
 
-    fn value(self, stored: &[u8]) -> f32 {
-        let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.big_endian {
-            stored.iter().fold(0, push)
-        } else {
-            stored.iter().rev().fold(0, push)
-        };
-        let unused = 64 - 8 * self.size;
+    /// The number in exactly [`Self::size`] bytes.
+    pub fn value(self, stored: &[u8]) -> f32 {
+        let bits = unsigned(stored, self.big_endian);
         match (self.kind, self.size) {
             (Kind::Unsigned, _) => bits as f32,
-            (Kind::Signed, _) => ((bits << unused) as i64 >> unused) as f32,
+            (Kind::Signed, size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f32,
             (Kind::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
             (Kind::Float, 4) => f32::from_bits(bits as u32),
-            (Kind::Float, _) => f64::from_bits(bits) as f32,
+            (Kind::Float, 8) => f64::from_bits(bits) as f32,
+            (Kind::Float, _) => self.long_double(stored, bits),
         }
     }
+
+    /// NumPy's `longdouble` on x86: 64 bits of mantissa, 15 of exponent and a sign, then padding.
+    fn long_double(self, stored: &[u8], mantissa: u64) -> f32 {
+        let top = unsigned(if self.big_endian { &stored[6..8] } else { &stored[8..10] }, self.big_endian) as i32;
+        // The leading bit is set in all but tiny numbers. If not, this is another processor's long double.
+        if mantissa >> 63 == 0 && top & 0x7FFF != 0 {
+            return f32::NAN;
+        }
+        let magnitude = libm::ldexp(mantissa as f64, (top & 0x7FFF) - 16383 - 63) as f32;
+        if top >> 15 == 1 { -magnitude } else { magnitude }
+    }
+}
+
+/// The lowest 64 bits of an unsigned integer.
+pub(super) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let push = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
 }

@@ -1,5 +1,6 @@
 //! Linear maps, their adjoints and their subsets.
 
+mod fbp;
 mod projector;
 
 mod blur;
@@ -20,6 +21,7 @@ pub use matrix::{Matrix, Tridiagonal};
 
 use std::sync::Arc;
 
+pub use fbp::Filter;
 pub use projector::{Beam, Geometry, Projector};
 
 /// The shape of an unknown image, stored row by row. A complex image is two planes: all real
@@ -86,6 +88,12 @@ pub trait Operator: Send + Sync {
     /// ‖K‖, where a formula gives it.
     fn known_norm(&self) -> Option<f64> {
         None
+    }
+
+    /// image ← a direct reconstruction from `data`, at the cost of about one [`Self::adjoint`]: for a
+    /// scanner, [`Geometry::fbp`]. Where there is none, returns false and leaves the image alone.
+    fn approximate_inverse(&self, _filter: Filter, _data: &[f32], _image: &mut [f32]) -> bool {
+        false
     }
 
     /// The number of values in the data.

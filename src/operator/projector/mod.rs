@@ -98,6 +98,11 @@ impl Operator for Projector {
         Arc::new(Self::with_views(Geometry { angles_deg, ..self.geometry }, views))
     }
 
+    fn approximate_inverse(&self, filter: super::Filter, data: &[f32], image: &mut [f32]) -> bool {
+        self.geometry().fbp(filter, data, image);
+        true
+    }
+
     fn is_nonnegative(&self) -> bool {
         true
     }

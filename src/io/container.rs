@@ -1,0 +1,214 @@
+//! A file of named arrays, in any format.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use ndarray::{ArrayD, Slice};
+
+use super::limits::{check_shape, count, describe_shape};
+use super::source::{Source, Window};
+use super::stream::lengths;
+use super::{hdf5, mat, npy, npz, picture, table, tiff};
+use crate::{Error, Result};
+
+/// Reads a whole array: the one called `dataset`, or else the only one. `name` is for messages.
+///
+/// Axes of length 1 are kept, and so are values that are not finite.
+pub fn read_array(name: &str, bytes: &[u8], dataset: Option<&str>) -> Result<ArrayD<f32>> {
+    let container = Container::open(name, Arc::new(bytes.to_vec()))?;
+    container.read(container.choose(dataset)?)
+}
+
+/// An open NPY, NPZ, MAT, HDF5, TIFF, PNG, JPEG or text file.
+pub struct Container {
+    name: String,
+    entries: Vec<Entry>,
+    reader: Reader,
+}
+
+/// Reads a region of the entry with this index. The region is within its shape and the limits, and not empty.
+pub(super) type Reader = Box<dyn Fn(usize, &[Range<usize>]) -> Result<ArrayD<f32>>>;
+
+/// What opening a file of any one format gives.
+pub(super) type Opened = (Vec<Entry>, Reader);
+
+/// One named thing in a [`Container`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    path: String,
+    shape: Vec<usize>,
+    content: Content,
+    pub(super) units: Option<String>,
+    /// The order of the axes, where the file names it: `theta:y:x`.
+    pub(super) axes: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Content {
+    Numbers,
+    Text(String),
+    /// Something that cannot be read, such as "complex numbers".
+    Other(&'static str),
+}
+
+impl Entry {
+    pub(super) fn new(path: &str, shape: &[usize], content: Content) -> Self {
+        let path = path.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
+        let content = if content == Content::Numbers && shape.contains(&0) { Content::Other("no values") } else { content };
+        Self { path, shape: shape.to_vec(), content, units: None, axes: None }
+    }
+
+    /// Its full name: `exchange/data`, `CtData.parameters.angles`.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// Its shape, as NumPy shows it or, in a MAT file, as MATLAB does.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The number of axes longer than 1, if it holds real numbers.
+    pub fn rank(&self) -> Option<usize> {
+        (self.content == Content::Numbers).then(|| self.shape.iter().filter(|&&length| length > 1).count())
+    }
+
+    /// Its text, if it is a string.
+    pub fn text(&self) -> Option<&str> {
+        if let Content::Text(text) = &self.content { Some(text) } else { None }
+    }
+
+    /// The unit that the file gives for it.
+    pub fn units(&self) -> Option<&str> {
+        self.units.as_deref()
+    }
+
+    pub(crate) fn axes(&self) -> Option<&str> {
+        self.axes.as_deref()
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        count(&self.shape)
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.content {
+            Content::Numbers => write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape)),
+            Content::Text(_) => write!(formatter, "`{}` (text)", self.path),
+            Content::Other(what) => write!(formatter, "`{}` ({what})", self.path),
+        }
+    }
+}
+
+impl Container {
+    /// Lists what a file holds. `name` is for messages.
+    pub fn open(name: &str, source: Arc<dyn Source>) -> Result<Self> {
+        let (entries, reader) = open(Window::new(source)).map_err(|error| error.at(name))?;
+        Ok(Self { name: name.into(), entries, reader })
+    }
+
+    /// The name that it was opened under.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// All that it holds.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The entry with this path. `/` and `.` are alike; letter case and leading parts may go if one entry fits.
+    pub fn find(&self, path: &str) -> Result<&Entry> {
+        let loose = |path: &str| format!("/{}", path.to_lowercase().replace('.', "/").trim_matches('/'));
+        let wanted = loose(path);
+        let fitting: Vec<&Entry> = self.entries.iter().filter(|entry| loose(&entry.path).ends_with(&wanted)).collect();
+        let exact = fitting.iter().find(|entry| entry.path == path.trim_start_matches('/'));
+        match (exact, &fitting[..]) {
+            (Some(entry), _) | (None, [entry]) => Ok(entry),
+            (None, []) => Err(self.refuse(&format!("there is no array `{path}`"), self.entries.iter().collect())),
+            _ => Err(self.refuse(&format!("several arrays are called `{path}`"), fitting)),
+        }
+    }
+
+    /// The entry called `dataset`. Without a name, the only image or stack; failing those, the only list or number.
+    pub fn choose(&self, dataset: Option<&str>) -> Result<&Entry> {
+        if let Some(path) = dataset {
+            return self.find(path);
+        }
+        let rank = |entry: &Entry| entry.rank().map(|rank| rank.min(2));
+        let highest = self.entries.iter().map(rank).max().flatten();
+        let fitting: Vec<&Entry> = self.entries.iter().filter(|entry| rank(entry) == highest).collect();
+        match (&fitting[..], highest) {
+            ([entry], _) => Ok(entry),
+            (_, Some(_)) => Err(self.refuse("the file holds several arrays", fitting)),
+            (_, None) => Err(self.refuse("the file holds no array of real numbers", fitting)),
+        }
+    }
+
+    /// An error that lists the alternatives, largest first.
+    pub(crate) fn refuse(&self, cause: &str, mut entries: Vec<&Entry>) -> Error {
+        const SHOWN: usize = 20;
+        entries.sort_by_key(|entry| std::cmp::Reverse(entry.rank().map(|_| entry.count())));
+        let mut list: Vec<String> = entries.iter().take(SHOWN).map(ToString::to_string).collect();
+        if entries.len() > SHOWN {
+            list.push(format!("and {} smaller", entries.len() - SHOWN));
+        }
+        let remedy = match entries.first().map(|entry| entry.rank()) {
+            Some(Some(_)) => format!("Name one as `dataset`: {}", list.join(", ")),
+            Some(None) => format!("Save the data as a full, real array. The file has {}", list.join(", ")),
+            None => "Check that it is the right file".into(),
+        };
+        Error::new(cause, remedy).at(&self.name)
+    }
+
+    /// All the values of an entry.
+    pub fn read(&self, entry: &Entry) -> Result<ArrayD<f32>> {
+        let whole: Vec<Range<usize>> = entry.shape.iter().map(|&length| 0..length).collect();
+        self.read_region(entry, &whole)
+    }
+
+    /// The values of an entry within one range of indices for each axis.
+    pub fn read_region(&self, entry: &Entry, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        let read = || {
+            let index = self.entries.iter().position(|known| known == entry && entry.rank().is_some());
+            let index = index.ok_or_else(|| Error::new(format!("{entry} cannot be read"), "Save it as a full array of real numbers"))?;
+            let inside = |(range, length): (&Range<usize>, &usize)| !range.is_empty() && range.end <= *length;
+            if region.len() != entry.shape.len() || !region.iter().zip(&entry.shape).all(inside) {
+                return Err(Error::new(format!("{entry} has no part {region:?}"), "Choose indices within its shape, from 0"));
+            }
+            check_shape(&lengths(region))?;
+            let array = (self.reader)(index, region)?;
+            Ok(if array.is_standard_layout() { array } else { array.as_standard_layout().into_owned() })
+        };
+        read().map_err(|error: Error| error.at(&self.name))
+    }
+}
+
+fn open(file: Window) -> Result<Opened> {
+    let head = file.head(128)?;
+    let refuse = |what: &str, remedy: &str| Err(Error::new(format!("the file is {what}"), remedy));
+    match head[..] {
+        [] => refuse("empty", "Copy, download or save it again"),
+        _ if head.starts_with(npy::MAGIC) => npy::open(file),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => npz::open(file),
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(file),
+        [0x89, b'P', b'N', b'G', ..] => picture::read_png(&file).map(in_memory),
+        [0xFF, 0xD8, 0xFF, ..] => picture::read_jpeg(&file).map(in_memory),
+        [0x1F, 0x8B, ..] => refuse("compressed with gzip", "Unpack it first"),
+        _ if head.starts_with(b"version https://git-lfs") => refuse("a Git LFS pointer", "Fetch the data with `git lfs pull`"),
+        _ if hdf5::is_hdf5(&file) => hdf5::open(file, head.starts_with(b"MATLAB")),
+        _ if head.starts_with(b"MATLAB") || mat::byte_order(&head).is_some() => mat::open(file),
+        _ => table::read(&file).map(in_memory),
+    }
+}
+
+fn in_memory(array: ArrayD<f32>) -> Opened {
+    let entry = Entry::new("data", array.shape(), Content::Numbers);
+    let reader = move |_, region: &[Range<usize>]| {
+        Ok(array.slice_each_axis(|axis| Slice::from(region[axis.axis.0].clone())).to_owned())
+    };
+    (vec![entry], Box::new(reader))
+}
