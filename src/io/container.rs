@@ -41,7 +41,9 @@ pub struct Entry {
     content: Content,
     pub(super) units: Option<String>,
     /// The order of the axes, where the file names it: `theta:y:x`.
-    pub(super) axes: Option<String>,
+    pub(crate) axes: Option<String>,
+    /// Whether an earlier entry is the same array under another name.
+    pub(crate) alias: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,8 +57,12 @@ pub(super) enum Content {
 impl Entry {
     pub(super) fn new(path: &str, shape: &[usize], content: Content) -> Self {
         let path = path.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
-        let content = if content == Content::Numbers && shape.contains(&0) { Content::Other("no values") } else { content };
-        Self { path, shape: shape.to_vec(), content, units: None, axes: None }
+        let content = if content == Content::Numbers && shape.contains(&0) {
+            Content::Other("no values")
+        } else {
+            content
+        };
+        Self { path, shape: shape.to_vec(), content, units: None, axes: None, alias: false }
     }
 
     /// Its full name: `exchange/data`, `CtData.parameters.angles`.
@@ -71,7 +77,8 @@ impl Entry {
 
     /// The number of axes longer than 1, if it holds real numbers.
     pub fn rank(&self) -> Option<usize> {
-        (self.content == Content::Numbers).then(|| self.shape.iter().filter(|&&length| length > 1).count())
+        (self.content == Content::Numbers)
+            .then(|| self.shape.iter().filter(|&&length| length > 1).count())
     }
 
     /// Its text, if it is a string.
@@ -84,10 +91,6 @@ impl Entry {
         self.units.as_deref()
     }
 
-    pub(crate) fn axes(&self) -> Option<&str> {
-        self.axes.as_deref()
-    }
-
     pub(crate) fn count(&self) -> u64 {
         count(&self.shape)
     }
@@ -96,7 +99,9 @@ impl Entry {
 impl fmt::Display for Entry {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self.content {
-            Content::Numbers => write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape)),
+            Content::Numbers => {
+                write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape))
+            }
             Content::Text(_) => write!(formatter, "`{}` (text)", self.path),
             Content::Other(what) => write!(formatter, "`{}` ({what})", self.path),
         }
@@ -122,13 +127,18 @@ impl Container {
 
     /// The entry with this path. `/` and `.` are alike; letter case and leading parts may go if one entry fits.
     pub fn find(&self, path: &str) -> Result<&Entry> {
-        let loose = |path: &str| format!("/{}", path.to_lowercase().replace('.', "/").trim_matches('/'));
+        let loose =
+            |path: &str| format!("/{}", path.to_lowercase().replace('.', "/").trim_matches('/'));
         let wanted = loose(path);
-        let fitting: Vec<&Entry> = self.entries.iter().filter(|entry| loose(&entry.path).ends_with(&wanted)).collect();
+        let fitting: Vec<&Entry> =
+            self.entries.iter().filter(|entry| loose(&entry.path).ends_with(&wanted)).collect();
         let exact = fitting.iter().find(|entry| entry.path == path.trim_start_matches('/'));
         match (exact, &fitting[..]) {
             (Some(entry), _) | (None, [entry]) => Ok(entry),
-            (None, []) => Err(self.refuse(&format!("there is no array `{path}`"), self.entries.iter().collect())),
+            (None, []) => {
+                Err(self
+                    .refuse(&format!("there is no array `{path}`"), self.entries.iter().collect()))
+            }
             _ => Err(self.refuse(&format!("several arrays are called `{path}`"), fitting)),
         }
     }
@@ -140,7 +150,8 @@ impl Container {
         }
         let rank = |entry: &Entry| entry.rank().map(|rank| rank.min(2));
         let highest = self.entries.iter().map(rank).max().flatten();
-        let fitting: Vec<&Entry> = self.entries.iter().filter(|entry| rank(entry) == highest).collect();
+        let fitting: Vec<&Entry> =
+            self.entries.iter().filter(|entry| rank(entry) == highest && !entry.alias).collect();
         match (&fitting[..], highest) {
             ([entry], _) => Ok(entry),
             (_, Some(_)) => Err(self.refuse("the file holds several arrays", fitting)),
@@ -158,7 +169,9 @@ impl Container {
         }
         let remedy = match entries.first().map(|entry| entry.rank()) {
             Some(Some(_)) => format!("Name one as `dataset`: {}", list.join(", ")),
-            Some(None) => format!("Save the data as a full, real array. The file has {}", list.join(", ")),
+            Some(None) => {
+                format!("Save the data as a full, real array. The file has {}", list.join(", "))
+            }
             None => "Check that it is the right file".into(),
         };
         Error::new(cause, remedy).at(&self.name)
@@ -173,15 +186,30 @@ impl Container {
     /// The values of an entry within one range of indices for each axis.
     pub fn read_region(&self, entry: &Entry, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
         let read = || {
-            let index = self.entries.iter().position(|known| known == entry && entry.rank().is_some());
-            let index = index.ok_or_else(|| Error::new(format!("{entry} cannot be read"), "Save it as a full array of real numbers"))?;
-            let inside = |(range, length): (&Range<usize>, &usize)| !range.is_empty() && range.end <= *length;
+            let index =
+                self.entries.iter().position(|known| known == entry && entry.rank().is_some());
+            let index = index.ok_or_else(|| {
+                Error::new(
+                    format!("{entry} cannot be read"),
+                    "Save it as a full array of real numbers",
+                )
+            })?;
+            let inside = |(range, length): (&Range<usize>, &usize)| {
+                !range.is_empty() && range.end <= *length
+            };
             if region.len() != entry.shape.len() || !region.iter().zip(&entry.shape).all(inside) {
-                return Err(Error::new(format!("{entry} has no part {region:?}"), "Choose indices within its shape, from 0"));
+                return Err(Error::new(
+                    format!("{entry} has no part {region:?}"),
+                    "Choose indices within its shape, from 0",
+                ));
             }
             check_shape(&lengths(region))?;
             let array = (self.reader)(index, region)?;
-            Ok(if array.is_standard_layout() { array } else { array.as_standard_layout().into_owned() })
+            Ok(if array.is_standard_layout() {
+                array
+            } else {
+                array.as_standard_layout().into_owned()
+            })
         };
         read().map_err(|error: Error| error.at(&self.name))
     }
@@ -198,7 +226,9 @@ fn open(file: Window) -> Result<Opened> {
         [0x89, b'P', b'N', b'G', ..] => picture::read_png(&file).map(in_memory),
         [0xFF, 0xD8, 0xFF, ..] => picture::read_jpeg(&file).map(in_memory),
         [0x1F, 0x8B, ..] => refuse("compressed with gzip", "Unpack it first"),
-        _ if head.starts_with(b"version https://git-lfs") => refuse("a Git LFS pointer", "Fetch the data with `git lfs pull`"),
+        _ if head.starts_with(b"version https://git-lfs") => {
+            refuse("a Git LFS pointer", "Fetch the data with `git lfs pull`")
+        }
         _ if hdf5::is_hdf5(&file) => hdf5::open(file, head.starts_with(b"MATLAB")),
         _ if head.starts_with(b"MATLAB") || mat::byte_order(&head).is_some() => mat::open(file),
         _ => table::read(&file).map(in_memory),

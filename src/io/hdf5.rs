@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::{ByteOrder, Dataset, Datatype, FilterRegistry, H5Type, Hdf5File, OpenOptions};
@@ -10,7 +11,9 @@ use hdf5_reader::{RangeRequestStorage, SliceInfo, SliceInfoElem};
 use ndarray::ArrayD;
 
 use super::container::{Content, Entry, Opened};
-use super::limits::{MAX_DEPTH, MAX_TEXT, MAX_VALUES, check_entries, check_inflation, check_length, count, damaged};
+use super::limits::{
+    MAX_DEPTH, MAX_TEXT, MAX_VALUES, check_entries, check_inflation, check_length, count, damaged,
+};
 use super::number::{Kind, Number};
 use super::source::Window;
 use super::stream::lengths;
@@ -36,16 +39,31 @@ pub(super) fn is_hdf5(file: &Window) -> bool {
 /// MATLAB stores its arrays with their axes reversed.
 pub(super) fn open(file: Window, matlab: bool) -> Result<Opened> {
     let size = file.size();
+    let listing = Arc::new(AtomicBool::new(true));
+    let reading_headers = listing.clone();
     let storage = RangeRequestStorage::new(size, move |offset, length| {
-        file.bytes(offset, length).map_err(|error| Hdf5Error::InvalidData(error.cause().into()))
+        let mut bytes = file
+            .bytes(offset, length)
+            .map_err(|error| Hdf5Error::InvalidData(error.cause().into()))?;
+        if reading_headers.load(Relaxed) {
+            relabel_old_layouts(&mut bytes);
+        }
+        Ok(bytes)
     });
     let mut filters = FilterRegistry::new();
-    filters.register(LZF, Box::new(|_, bytes, _| unpack_lzf(bytes).ok_or(Hdf5Error::DecompressionError("LZF".into()))));
-    let options = OpenOptions::default().with_filter_registry(filters).with_max_read_bytes(16 * MAX_VALUES);
+    filters.register(
+        LZF,
+        Box::new(|_, bytes, _| {
+            unpack_lzf(bytes).ok_or(Hdf5Error::DecompressionError("LZF".into()))
+        }),
+    );
+    let options =
+        OpenOptions::default().with_filter_registry(filters).with_max_read_bytes(16 * MAX_VALUES);
     let file = Hdf5File::from_storage_with_options(Arc::new(storage), options).map_err(explain)?;
     check_length(file.superblock().eof_address, size)?;
 
     let (entries, datasets) = list(&file, matlab)?;
+    listing.store(false, Relaxed);
     let read = move |index: usize, region: &[Range<usize>]| {
         let dataset: &Dataset = datasets[index].as_ref().expect("only numbers are read");
         check_inflation(size, 4 * count(&lengths(region)))?;
@@ -61,10 +79,28 @@ pub(super) fn open(file: Window, matlab: bool) -> Result<Opened> {
     Ok((entries, Box::new(read)))
 }
 
+/// `hdf5-reader` 0.13 misplaces the fields of version 2 layout messages, which HDF5 1.6 and so older MATLABs
+/// wrote. Version 1 has the same fields and is read correctly, so the messages are passed off as that.
+fn relabel_old_layouts(headers: &mut [u8]) {
+    for at in (0..headers.len()).step_by(8) {
+        if let [8, 0, _, 0, _, 0, 0, 0, version @ 2, 1..=33, 1 | 2, 0, 0, 0, 0, 0, ..] =
+            &mut headers[at..]
+        {
+            *version = 1;
+        }
+    }
+}
+
 /// Reading a slice may unpack every chunk, so the whole dataset must be in proportion to the file.
 fn check_chunks(shape: &[u64], chunk: &[u32], file_size: u64) -> Result<()> {
-    let padded = shape.iter().zip(chunk).map(|(&length, &side)| length.checked_next_multiple_of(side.into()));
-    check_inflation(file_size, padded.fold(1, |count, length| count.saturating_mul(length.unwrap_or(u64::MAX))))
+    let padded = shape
+        .iter()
+        .zip(chunk)
+        .map(|(&length, &side)| length.checked_next_multiple_of(side.into()));
+    check_inflation(
+        file_size,
+        padded.fold(1, |count, length| count.saturating_mul(length.unwrap_or(u64::MAX))),
+    )
 }
 
 /// Breadth first, so that a group with several names is listed under the shortest.
@@ -74,25 +110,38 @@ fn list(file: &Hdf5File, matlab: bool) -> Result<(Vec<Entry>, Vec<Option<Dataset
     let mut waiting = VecDeque::from([(String::new(), file.root_group().map_err(explain)?)]);
     while let Some((prefix, group)) = waiting.pop_front() {
         // MATLAB keeps the contents of cells and objects under `#refs#` and `#subsystem#`.
-        if !seen.insert(group.address()) || prefix.len() > MAX_TEXT || (matlab && prefix.starts_with('#')) {
+        if !seen.insert(group.address())
+            || prefix.len() > MAX_TEXT
+            || (matlab && prefix.starts_with('#'))
+        {
             continue;
         }
         let members = match group.members() {
             _ if matlab && group.attribute("MATLAB_sparse").is_ok() => Err("a sparse matrix"),
             // One virtual dataset hides its whole group, but need not hide the others.
-            Err(error) if !prefix.is_empty() && is_virtual(&error) => Err("a group with a virtual dataset"),
+            Err(error) if !prefix.is_empty() && is_virtual(&error) => {
+                Err("a group with a virtual dataset")
+            }
             members => Ok(members.map_err(explain)?),
         };
         let (groups, members) = members.unwrap_or_else(|what| {
-            entries.push(Entry::new(prefix.trim_end_matches(['.', '/']), &[], Content::Other(what)));
+            entries.push(Entry::new(
+                prefix.trim_end_matches(['.', '/']),
+                &[],
+                Content::Other(what),
+            ));
             datasets.push(None);
             Default::default()
         });
         check_entries(entries.len() + members.len() + seen.len() + waiting.len())?;
         let separator = if matlab { '.' } else { '/' };
-        waiting.extend(groups.into_iter().map(|group| (format!("{prefix}{}{separator}", group.name()), group)));
+        waiting.extend(
+            groups.into_iter().map(|group| (format!("{prefix}{}{separator}", group.name()), group)),
+        );
         for dataset in members {
-            entries.push(describe(&format!("{prefix}{}", dataset.name()), &dataset, matlab));
+            let mut entry = describe(&format!("{prefix}{}", dataset.name()), &dataset, matlab);
+            entry.alias = !seen.insert(dataset.address());
+            entries.push(entry);
             datasets.push(Some(dataset));
         }
     }
@@ -100,9 +149,12 @@ fn list(file: &Hdf5File, matlab: bool) -> Result<(Vec<Entry>, Vec<Option<Dataset
 }
 
 fn describe(path: &str, dataset: &Dataset, matlab: bool) -> Entry {
-    let attribute = |name| dataset.attribute(name).and_then(|attribute| attribute.read_string()).ok();
-    let mut shape: Vec<usize> = dataset.shape().iter().map(|&length| length.try_into().unwrap_or(usize::MAX)).collect();
-    let short = dataset.chunks().is_none() && dataset.raw_byte_len().is_ok_and(|size| size <= MAX_TEXT);
+    let attribute =
+        |name| dataset.attribute(name).and_then(|attribute| attribute.read_string()).ok();
+    let mut shape: Vec<usize> =
+        dataset.shape().iter().map(|&length| length.try_into().unwrap_or(usize::MAX)).collect();
+    let short =
+        dataset.chunks().is_none() && dataset.raw_byte_len().is_ok_and(|size| size <= MAX_TEXT);
     let text = |text: Option<String>| text.map_or(Content::Other("strings"), Content::Text);
     let content = match dataset.dtype() {
         _ if shape.len() > MAX_DEPTH => Content::Other("too many axes"),
@@ -110,10 +162,14 @@ fn describe(path: &str, dataset: &Dataset, matlab: bool) -> Entry {
         _ if attribute("MATLAB_class").as_deref() == Some("char") => {
             let whole: Vec<_> = shape.iter().map(|&length| 0..length).collect();
             let codes = short.then(|| read(dataset, &whole).ok()).flatten();
-            text(codes.map(|codes| codes.iter().filter_map(|&code| char::from_u32(code as u32)).collect()))
+            text(codes.map(|codes| {
+                codes.iter().filter_map(|&code| char::from_u32(code as u32)).collect()
+            }))
         }
         dtype if number(dtype).is_some() => Content::Numbers,
-        Datatype::String { .. } | Datatype::VarLen { .. } => text(short.then(|| dataset.read_string().ok()).flatten()),
+        Datatype::String { .. } | Datatype::VarLen { .. } => {
+            text(short.then(|| dataset.read_string().ok()).flatten())
+        }
         Datatype::Compound { .. } => Content::Other("complex numbers or records"),
         _ => Content::Other("cells or references"),
     };
@@ -121,13 +177,19 @@ fn describe(path: &str, dataset: &Dataset, matlab: bool) -> Entry {
         shape.reverse();
     }
     let mut entry = Entry::new(path, &shape, content);
-    (entry.units, entry.axes) = (attribute("units").or_else(|| attribute("unit")), attribute("axes"));
+    (entry.units, entry.axes) =
+        (attribute("units").or_else(|| attribute("unit")), attribute("axes"));
     entry
 }
 
 fn read(dataset: &Dataset, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
-    let select = |range: &Range<usize>| SliceInfoElem::Slice { start: range.start as u64, end: range.end as u64, step: 1 };
-    let array = dataset.read_slice::<Value>(&SliceInfo { selections: region.iter().map(select).collect() });
+    let select = |range: &Range<usize>| SliceInfoElem::Slice {
+        start: range.start as u64,
+        end: range.end as u64,
+        step: 1,
+    };
+    let array =
+        dataset.read_slice::<Value>(&SliceInfo { selections: region.iter().map(select).collect() });
     let values = array.map_err(explain)?.iter().map(|value| value.0).collect();
     ArrayD::from_shape_vec(lengths(region), values).map_err(damaged)
 }
@@ -135,7 +197,9 @@ fn read(dataset: &Dataset, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
 fn number(dtype: &Datatype) -> Option<Number> {
     let (kind, size, order) = match dtype {
         Datatype::FixedPoint { size, signed: true, byte_order } => (Kind::Signed, size, byte_order),
-        Datatype::FixedPoint { size, signed: false, byte_order } => (Kind::Unsigned, size, byte_order),
+        Datatype::FixedPoint { size, signed: false, byte_order } => {
+            (Kind::Unsigned, size, byte_order)
+        }
         Datatype::FloatingPoint { size, byte_order } => (Kind::Float, size, byte_order),
         // h5py's booleans.
         Datatype::Enum { base, .. } => return number(base),
@@ -170,11 +234,18 @@ fn is_virtual(error: &Hdf5Error) -> bool {
 fn explain(error: Hdf5Error) -> Error {
     let detail = error.to_string();
     let unsupported = |what: &str| {
-        Error::new(format!("this HDF5 file uses {what}, which cannot be read"), "Rewrite it with `h5repack -f GZIP=4`, or with h5py")
+        Error::new(
+            format!("this HDF5 file uses {what}, which cannot be read"),
+            "Rewrite it with `h5repack -f GZIP=4`, or with h5py",
+        )
     };
     if detail.contains("unsupported filter:") {
-        let known = MISSING_FILTERS.iter().find(|(id, _)| detail.split(|c: char| !c.is_ascii_digit()).any(|word| word == *id));
-        return unsupported(&known.map_or(format!("an {detail}"), |(_, name)| format!("{name} compression")));
+        let known = MISSING_FILTERS
+            .iter()
+            .find(|(id, _)| detail.split(|c: char| !c.is_ascii_digit()).any(|word| word == *id));
+        return unsupported(
+            &known.map_or(format!("an {detail}"), |(_, name)| format!("{name} compression")),
+        );
     }
     if is_virtual(&error) { unsupported("a virtual dataset") } else { damaged(detail) }
 }
@@ -191,7 +262,8 @@ fn unpack_lzf(mut packed: &[u8]) -> Option<Vec<u8>> {
         if length == 7 {
             length += usize::from(*packed.split_off_first()?);
         }
-        let start = output.len().checked_sub((low << 8) + usize::from(*packed.split_off_first()?) + 1)?;
+        let start =
+            output.len().checked_sub((low << 8) + usize::from(*packed.split_off_first()?) + 1)?;
         for index in start..start + length + 2 {
             output.push(output[index]);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Grid, Operator, scratch};
+use super::{Filter, Grid, Operator, scratch};
 use crate::{Error, Result};
 
 /// diag(f)·K: PET attenuation, an inpainting mask or statistical weights.
@@ -61,6 +61,16 @@ impl Operator for Weighted {
         let factors =
             views.iter().flat_map(|view| &self.factors[view * bins..][..bins]).copied().collect();
         Arc::new(Self { inner: self.inner.subset(views), factors })
+    }
+
+    fn approximate_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
+        // A measurement that is left out takes the value of the one before it.
+        let unweigh = |last: &mut f32, (value, &factor): (&f32, &f32)| {
+            *last = if factor == 0.0 { *last } else { value / factor };
+            Some(*last)
+        };
+        let unweighted: Vec<f32> = data.iter().zip(&self.factors).scan(0.0, unweigh).collect();
+        self.inner.approximate_inverse(filter, &unweighted, image)
     }
 
     fn is_nonnegative(&self) -> bool {
