@@ -71,3 +71,15 @@ pub(crate) fn distance(x: &[f32], y: &[f32]) -> f64 {
 pub(crate) fn max_abs(x: &[f32]) -> f32 {
     x.iter().fold(0.0, |max, x| max.max(x.abs()))
 }
+
+/// A sum of many small changes, kept in `f64` so that it does not drift.
+pub(crate) struct RunningSum(pub Vec<f64>);
+
+impl RunningSum {
+    /// In one sweep: change ← sum + weight · change, and sum ← sum + change, both from the old values.
+    pub fn add_and_extrapolate(&mut self, change: &mut [f32], weight: f32) {
+        for (sum, change) in self.0.iter_mut().zip(change) {
+            (*sum, *change) = (*sum + f64::from(*change), *sum as f32 + weight * *change);
+        }
+    }
+}

@@ -63,6 +63,10 @@ impl Operator for Weighted {
         Arc::new(Self { inner: self.inner.subset(views), factors })
     }
 
+    fn is_tomographic(&self) -> bool {
+        self.inner.is_tomographic()
+    }
+
     fn approximate_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
         // A measurement that is left out takes the value of the one before it.
         let unweigh = |last: &mut f32, (value, &factor): (&f32, &f32)| {

@@ -52,15 +52,21 @@ impl Coverage {
         let views = angles_deg.len();
         let mut order: Vec<usize> = (0..views).collect();
         order.sort_by(|&a, &b| turned(a).total_cmp(&turned(b)));
-        let mut gaps: Vec<f64> = order.windows(2).map(|pair| turned(pair[1]) - turned(pair[0])).collect();
+        let mut gaps: Vec<f64> =
+            order.windows(2).map(|pair| turned(pair[1]) - turned(pair[0])).collect();
         gaps.push(TAU + turned(order[0]) - turned(order[views - 1]));
 
         // One gap far wider than all the others is a missing wedge, not a step.
         let widest = (0..views).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0);
-        let steps = || (0..views).filter(|&gap| gap != widest && gaps[gap] > 1e-9).map(|gap| gaps[gap]);
+        let steps =
+            || (0..views).filter(|&gap| gap != widest && gaps[gap] > 1e-9).map(|gap| gaps[gap]);
         let (mut start, mut length) = (0.0, TAU);
         if gaps[widest] > 2.5 * steps().fold(0.0, f64::max) {
-            let step = if steps().count() == 0 { PI } else { steps().sum::<f64>() / steps().count() as f64 };
+            let step = if steps().count() == 0 {
+                PI
+            } else {
+                steps().sum::<f64>() / steps().count() as f64
+            };
             start = turned(order[(widest + 1) % views]) - step / 2.0;
             length = TAU - gaps[widest] + step;
             gaps[widest] = step;
@@ -96,7 +102,9 @@ impl Geometry {
     pub fn pitch_at_axis(&self) -> f64 {
         match self.beam {
             Beam::Parallel => self.pitch,
-            Beam::Fan { source_origin, origin_detector } => self.pitch * source_origin / (source_origin + origin_detector),
+            Beam::Fan { source_origin, origin_detector } => {
+                self.pitch * source_origin / (source_origin + origin_detector)
+            }
         }
     }
 
@@ -127,7 +135,8 @@ impl Geometry {
     /// ```
     pub fn fbp(&self, filter: Filter, data: &[f32], image: &mut [f32]) {
         let filtered = self.filter_views(filter, data);
-        let directions: Vec<(f64, f64)> = self.angles_deg.iter().map(|angle| libm::sincos(angle.to_radians())).collect();
+        let directions: Vec<(f64, f64)> =
+            self.angles_deg.iter().map(|angle| libm::sincos(angle.to_radians())).collect();
         let backproject = |(row, pixels)| self.backproject_row(&filtered, &directions, row, pixels);
         #[cfg(feature = "parallel")]
         {
@@ -142,7 +151,9 @@ impl Geometry {
         let bins = self.bins;
         let margin = (2.0 * self.offset.abs()).min(bins as f64) as usize + 2;
         // An object wider than the detector fades out over this many bins, or its edge would ring.
-        let fade: Vec<f32> = (1..bins / 8).map(|past| fade_in(1.0 - past as f64 / (bins / 8) as f64) as f32).collect();
+        let fade: Vec<f32> = (1..bins / 8)
+            .map(|past| fade_in(1.0 - past as f64 / (bins / 8) as f64) as f32)
+            .collect();
         let size = (2 * (bins + margin + fade.len())).next_power_of_two();
         let mut planner = FftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
@@ -158,7 +169,8 @@ impl Geometry {
         // Detail finer than a pixel would only alias.
         let highest = (self.pitch_at_axis() / self.pixel).min(1.0) * size as f64 / 2.0;
         for (index, gain) in gains.iter_mut().enumerate() {
-            *gain *= (filter.window(index.min(size - index) as f64 / highest) / (size as f64 * self.pitch_at_axis())) as f32;
+            *gain *= (filter.window(index.min(size - index) as f64 / highest)
+                / (size as f64 * self.pitch_at_axis())) as f32;
         }
 
         let weigh = self.ray_weights();
@@ -171,12 +183,15 @@ impl Geometry {
                 line[bin].re = value * weigh(view, bin) as f32;
             }
             for (past, fade) in fade.iter().enumerate() {
-                (line[bins + past], line[size - 1 - past]) = (line[bins - 1] * fade, line[0] * fade);
+                (line[bins + past], line[size - 1 - past]) =
+                    (line[bins - 1] * fade, line[0] * fade);
             }
             forward.process(&mut line);
             line.iter_mut().zip(&gains).for_each(|(value, gain)| *value *= gain.re);
             inverse.process(&mut line);
-            values.extend(line[size - margin..].iter().chain(&line[..bins + margin]).map(|value| value.re));
+            values.extend(
+                line[size - margin..].iter().chain(&line[..bins + margin]).map(|value| value.re),
+            );
         }
         Filtered { values, width, axis: margin as f64 + (bins as f64 - 1.0) / 2.0 + self.offset }
     }
@@ -196,35 +211,56 @@ impl Geometry {
             (fan_angle, libm::cos(fan_angle), on_detector(from_axis), on_detector(-from_axis))
         };
         let rays: Vec<_> = (0..self.bins).map(ray).collect();
-        let presences: Vec<f64> = self.angles_deg.iter().map(|angle| coverage.presence(angle.to_radians())).collect();
+        let presences: Vec<f64> =
+            self.angles_deg.iter().map(|angle| coverage.presence(angle.to_radians())).collect();
         move |view, bin| {
             let (fan_angle, cosine, this_side, other_side) = rays[bin];
             let this = presences[view] * this_side;
-            let opposite = coverage.presence(self.angles_deg[view].to_radians() + PI - 2.0 * fan_angle) * other_side;
-            coverage.shares[view] * cosine * if opposite > 0.0 { this / (this + opposite) } else { 1.0 }
+            let opposite = coverage
+                .presence(self.angles_deg[view].to_radians() + PI - 2.0 * fan_angle)
+                * other_side;
+            coverage.shares[view]
+                * cosine
+                * if opposite > 0.0 { this / (this + opposite) } else { 1.0 }
         }
     }
 
-    fn backproject_row(&self, filtered: &Filtered, directions: &[(f64, f64)], row: usize, pixels: &mut [f32]) {
+    fn backproject_row(
+        &self,
+        filtered: &Filtered,
+        directions: &[(f64, f64)],
+        row: usize,
+        pixels: &mut [f32],
+    ) {
         // Lengths are in bins at the axis.
-        let (pixel, divergence) = (self.pixel / self.pitch_at_axis(), self.divergence() * self.pitch_at_axis());
+        let (pixel, divergence) =
+            (self.pixel / self.pitch_at_axis(), self.divergence() * self.pitch_at_axis());
         let reach = self.bins as f64 / 2.0 + self.offset.abs();
         let radius = reach / (reach * divergence).hypot(1.0);
-        let (y, middle) = (((self.grid.rows as f64 - 1.0) / 2.0 - row as f64) * pixel, (pixels.len() as f64 - 1.0) / 2.0);
-        let first = (middle - (radius * radius - y * y).max(0.0).sqrt() / pixel).ceil().max(0.0) as usize;
+        let (y, middle) = (
+            ((self.grid.rows as f64 - 1.0) / 2.0 - row as f64) * pixel,
+            (pixels.len() as f64 - 1.0) / 2.0,
+        );
+        let first =
+            (middle - (radius * radius - y * y).max(0.0).sqrt() / pixel).ceil().max(0.0) as usize;
         pixels.fill(0.0);
         let end = pixels.len() - first;
         let Some(pixels) = pixels.get_mut(first..end).filter(|_| y.abs() <= radius) else { return };
 
-        let (x, axis, last) = ((first as f64 - middle) * pixel, filtered.axis as f32, (filtered.width - 2) as f32);
+        let (x, axis, last) =
+            ((first as f64 - middle) * pixel, filtered.axis as f32, (filtered.width - 2) as f32);
         // Finding positions apart from reading them lets the first loop vectorise.
         let (mut positions, mut weights) = (vec![0.0; pixels.len()], vec![0.0; pixels.len()]);
         for (view, &(sin, cos)) in filtered.values.chunks(filtered.width).zip(directions) {
             let (across, across_step) = ((x * cos + y * sin) as f32, (pixel * cos) as f32);
-            let (depth, depth_step) = ((1.0 + (y * cos - x * sin) * divergence) as f32, (-pixel * sin * divergence) as f32);
+            let (depth, depth_step) = (
+                (1.0 + (y * cos - x * sin) * divergence) as f32,
+                (-pixel * sin * divergence) as f32,
+            );
             for (column, (position, weight)) in (0..).zip(positions.iter_mut().zip(&mut weights)) {
                 let magnification = 1.0 / (depth + column as f32 * depth_step);
-                *position = (axis + (across + column as f32 * across_step) * magnification).clamp(0.0, last);
+                *position = (axis + (across + column as f32 * across_step) * magnification)
+                    .clamp(0.0, last);
                 *weight = magnification * magnification;
             }
             for ((pixel, position), weight) in pixels.iter_mut().zip(&positions).zip(&weights) {
@@ -247,7 +283,15 @@ mod tests {
     const DISC: (f64, f64, f64) = (5.0, -3.0, 7.0);
 
     fn scanner(beam: Beam, angles_deg: Vec<f64>) -> Geometry {
-        Geometry { grid: Grid::new(60, 64), pixel: 0.5, angles_deg, bins: 128, pitch: 0.4, offset: 2.5, beam }
+        Geometry {
+            grid: Grid::new(60, 64),
+            pixel: 0.5,
+            angles_deg,
+            bins: 128,
+            pitch: 0.4,
+            offset: 2.5,
+            beam,
+        }
     }
 
     /// The disc's FBP from its exact chords.
@@ -264,7 +308,9 @@ mod tests {
             };
             4.0 * (DISC.2 * DISC.2 - distance * distance).max(0.0).sqrt() as f32
         };
-        let view = |&angle: &f64| (0..geometry.bins).map(move |bin| chord(angle, geometry.bin_position(bin)));
+        let view = |&angle: &f64| {
+            (0..geometry.bins).map(move |bin| chord(angle, geometry.bin_position(bin)))
+        };
         let data: Vec<f32> = geometry.angles_deg.iter().flat_map(view).collect();
         let mut image = vec![f32::NAN; 60 * 64];
         geometry.fbp(filter, &data, &mut image);
@@ -277,7 +323,8 @@ mod tests {
         let error = |(index, &value): (usize, &f32)| {
             let (x, y) = (((index % 64) as f64 - 31.5) / 2.0, (29.5 - (index / 64) as f64) / 2.0);
             let outside = (x - DISC.0).hypot(y - DISC.1) - DISC.2;
-            (outside.abs() > 1.5).then(|| (f64::from(value) - if outside < 0.0 { 2.0 } else { 0.0 }).powi(2))
+            (outside.abs() > 1.5)
+                .then(|| (f64::from(value) - if outside < 0.0 { 2.0 } else { 0.0 }).powi(2))
         };
         let squares: Vec<f64> = image.iter().enumerate().filter_map(error).collect();
         (squares.iter().sum::<f64>() / squares.len() as f64).sqrt()
@@ -309,14 +356,19 @@ mod tests {
 
     #[test]
     fn a_limited_arc_gives_its_share_of_the_density() {
-        let image = reconstruct(&scanner(Beam::Parallel, Geometry::even_angles(90, 90.0)), Filter::Hann);
+        let image =
+            reconstruct(&scanner(Beam::Parallel, Geometry::even_angles(90, 90.0)), Filter::Hann);
         assert!((image[35 * 64 + 41] - 1.0).abs() < 0.02);
     }
 
     #[test]
     fn the_smallest_scans_stay_finite() {
         for (views, bins, offset) in [(1, 1, 0.0), (2, 3, 0.5), (3, 2, -1e6)] {
-            let geometry = Geometry { bins, offset, ..scanner(Beam::Parallel, Geometry::even_angles(views, 180.0)) };
+            let geometry = Geometry {
+                bins,
+                offset,
+                ..scanner(Beam::Parallel, Geometry::even_angles(views, 180.0))
+            };
             assert!(reconstruct(&geometry, Filter::RamLak).iter().all(|value| value.is_finite()));
         }
     }

@@ -1,6 +1,10 @@
 //! Linear maps, their adjoints and their subsets.
 
+pub(crate) mod conjugate_gradient;
 mod fbp;
+pub(crate) mod gradient;
+pub(crate) mod haar;
+pub(crate) mod norm;
 mod projector;
 
 mod blur;
@@ -22,6 +26,7 @@ pub use matrix::{Matrix, Tridiagonal};
 use std::sync::Arc;
 
 pub use fbp::Filter;
+pub use norm::norm;
 pub use projector::{Beam, Geometry, Projector};
 
 /// The shape of an unknown image, stored row by row. A complex image is two planes: all real
@@ -88,6 +93,11 @@ pub trait Operator: Send + Sync {
     /// ‖K‖, where a formula gives it.
     fn known_norm(&self) -> Option<f64> {
         None
+    }
+
+    /// Whether it is a scanner, which has an [`Self::approximate_inverse`].
+    fn is_tomographic(&self) -> bool {
+        false
     }
 
     /// image ← a direct reconstruction from `data`, at the cost of about one [`Self::adjoint`]: for a

@@ -98,6 +98,10 @@ impl Operator for Projector {
         Arc::new(Self::with_views(Geometry { angles_deg, ..self.geometry }, views))
     }
 
+    fn is_tomographic(&self) -> bool {
+        true
+    }
+
     fn approximate_inverse(&self, filter: super::Filter, data: &[f32], image: &mut [f32]) -> bool {
         self.geometry().fbp(filter, data, image);
         true

@@ -1,0 +1,93 @@
+//! Denoisers that stand in for a prox: plug-and-play.
+
+use std::cell::RefCell;
+
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+/// Anything that cleans an image. [`Model::with_denoiser`](crate::problem::Model::with_denoiser)
+/// puts it in place of the regulariser's prox.
+pub trait Denoiser: Send + Sync {
+    /// Fills `clean`, which has the shape of `noisy`. Both are in standard layout.
+    fn denoise(&self, noisy: ArrayView2<f32>, clean: ArrayViewMut2<f32>);
+}
+
+/// Non-local means (Buades, Coll and Morel 2005): each pixel becomes an average of those nearby
+/// whose 3 × 3 patches look like its own.
+pub(crate) struct NonLocalMeans {
+    /// Patches that differ by about this much, per pixel, count as alike.
+    pub strength: f32,
+}
+
+/// How far to look for similar patches, in pixels.
+const REACH: isize = 3;
+
+thread_local!(static SCRATCH: RefCell<Vec<f32>> = const { RefCell::new(Vec::new()) });
+
+impl Denoiser for NonLocalMeans {
+    fn denoise(&self, noisy: ArrayView2<f32>, mut clean: ArrayViewMut2<f32>) {
+        let (rows, columns) = noisy.dim();
+        let (Some(x), Some(out)) = (noisy.as_slice(), clean.as_slice_mut()) else { return };
+        SCRATCH.with_borrow_mut(|scratch| {
+            scratch.resize(3 * x.len(), 0.0);
+            let (total, rest) = scratch.split_at_mut(x.len());
+            let (weights, spare) = rest.split_at_mut(x.len());
+            total.fill(1.0);
+            out.copy_from_slice(x);
+            // Likeness is symmetric, so half of the shifts serve both of their pixels.
+            let shifts =
+                (0..=REACH).flat_map(|down| (-REACH..=REACH).map(move |across| (down, across)));
+            for (down, across) in shifts.filter(|&shift| shift > (0, 0)) {
+                let height = rows.saturating_sub(down as usize);
+                let width = columns.saturating_sub(across.unsigned_abs());
+                if height * width == 0 {
+                    continue;
+                }
+                let here = |row: usize| row * columns + (-across).max(0) as usize;
+                let there = |row: usize| (row + down as usize) * columns + across.max(0) as usize;
+                let (weights, spare) =
+                    (&mut weights[..height * width], &mut spare[..height * width]);
+                for (row, weights) in weights.chunks_exact_mut(width).enumerate() {
+                    for ((weight, a), b) in
+                        weights.iter_mut().zip(&x[here(row)..]).zip(&x[there(row)..])
+                    {
+                        *weight = ((a - b) / self.strength).powi(2);
+                    }
+                }
+                average_patches(width, weights, spare);
+                weights.iter_mut().for_each(|distance| *distance = likeness(*distance));
+                for (row, weights) in weights.chunks_exact(width).enumerate() {
+                    for (to, from) in [(here(row), there(row)), (there(row), here(row))] {
+                        let sums = out[to..].iter_mut().zip(&mut total[to..]);
+                        for ((out, total), (weight, x)) in sums.zip(weights.iter().zip(&x[from..]))
+                        {
+                            *out += weight * x;
+                            *total += weight;
+                        }
+                    }
+                }
+            }
+            out.iter_mut().zip(total).for_each(|(out, total)| *out /= *total);
+        });
+    }
+}
+
+/// (1 − d/8)⁸: close to e⁻ᵈ, and it vectorises.
+fn likeness(distance: f32) -> f32 {
+    (1.0 - distance / 8.0).max(0.0).powi(8)
+}
+
+/// The mean over 3 × 3 pixels, with the edges repeated.
+fn average_patches(width: usize, x: &mut [f32], spare: &mut [f32]) {
+    let height = x.len() / width;
+    for (row, out) in spare.chunks_exact_mut(width).enumerate() {
+        let near = [row.saturating_sub(1), row, (row + 1).min(height - 1)];
+        crate::vector::set(out, near.map(|row| (1.0 / 9.0, &x[row * width..][..width])));
+    }
+    for (out, sums) in x.chunks_exact_mut(width).zip(spare.chunks_exact(width)) {
+        out.copy_from_slice(sums);
+        out[0] += sums[0];
+        out[width - 1] += sums[width - 1];
+        crate::vector::add(&mut out[1..], [(1.0, sums)]);
+        crate::vector::add(&mut out[..width - 1], [(1.0, &sums[1..])]);
+    }
+}
