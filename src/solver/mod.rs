@@ -1,1 +1,48 @@
-//! Schemes, gradient estimators, samplers, step rules and preconditioners.
+//! Algorithms, composed from a scheme, a gradient estimator, a sampler, a step rule and a
+//! preconditioner, and the one [`catalogue`] that describes them.
+
+mod adaptive;
+mod algorithm;
+mod estimator;
+mod gradient;
+mod method;
+mod need;
+pub(crate) mod parameter;
+mod preconditioner;
+mod sampler;
+mod settings;
+mod setup;
+pub(crate) mod start;
+mod steps;
+
+pub use algorithm::{Algorithm, Family};
+pub use method::catalogue;
+pub use parameter::{Kind, Parameter};
+pub use settings::{Settings, Value};
+
+use gradient::Gradient;
+use setup::Setup;
+
+/// A state with a step. It allocates nothing, and never loops, stops, times or reports: the driver does.
+pub(crate) trait Solver {
+    /// One iteration.
+    fn step(&mut self);
+
+    /// The current iterate.
+    fn x(&self) -> &[f32];
+
+    /// Kx, if the solver has it or is about to need it.
+    fn projection(&mut self) -> Option<&[f32]> {
+        None
+    }
+
+    /// Writes the dual variable of the data term, if the solver keeps one.
+    fn dual_into(&self, _y: &mut [f32]) -> bool {
+        false
+    }
+
+    /// Whether a direct method has done all that it can.
+    fn is_done(&self) -> bool {
+        false
+    }
+}

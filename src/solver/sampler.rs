@@ -1,0 +1,139 @@
+//! The order in which subsets are used.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::choice::choice;
+use crate::random::Generator;
+
+choice! {
+    /// How the next subset is picked.
+    pub(crate) enum Sampling as "sampling" {
+        Uniform = "uniform", "Uniform", "Any subset, with replacement.";
+        Shuffle = "shuffle", "Shuffled", "Every subset once in each pass, in a new order.";
+        Cyclic = "cyclic", "Cyclic", "0, 1, 2, … in turn.";
+        HermanMeyer = "herman-meyer", "Herman–Meyer", "A fixed order that keeps successive subsets far apart.";
+        Importance = "importance", "Importance", "Subsets with larger norms more often.";
+    }
+}
+
+pub(crate) struct Sampler {
+    sampling: Sampling,
+    order: Vec<usize>,
+    position: usize,
+    /// p₀, p₀ + p₁, …, for importance sampling.
+    cumulative: Vec<f64>,
+    random: Generator,
+}
+
+impl Sampler {
+    /// `importance` is asked only by importance sampling.
+    pub fn new(
+        sampling: Sampling,
+        n: usize,
+        random: Generator,
+        importance: impl Fn(usize) -> f64,
+    ) -> Self {
+        let order =
+            if sampling == Sampling::HermanMeyer { herman_meyer(n) } else { (0..n).collect() };
+        let cumulative = match sampling {
+            Sampling::Importance => cumulate((0..n).map(importance).collect()),
+            _ => Vec::new(),
+        };
+        Self { sampling, order, position: 0, cumulative, random }
+    }
+
+    pub fn draw(&mut self) -> usize {
+        let n = self.order.len();
+        match self.sampling {
+            Sampling::Uniform => return self.random.random_range(0..n as u32) as usize,
+            Sampling::Importance => {
+                let level: f64 = self.random.random();
+                return self.cumulative.partition_point(|&sum| sum <= level).min(n - 1);
+            }
+            Sampling::Shuffle if self.position == 0 => self.order.shuffle(&mut self.random),
+            _ => {}
+        }
+        let subset = self.order[self.position];
+        self.position = (self.position + 1) % n;
+        subset
+    }
+
+    /// 1/pᵢ, which makes an estimate from subset i unbiased.
+    pub fn weight(&self, i: usize) -> f32 {
+        match self.cumulative.get(i) {
+            Some(sum) => (sum - if i > 0 { self.cumulative[i - 1] } else { 0.0 }).recip() as f32,
+            None => self.order.len() as f32,
+        }
+    }
+}
+
+fn cumulate(mut weights: Vec<f64>) -> Vec<f64> {
+    // Even a subset that measures nothing is drawn now and then, so that every 1/pᵢ is finite.
+    let floor = (1e-3 * weights.iter().sum::<f64>() / weights.len() as f64).max(f64::MIN_POSITIVE);
+    let mut total = 0.0;
+    for weight in &mut weights {
+        total += weight.max(floor);
+        *weight = total;
+    }
+    weights.into_iter().map(|sum| sum / total).collect()
+}
+
+/// Mixed-radix digit reversal over the ascending prime factors of n.
+fn herman_meyer(n: usize) -> Vec<usize> {
+    let factors = prime_factors(n);
+    let reversed = |mut k: usize| {
+        factors.iter().fold(0, |subset, factor| {
+            let digit = k % factor;
+            k /= factor;
+            subset * factor + digit
+        })
+    };
+    (0..n).map(reversed).collect()
+}
+
+pub(crate) fn prime_factors(mut n: usize) -> Vec<usize> {
+    let (mut factors, mut factor) = (Vec::new(), 2);
+    while n > 1 {
+        if n.is_multiple_of(factor) {
+            factors.push(factor);
+            n /= factor;
+        } else {
+            factor += 1;
+        }
+    }
+    factors
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Stream, generator};
+
+    fn draws(sampling: Sampling, n: usize, count: usize) -> Vec<usize> {
+        let mut sampler =
+            Sampler::new(sampling, n, generator(1, Stream::Sampling), |i| [9.0, 1.0][i]);
+        (0..count).map(|_| sampler.draw()).collect()
+    }
+
+    #[test]
+    fn herman_meyer_reverses_digits() {
+        assert_eq!(draws(Sampling::HermanMeyer, 12, 13), [0, 6, 3, 9, 1, 7, 4, 10, 2, 8, 5, 11, 0]);
+        assert_eq!(draws(Sampling::HermanMeyer, 7, 7), draws(Sampling::Cyclic, 7, 7));
+    }
+
+    #[test]
+    fn shuffling_uses_every_subset_once_a_pass_in_a_new_order() {
+        let mut passes: Vec<_> =
+            draws(Sampling::Shuffle, 9, 18).chunks(9).map(<[_]>::to_vec).collect();
+        assert_ne!(passes[0], passes[1]);
+        passes.iter_mut().for_each(|pass| pass.sort_unstable());
+        assert_eq!(passes, vec![(0..9).collect::<Vec<_>>(); 2]);
+    }
+
+    #[test]
+    fn importance_sampling_follows_the_weights() {
+        let ones: usize = draws(Sampling::Importance, 2, 10_000).into_iter().sum();
+        assert!((880..1120).contains(&ones), "{ones} is over four standard deviations from 1000");
+    }
+}
