@@ -81,8 +81,13 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn inverse_sqrt(self) -> Self {
-        unsafe { Self(_mm256_div_ps(_mm256_set1_ps(1.0), _mm256_sqrt_ps(self.0))) }
+    fn div(self, other: Self) -> Self {
+        unsafe { Self(_mm256_div_ps(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        unsafe { Self(_mm256_sqrt_ps(self.0)) }
     }
 
     #[inline(always)]

@@ -46,8 +46,8 @@ pub(crate) trait Vector: Copy {
     fn mul(self, other: Self) -> Self;
     /// self · factor + term, rounded once or twice.
     fn mul_add(self, factor: Self, term: Self) -> Self;
-    /// 1/√self
-    fn inverse_sqrt(self) -> Self;
+    fn div(self, other: Self) -> Self;
+    fn sqrt(self) -> Self;
     /// The greater of the two. A NaN in `self` stays.
     fn at_least(self, bound: Self) -> Self;
     /// The lesser of the two. A NaN in `self` stays.

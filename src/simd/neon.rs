@@ -70,8 +70,13 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
-    fn inverse_sqrt(self) -> Self {
-        unsafe { Self(vdivq_f32(vdupq_n_f32(1.0), vsqrtq_f32(self.0))) }
+    fn div(self, other: Self) -> Self {
+        unsafe { Self(vdivq_f32(self.0, other.0)) }
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        unsafe { Self(vsqrtq_f32(self.0)) }
     }
 
     #[inline(always)]

@@ -67,8 +67,13 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn inverse_sqrt(self) -> Self {
-        Self(self.0.map(|value| 1.0 / value.sqrt()))
+    fn div(self, other: Self) -> Self {
+        Self(from_fn(|k| self.0[k] / other.0[k]))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.map(f32::sqrt))
     }
 
     #[inline(always)]

@@ -70,8 +70,13 @@ impl Vector for Simd128 {
     }
 
     #[inline(always)]
-    fn inverse_sqrt(self) -> Self {
-        Self(f32x4_div(f32x4_splat(1.0), f32x4_sqrt(self.0)))
+    fn div(self, other: Self) -> Self {
+        Self(f32x4_div(self.0, other.0))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(f32x4_sqrt(self.0))
     }
 
     #[inline(always)]

@@ -46,11 +46,12 @@ impl Kernel for Wavefront<'_> {
         assert!(x.len() == rows * columns && task.diagonal.is_none_or(|d| d.len() == x.len()));
         let (slots, slot_len) =
             (iterations.min(rows) + 1, stride * if task.diagonal.is_some() { 6 } else { 4 });
-        if prox.ring.len() < slots * slot_len {
-            prox.ring = Buffer::zeros(slots * slot_len);
+        if prox.ring.len() < 3 * stride + slots * slot_len {
+            prox.ring = Buffer::zeros(3 * stride + slots * slot_len);
         }
         let (dual, ring) = (prox.dual.as_mut_ptr(), prox.ring.as_mut_ptr());
-        let sweep = Sweep::<V>::new(task, prox.unit, columns, stride);
+        let (trial, ring) = (ring, ring.wrapping_add(3 * stride));
+        let sweep = Sweep::<V>::new(task, prox.unit, columns, stride, trial);
         // SAFETY: row i has the dual's rows 2i + 2 and 2i + 3 and a slot of the ring, all `stride`
         // long. Row `rows` has only a slot. No reference to either buffer is alive.
         unsafe {
@@ -133,6 +134,8 @@ struct Sweep<'a, V> {
     task: &'a GradientProxTask<'a>,
     columns: usize,
     stride: usize,
+    /// Three rows, a vector of each in turn: p down and across before projection, and max(1, ‖p‖).
+    trial: *mut f32,
     step: f32,
     curvature: f32,
     /// Whether the ball is a disc. Otherwise it is a square, perhaps an infinite one.
@@ -143,13 +146,20 @@ struct Sweep<'a, V> {
 
 impl<'a, V: Vector> Sweep<'a, V> {
     #[inline(always)]
-    fn new(task: &'a GradientProxTask, unit: f32, columns: usize, stride: usize) -> Self {
+    fn new(
+        task: &'a GradientProxTask,
+        unit: f32,
+        columns: usize,
+        stride: usize,
+        trial: *mut f32,
+    ) -> Self {
         let (step, curvature) = (task.step * unit, task.dual_curvature * unit);
         let disc = task.isotropic && task.radius.is_finite();
         Self {
             task,
             columns,
             stride,
+            trial,
             step,
             curvature,
             disc,
@@ -195,8 +205,13 @@ impl<'a, V: Vector> Sweep<'a, V> {
 
     /// clip(z − τd∇ᵀr) at column `j`, given r in this row and r down in the row above.
     #[inline(always)]
-    unsafe fn primal_at(&self, row: Row, r: *const f32, above: V, step: V, j: usize) -> V {
+    unsafe fn primal_at(&self, row: Row, r: *const f32, above: V, weighted: bool, j: usize) -> V {
         unsafe {
+            let step = if weighted {
+                V::load(row.slot.add(STEP * self.stride + j))
+            } else {
+                V::splat(self.step)
+            };
             let across = r.add(self.stride + j);
             let divergence =
                 V::load(r.add(j)).sub(above).add(V::load(across).sub(V::load(across.sub(1))));
@@ -212,67 +227,53 @@ impl<'a, V: Vector> Sweep<'a, V> {
     unsafe fn primal(&self, row: Row, r: *const f32, above: *const f32, out: *mut f32) {
         for j in (0..self.columns).step_by(V::LANES) {
             unsafe {
-                let step = match self.task.diagonal {
-                    Some(_) => V::load(row.slot.add(STEP * self.stride + j)),
-                    None => V::splat(self.step),
-                };
-                self.primal_at(row, r, V::load(above.add(j)), step, j).store(out.add(j));
+                self.primal_at(row, r, V::load(above.add(j)), self.task.diagonal.is_some(), j)
+                    .store(out.add(j));
             }
         }
     }
 
-    /// Picks the loop that does no more than this pass needs.
+    /// Two loops, because a processor cannot overlap one whose chain of results is this long.
     #[inline(always)]
     unsafe fn iterate(&self, pass: Pass, flush: bool) {
+        let curved = flush || self.curvature > 0.0;
         unsafe {
-            if self.task.diagonal.is_some() {
-                self.iterate_as::<WEIGHTED>(pass);
-            } else if flush || self.curvature > 0.0 {
-                self.iterate_as::<CURVED>(pass);
-            } else {
-                self.iterate_as::<PLAIN>(pass);
+            match (self.task.diagonal.is_some(), curved, self.disc) {
+                (false, false, true) => self.ascend::<PLAIN, true>(pass),
+                (false, false, false) => self.ascend::<PLAIN, false>(pass),
+                (false, true, true) => self.ascend::<CURVED, true>(pass),
+                (false, true, false) => self.ascend::<CURVED, false>(pass),
+                (true, _, true) => self.ascend::<WEIGHTED, true>(pass),
+                (true, _, false) => self.ascend::<WEIGHTED, false>(pass),
+            }
+            match (self.disc, pass.momentum) {
+                (true, Some(momentum)) => self.project::<true, true>(pass.upper, momentum),
+                (true, None) => self.project::<true, false>(pass.upper, 0.0),
+                (false, Some(momentum)) => self.project::<false, true>(pass.upper, momentum),
+                (false, None) => self.project::<false, false>(pass.upper, 0.0),
             }
         }
     }
 
+    /// Writes x in the lower row, and the upper row's step on the dual into `trial`.
     #[inline(always)]
-    unsafe fn iterate_as<const KIND: u8>(&self, pass: Pass) {
-        unsafe {
-            match (self.disc, pass.momentum.is_some()) {
-                (true, true) => self.pass::<KIND, true, true>(pass),
-                (true, false) => self.pass::<KIND, true, false>(pass),
-                (false, true) => self.pass::<KIND, false, true>(pass),
-                (false, false) => self.pass::<KIND, false, false>(pass),
-            }
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn pass<const KIND: u8, const DISC: bool, const MOMENTUM: bool>(&self, pass: Pass) {
+    unsafe fn ascend<const KIND: u8, const DISC: bool>(&self, pass: Pass) {
         let (Pass { upper, lower, .. }, stride) = (pass, self.stride);
         let (r_upper, r_lower) = (self.point(upper, pass.ahead), self.point(lower, pass.ahead));
         let gain = if KIND == WEIGHTED { 1.0 } else { self.gain(2.0) };
         let gains = [V::splat(if pass.last { 0.0 } else { gain }), V::splat(gain)];
-        let (momentum, damping) =
-            (V::splat(pass.momentum.unwrap_or(0.0)), V::splat(-self.curvature));
-        let side = if self.task.radius.is_finite() { 1.0 } else { f32::INFINITY };
-        // Adding and subtracting this zeroes what would soon be denormal, or have a denormal square.
+        // Adding and subtracting this zeroes what is nearly denormal, or has such a square.
         let flush = V::splat(if DISC { 1e-9 } else { 1e-29 });
         for j in (0..self.columns).step_by(V::LANES) {
             unsafe {
                 let r = [V::load(r_upper.add(j)), V::load(r_upper.add(stride + j))];
-                let step = if KIND == WEIGHTED {
-                    V::load(lower.slot.add(STEP * stride + j))
-                } else {
-                    V::splat(self.step)
-                };
-                let below = self.primal_at(lower, r_lower, r[0], step, j);
+                let below = self.primal_at(lower, r_lower, r[0], KIND == WEIGHTED, j);
                 let x = upper.slot.add(X * stride + j);
                 let mut p = [below.sub(V::load(x)), V::load(x.add(1)).sub(V::load(x))];
                 below.store(lower.slot.add(X * stride + j));
                 for k in 0..2 {
                     if KIND != PLAIN {
-                        p[k] = r[k].mul_add(damping, p[k]);
+                        p[k] = r[k].mul_add(V::splat(-self.curvature), p[k]);
                     }
                     if KIND == WEIGHTED {
                         p[k] = p[k].mul(V::load(upper.slot.add(GAIN * stride + j)));
@@ -281,30 +282,43 @@ impl<'a, V: Vector> Sweep<'a, V> {
                     if KIND != PLAIN {
                         p[k] = p[k].add(flush).sub(flush);
                     }
+                    p[k].store(self.trial.add(3 * j + k * V::LANES));
                 }
-                let p = if DISC { onto_disc(p) } else { onto_square(p, side) };
-                for (k, ahead) in [AHEAD_DOWN, AHEAD_ACROSS].into_iter().enumerate() {
-                    let stored = upper.dual.add(k * stride + j);
-                    if MOMENTUM {
-                        p[k].sub(V::load(stored))
-                            .mul_add(momentum, p[k])
-                            .store(upper.slot.add(ahead * stride + j));
-                    }
-                    p[k].store(stored);
+                if DISC {
+                    let square = p[0].mul_add(p[0], p[1].mul(p[1]));
+                    square
+                        .at_least(V::splat(1.0))
+                        .sqrt()
+                        .store(self.trial.add(3 * j + 2 * V::LANES));
                 }
             }
         }
     }
-}
 
-#[inline(always)]
-fn onto_disc<V: Vector>([down, across]: [V; 2]) -> [V; 2] {
-    let shrink = down.mul_add(down, across.mul(across)).at_least(V::splat(1.0)).inverse_sqrt();
-    [down.mul(shrink), across.mul(shrink)]
-}
-
-#[inline(always)]
-fn onto_square<V: Vector>([down, across]: [V; 2], side: f32) -> [V; 2] {
-    let (low, high) = (V::splat(-side), V::splat(side));
-    [down.at_least(low).at_most(high), across.at_least(low).at_most(high)]
+    /// Projects `trial` onto the ball, as the row's new p, and moves r ahead of it.
+    #[inline(always)]
+    unsafe fn project<const DISC: bool, const MOMENTUM: bool>(&self, row: Row, momentum: f32) {
+        let side = if self.task.radius.is_finite() { 1.0 } else { f32::INFINITY };
+        for j in (0..self.columns).step_by(V::LANES) {
+            unsafe {
+                let trial = self.trial.add(3 * j);
+                let one = V::splat(1.0);
+                let shrink = if DISC { one.div(V::load(trial.add(2 * V::LANES))) } else { one };
+                for (k, ahead) in [AHEAD_DOWN, AHEAD_ACROSS].into_iter().enumerate() {
+                    let (p, stored) =
+                        (V::load(trial.add(k * V::LANES)), row.dual.add(k * self.stride + j));
+                    let p = if DISC {
+                        p.mul(shrink)
+                    } else {
+                        p.at_least(V::splat(-side)).at_most(V::splat(side))
+                    };
+                    if MOMENTUM {
+                        let r = p.sub(V::load(stored)).mul_add(V::splat(momentum), p);
+                        r.store(row.slot.add(ahead * self.stride + j));
+                    }
+                    p.store(stored);
+                }
+            }
+        }
+    }
 }
