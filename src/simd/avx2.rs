@@ -23,6 +23,11 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn splat_quad([a, b, c, d]: [f32; 4]) -> Self {
+        unsafe { Self(_mm256_setr_ps(a, b, c, d, a, b, c, d)) }
+    }
+
+    #[inline(always)]
     unsafe fn load(from: *const f32) -> Self {
         unsafe { Self(_mm256_loadu_ps(from)) }
     }
@@ -133,12 +138,22 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn pair_sums(self) -> [f32; 2] {
+    fn zip_quads(self, b: Self) -> [Self; 2] {
         unsafe {
-            let quad =
-                _mm_add_ps(_mm256_castps256_ps128(self.0), _mm256_extractf128_ps::<1>(self.0));
-            let pair = _mm_add_ps(quad, _mm_movehl_ps(quad, quad));
-            [_mm_cvtss_f32(pair), _mm_cvtss_f32(_mm_movehdup_ps(pair))]
+            [
+                Self(_mm256_permute2f128_ps::<0x20>(self.0, b.0)),
+                Self(_mm256_permute2f128_ps::<0x31>(self.0, b.0)),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn quad_sum(self) -> [f32; 4] {
+        unsafe {
+            std::mem::transmute(_mm_add_ps(
+                _mm256_castps256_ps128(self.0),
+                _mm256_extractf128_ps::<1>(self.0),
+            ))
         }
     }
 

@@ -21,7 +21,7 @@ pub(crate) use buffer::Buffer;
 /// The most lanes that any [`Vector`] has.
 pub(crate) const MAX_LANES: usize = 8;
 
-/// One or two quads of `f32`. Shuffles treat each quad alike and never cross between quads.
+/// One or two quads of `f32`. Shuffles of lanes treat each quad alike.
 ///
 /// Every pointer that an `unsafe` method is given must be valid for the values it loads or stores.
 /// None needs more alignment than an `f32`.
@@ -32,6 +32,7 @@ pub(crate) trait Vector: Copy {
     type Integers: Copy;
 
     fn splat(value: f32) -> Self;
+    fn splat_quad(quad: [f32; 4]) -> Self;
     unsafe fn load(from: *const f32) -> Self;
     unsafe fn store(self, to: *mut f32);
     /// Loads quad q from `at(q)`.
@@ -61,8 +62,10 @@ pub(crate) trait Vector: Copy {
     fn spread(self, b: Self) -> [Self; 4];
     /// [a₃, a₂, a₁, a₀]
     fn reverse(self) -> Self;
-    /// The sum of the even lanes and the sum of the odd lanes.
-    fn pair_sums(self) -> [f32; 2];
+    /// The quads of `self` and `b` in turn. With one quad each, that is `[self, b]`.
+    fn zip_quads(self, b: Self) -> [Self; 2];
+    /// The sum of the quads.
+    fn quad_sum(self) -> [f32; 4];
 
     /// first + k · step in lane k.
     fn ramp(first: i32, step: i32) -> Self::Integers;

@@ -17,6 +17,11 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
+    fn splat_quad([a, b, c, d]: [f32; 4]) -> Self {
+        unsafe { Self::load([a, b, c, d].as_ptr()) }
+    }
+
+    #[inline(always)]
     unsafe fn load(from: *const f32) -> Self {
         unsafe { Self(vld1q_f32(from)) }
     }
@@ -127,11 +132,13 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
-    fn pair_sums(self) -> [f32; 2] {
-        unsafe {
-            let pair = vadd_f32(vget_low_f32(self.0), vget_high_f32(self.0));
-            [vget_lane_f32::<0>(pair), vget_lane_f32::<1>(pair)]
-        }
+    fn zip_quads(self, b: Self) -> [Self; 2] {
+        [self, b]
+    }
+
+    #[inline(always)]
+    fn quad_sum(self) -> [f32; 4] {
+        unsafe { std::mem::transmute(self.0) }
     }
 
     #[inline(always)]

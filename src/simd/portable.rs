@@ -17,6 +17,11 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
+    fn splat_quad([a, b, c, d]: [f32; 4]) -> Self {
+        Self([a, b, c, d])
+    }
+
+    #[inline(always)]
     unsafe fn load(from: *const f32) -> Self {
         unsafe { Self(from.cast::<[f32; 4]>().read()) }
     }
@@ -107,8 +112,13 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn pair_sums(self) -> [f32; 2] {
-        [self.0[0] + self.0[2], self.0[1] + self.0[3]]
+    fn zip_quads(self, b: Self) -> [Self; 2] {
+        [self, b]
+    }
+
+    #[inline(always)]
+    fn quad_sum(self) -> [f32; 4] {
+        self.0
     }
 
     #[inline(always)]

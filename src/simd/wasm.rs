@@ -17,6 +17,11 @@ impl Vector for Simd128 {
     }
 
     #[inline(always)]
+    fn splat_quad([a, b, c, d]: [f32; 4]) -> Self {
+        Self(f32x4(a, b, c, d))
+    }
+
+    #[inline(always)]
     unsafe fn load(from: *const f32) -> Self {
         unsafe { Self(v128_load(from.cast())) }
     }
@@ -121,9 +126,13 @@ impl Vector for Simd128 {
     }
 
     #[inline(always)]
-    fn pair_sums(self) -> [f32; 2] {
-        let pair = f32x4_add(self.0, i32x4_shuffle::<2, 3, 2, 3>(self.0, self.0));
-        [f32x4_extract_lane::<0>(pair), f32x4_extract_lane::<1>(pair)]
+    fn zip_quads(self, b: Self) -> [Self; 2] {
+        [self, b]
+    }
+
+    #[inline(always)]
+    fn quad_sum(self) -> [f32; 4] {
+        unsafe { std::mem::transmute(self.0) }
     }
 
     #[inline(always)]

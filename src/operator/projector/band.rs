@@ -2,20 +2,22 @@
 //!
 //! In a band, lines are contiguous whether they are rows or columns, and have margins of zeros, so
 //! that a ray needs no test at the image's edge. It is small enough to stay in the cache while all
-//! rays cross it. With two layers, each cell also holds the pixel opposite its own.
+//! rays cross it. With several layers, each cell also holds the pixels that its own turns into.
 
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::trace::Window;
+use super::trace::{MARGIN, Window};
 use super::view::Lines;
 use crate::operator::Grid;
 use crate::simd::{Buffer, MAX_LANES, Vector, transpose};
 
-/// Taller bands spread the cost of starting a ray, but trace more of the margins.
-const MAX_HEIGHT: usize = 48;
+/// Taller bands spread the cost of starting a ray, but this much fits in any second-level cache.
+const MAX_BYTES: usize = 240_000;
+/// The cache lines that one ray touches must stay in the first level for its neighbour.
+const MAX_HEIGHT: usize = 144;
 
 /// A band that moves through the image.
 pub(super) struct Band<'a, V, const LAYERS: usize> {
@@ -24,7 +26,7 @@ pub(super) struct Band<'a, V, const LAYERS: usize> {
     lines: Lines,
     /// The image's lines that it holds now.
     held: Range<usize>,
-    /// The most that it holds. Each margin has this many cells.
+    /// The most that it holds.
     height: usize,
     /// The number of values from one line to the next.
     stride: usize,
@@ -35,11 +37,11 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// A band that is about to enter the image.
     #[inline(always)]
     pub fn new(grid: Grid, lines: Lines, scratch: &'a mut Buffer) -> Self {
-        let (count, cells) = lines.shape(grid);
-        let count = count.div_ceil(LAYERS);
-        let height = count.div_ceil(count.div_ceil(MAX_HEIGHT)).next_multiple_of(MAX_LANES);
+        let (count, cells) = (Self::line_count(grid, lines), lines.shape(grid).1);
         // An odd number of cache lines, so that the cells of a vertical ray fall in different sets.
-        let stride = (((cells + 2 * height) * LAYERS).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
+        let stride = (((cells + 2 * MARGIN) * LAYERS).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
+        let tallest = (MAX_BYTES / (stride * size_of::<f32>())).clamp(2 * MAX_LANES, MAX_HEIGHT);
+        let height = count.div_ceil(count.div_ceil(tallest)).next_multiple_of(MAX_LANES);
         if scratch.len() < height * stride {
             *scratch = Buffer::zeros(height * stride);
         }
@@ -54,25 +56,25 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
         }
     }
 
+    /// Turned layers hold the second half of the lines.
+    #[inline(always)]
+    fn line_count(grid: Grid, lines: Lines) -> usize {
+        lines.shape(grid).0.div_ceil(LAYERS.min(2))
+    }
+
     /// Moves on to the next lines, if there are any.
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
-        let count = self.lines.shape(self.grid).0.div_ceil(LAYERS);
+        let count = Self::line_count(self.grid, self.lines);
         self.held = self.held.end..count.min(self.held.end + self.height);
         !self.held.is_empty()
     }
 
     #[inline(always)]
     pub fn window(&mut self) -> Window<'_, V, LAYERS> {
-        let (height, cells) =
-            (self.held.len().next_multiple_of(V::LANES), self.lines.shape(self.grid).1);
-        Window::new(
-            &mut self.values[..height * self.stride],
-            self.held.start,
-            height,
-            self.height,
-            cells,
-        )
+        let lines = self.held.start..self.held.end.next_multiple_of(V::LANES);
+        let values = &mut self.values[..lines.len() * self.stride];
+        Window::new(values, lines, self.lines.shape(self.grid).1)
     }
 
     #[inline(always)]
@@ -83,10 +85,17 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// Fills the band from the image. Call it for every position of the band, in order.
     #[inline(always)]
     pub fn copy_from(&mut self, image: &[f32]) {
-        // Nothing below writes to the margins, so they need clearing only once.
-        let kept = if self.held.start == 0 { 0 } else { self.held.len() };
-        self.values[kept * self.stride..].fill(0.0);
+        // Nothing below writes to the margins, or to lines past the image's last.
+        if self.held.start == 0 {
+            let used = self.span(0);
+            for line in self.values.chunks_exact_mut(self.stride) {
+                line[..used.start].fill(0.0);
+                line[used.end..][..MARGIN * LAYERS].fill(0.0);
+            }
+        }
+        self.values[self.held.len() * self.stride..].fill(0.0);
         match self.lines {
+            _ if LAYERS == 4 => self.for_each_turned(|value, pixel| *value = image[pixel]),
             Lines::Rows => self.copy_rows(image),
             Lines::Columns => self.copy_columns(image),
         }
@@ -98,6 +107,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     pub fn add_to(&mut self, image: &mut [f32]) {
         self.drop_repeated_line();
         match self.lines {
+            _ if LAYERS == 4 => self.for_each_turned(|value, pixel| image[pixel] += *value),
             Lines::Rows => self.add_rows(image),
             Lines::Columns => self.add_columns(image),
         }
@@ -106,16 +116,35 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// Where the image's part of a line is in `values`.
     #[inline(always)]
     fn span(&self, line: usize) -> Range<usize> {
-        let start = (line - self.held.start) * self.stride + self.height * LAYERS;
+        let start = (line - self.held.start) * self.stride + MARGIN * LAYERS;
         start..start + self.lines.shape(self.grid).1 * LAYERS
     }
 
     /// The middle one of an odd number of lines is its own opposite, and must count only once.
     #[inline(always)]
     fn drop_repeated_line(&mut self) {
-        if LAYERS == 2 && 2 * self.held.end > self.lines.shape(self.grid).0 {
+        if LAYERS > 1 && 2 * self.held.end > self.lines.shape(self.grid).0 {
             let span = self.span(self.held.end - 1);
-            self.values[span].iter_mut().skip(1).step_by(2).for_each(|value| *value = 0.0);
+            self.values[span]
+                .chunks_exact_mut(LAYERS)
+                .for_each(|cell| cell[LAYERS / 2..].fill(0.0));
+        }
+    }
+
+    /// Visits each value of four layers, with the index of its pixel in the square image.
+    #[inline(always)]
+    fn for_each_turned(&mut self, mut visit: impl FnMut(&mut f32, usize)) {
+        let (side, last) = (self.grid.rows, self.grid.pixels() - 1);
+        for row in self.held.clone() {
+            let span = self.span(row);
+            for (column, cell) in self.values[span].as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                let (pixel, turned) = (row * side + column, (side - 1 - column) * side + row);
+                for (value, pixel) in
+                    cell.iter_mut().zip([pixel, turned, last - pixel, last - turned])
+                {
+                    visit(value, pixel);
+                }
+            }
         }
     }
 

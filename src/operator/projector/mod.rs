@@ -5,6 +5,7 @@ mod geometry;
 #[cfg(test)]
 mod plain;
 mod sweep;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod trace;

@@ -1,24 +1,18 @@
-//! Groups the rays by how they can be traced, and carries each group through the image.
-//!
-//! A half turn about the origin maps the pixel grid onto itself. If it also maps each ray onto
-//! another, its *twin*, then a ray's weights in the top half of the image are its twin's weights in
-//! the bottom half. The image is then *folded*: each cell holds a pixel and the opposite pixel, and
-//! one trace through half of the lines serves both rays.
+//! Groups the rays by the copy of the image that they cross, and carries each group through it.
+
+#![allow(unsafe_code)]
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::band::Band;
-use super::geometry::{Beam, Geometry};
+use super::geometry::Geometry;
+use super::symmetry::{self, Twin};
 use super::trace;
 use super::view::{Lines, Path, View};
 use crate::operator::Grid;
 use crate::simd::{self, Buffer, Kernel, Vector};
-
-/// Folding only some of the views costs a second copy of the image, which fewer views do not repay.
-const FEWEST_FOLDED_VIEWS: usize = 8;
 
 thread_local!(static SCRATCH: RefCell<Buffer> = RefCell::default());
 
@@ -26,97 +20,76 @@ thread_local!(static SCRATCH: RefCell<Buffer> = RefCell::default());
 struct Bundle {
     view: Arc<View>,
     bins: Range<usize>,
-    /// The index of bin 0 in the data.
-    data: usize,
-    /// The index of bin 0's twin in the data, and how that changes from bin to bin: by 1 or −1.
-    twin: (usize, isize),
+    /// For each layer, the first ray's index in the data, and 1 or −1 to reach the next ray's.
+    data: [(usize, isize); 4],
 }
 
 impl Bundle {
+    fn new(view: &Arc<View>, bins: Range<usize>, twins: &[Twin]) -> Self {
+        let count = view.paths.len();
+        let data = std::array::from_fn(|layer| match twins[layer % twins.len()] {
+            Twin { view, reversed: false } => (view * count + bins.start, 1),
+            Twin { view, reversed: true } => ((view + 1) * count - 1 - bins.start, -1),
+        });
+        Self { view: view.clone(), bins, data }
+    }
+
     #[inline(always)]
     fn paths(&self) -> &[Path] {
         &self.view.paths[self.bins.clone()]
     }
 
-    /// Where the values of its `k`th ray and of that ray's twin are in the data.
     #[inline(always)]
-    fn data_indices(&self, k: usize) -> [usize; 2] {
-        let bin = self.bins.start + k;
-        [self.data + bin, self.twin.0.wrapping_add_signed(self.twin.1 * bin as isize)]
+    fn data_index(&self, ray: usize, layer: usize) -> usize {
+        let (first, step) = self.data[layer];
+        first.wrapping_add_signed(step * ray as isize)
     }
 }
 
-/// All rays that step through the same lines of the same image, folded or not.
+/// All rays that step through the same lines of the same layers.
 pub(super) struct Sweep {
     grid: Grid,
     lines: Lines,
-    folded: bool,
+    layers: usize,
     bundles: Vec<Bundle>,
 }
 
 impl Sweep {
-    /// Puts each ray into one of at most four sweeps.
+    /// The sweeps that between them serve every ray once.
     pub fn plan(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Self> {
-        let twins = twins(geometry, views);
-        let mut sweeps = Vec::new();
-        for lines in [Lines::Rows, Lines::Columns] {
-            for folded in [true, false] {
-                let mut bundles = Vec::new();
-                for (index, view) in
-                    views.iter().enumerate().filter(|(index, _)| twins[*index].is_some() == folded)
-                {
-                    let (data, twin) = (index * geometry.bins, twins[index].unwrap_or_default());
-                    bundles.extend(view.bins(lines).map(|bins| Bundle {
-                        view: view.clone(),
-                        bins,
-                        data,
-                        twin,
-                    }));
-                }
-                if !bundles.is_empty() {
-                    sweeps.push(Self { grid: geometry.grid, lines, folded, bundles });
-                }
+        use Lines::{Columns, Rows};
+        let twins = symmetry::twins(geometry, views);
+        let sweep = |(lines, layers)| {
+            let mut bundles = Vec::new();
+            for (view, twins) in views.iter().zip(&twins).filter(|(_, twins)| twins.len() == layers)
+            {
+                bundles.extend(view.bins(lines).map(|bins| Bundle::new(view, bins, twins)));
             }
-        }
-        sweeps
+            (!bundles.is_empty()).then_some(Self { grid: geometry.grid, lines, layers, bundles })
+        };
+        [(Rows, 4), (Rows, 2), (Columns, 2), (Rows, 1), (Columns, 1)]
+            .into_iter()
+            .filter_map(sweep)
+            .collect()
     }
 
     /// Adds the projection along these rays to `data`.
     pub fn project(&self, image: &[f32], data: &mut [f32]) {
-        SCRATCH.with_borrow_mut(|scratch| match self.folded {
-            true => simd::run(Project::<2> { sweep: self, scratch, image, data }),
-            false => simd::run(Project::<1> { sweep: self, scratch, image, data }),
+        SCRATCH.with_borrow_mut(|scratch| match self.layers {
+            1 => simd::run(Project::<1> { sweep: self, scratch, image, data }),
+            2 => simd::run(Project::<2> { sweep: self, scratch, image, data }),
+            _ => simd::run(Project::<4> { sweep: self, scratch, image, data }),
         });
     }
 
     /// Adds the backprojection along these rays to `image`.
     pub fn backproject(&self, data: &[f32], image: &mut [f32]) {
-        SCRATCH.with_borrow_mut(|scratch| match self.folded {
-            true => simd::run(Backproject::<2> { sweep: self, scratch, data, image }),
-            false => simd::run(Backproject::<1> { sweep: self, scratch, data, image }),
+        SCRATCH.with_borrow_mut(|scratch| match self.layers {
+            1 => simd::run(Backproject::<1> { sweep: self, scratch, data, image }),
+            2 => simd::run(Backproject::<2> { sweep: self, scratch, data, image }),
+            _ => simd::run(Backproject::<4> { sweep: self, scratch, data, image }),
         });
     }
-}
-
-/// [`Bundle::twin`] for each view that is to be folded.
-fn twins(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Option<(usize, isize)>> {
-    let bins = geometry.bins;
-    if geometry.beam == Beam::Parallel && geometry.offset == 0.0 {
-        return (0..views.len()).map(|view| Some((view * bins + bins - 1, -1))).collect();
-    }
-    let mut twins = vec![None; views.len()];
-    let mut single = BTreeMap::new();
-    for (index, view) in views.iter().enumerate() {
-        if let Some(other) = single.remove(&view.opposite_angle()) {
-            (twins[index], twins[other]) = (Some((other * bins, 1)), Some((index * bins, 1)));
-        } else {
-            single.insert(view.angle, index);
-        }
-    }
-    if twins.iter().flatten().count() < views.len().min(FEWEST_FOLDED_VIEWS) {
-        twins.fill(None);
-    }
-    twins
 }
 
 struct Project<'a, const LAYERS: usize> {
@@ -137,11 +110,11 @@ impl<const LAYERS: usize> Kernel for Project<'_, LAYERS> {
             band.copy_from(image);
             let window = band.window();
             for bundle in &sweep.bundles {
-                for (k, path) in bundle.paths().iter().enumerate() {
-                    let Some(walk) = window.walk(path) else { continue };
-                    let (sums, indices) = (trace::gather(walk), bundle.data_indices(k));
-                    for layer in 0..LAYERS {
-                        data[indices[layer]] += path.length * sums[layer];
+                for (ray, path) in bundle.paths().iter().enumerate() {
+                    // SAFETY: a sweep's paths were made for its grid and its lines.
+                    let Some(walk) = (unsafe { window.walk(path) }) else { continue };
+                    for (layer, sum) in trace::gather(walk).into_iter().enumerate() {
+                        data[bundle.data_index(ray, layer)] += path.length * sum;
                     }
                 }
             }
@@ -170,14 +143,15 @@ impl<const LAYERS: usize> Kernel for Backproject<'_, LAYERS> {
                 let paths = bundle.paths();
                 for turn in 0..paths.len().next_multiple_of(4) {
                     // Neighbours share cells, and a load that overlaps a recent store stalls.
-                    let k = turn & !3 | [1, 3, 0, 2][turn & 3];
-                    let Some(path) = paths.get(k) else { continue };
-                    let Some(walk) = window.walk(path) else { continue };
-                    let indices = bundle.data_indices(k);
-                    trace::scatter(
-                        walk,
-                        [path.length * data[indices[0]], path.length * data[indices[LAYERS - 1]]],
-                    );
+                    let ray = turn & !3 | [1, 3, 0, 2][turn & 3];
+                    let Some(path) = paths.get(ray) else { continue };
+                    // SAFETY: a sweep's paths were made for its grid and its lines.
+                    let Some(walk) = (unsafe { window.walk(path) }) else { continue };
+                    let mut values = [0.0; LAYERS];
+                    for (layer, value) in values.iter_mut().enumerate() {
+                        *value = path.length * data[bundle.data_index(ray, layer)];
+                    }
+                    trace::scatter(walk, values);
                 }
             }
             band.add_to(image);

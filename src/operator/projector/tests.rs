@@ -33,9 +33,12 @@ fn any_geometry(random: &mut Generator) -> Geometry {
         [random.random_range(1..10), random.random_range(10..140)][random.random_range(0..4).min(1)]
     };
     let (grid, bins, views) = (Grid::new(side(), side()), side(), random.random_range(1..14));
+    let grid = if random.random() { Grid::new(grid.rows, grid.rows) } else { grid };
     let pixel = 10f64.powf(random.random_range(-2.0..2.0));
     let corner = pixel * (grid.rows as f64).hypot(grid.columns as f64) / 2.0;
-    let angles_deg = match random.random_range(0..4) {
+    let angles_deg = match random.random_range(0..6) {
+        3 => Geometry::even_angles(32 + 2 * views, 360.0),
+        4 => (0..views + 40).map(|view| -7.5 * view as f64).collect(),
         0 => Geometry::even_angles(views, 180.0),
         1 => Geometry::even_angles(2 * views, 360.0),
         2 => (0..=views + 4).map(|view| 45.0 * view as f64).collect(),

@@ -6,58 +6,61 @@
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::view::{CELL, FRACTION_BITS, Path};
-use crate::simd::Vector;
+use crate::simd::{MAX_LANES, Vector};
 
-/// The memory of a band: `height` lines of `stride` cells of `LAYERS` values.
+/// The cells that a band has before and after the image's part of each line. A walk starts and ends
+/// on whole rounds, so it can stray this far.
+pub(super) const MARGIN: usize = MAX_LANES;
+
+/// The memory of a band, for rays to walk through.
 #[derive(Clone, Copy)]
 pub(super) struct Window<'a, V, const LAYERS: usize> {
     values: *mut f32,
-    first_line: i64,
-    height: usize,
+    first_line: usize,
+    end_line: usize,
+    /// From one line to the next, as a position.
     stride: i64,
-    margin: i64,
-    cells: i64,
     borrow: PhantomData<(&'a mut [f32], V)>,
 }
 
 impl<'a, V: Vector, const LAYERS: usize> Window<'a, V, LAYERS> {
-    /// Each line has `margin` cells before the image's `cells`, and at least as many after them.
+    /// `values` has whole rounds of `lines`, each with the image's `cells` between two margins.
     #[inline(always)]
-    pub fn new(
-        values: &'a mut [f32],
-        first_line: usize,
-        height: usize,
-        margin: usize,
-        cells: usize,
-    ) -> Self {
-        let stride = values.len() / (height * LAYERS);
+    pub fn new(values: &'a mut [f32], lines: Range<usize>, cells: usize) -> Self {
+        let stride = values.len() / (lines.len() * LAYERS);
         assert!(
-            height.is_multiple_of(V::LANES) && margin >= height && stride >= cells + 2 * margin
+            lines.start.is_multiple_of(V::LANES)
+                && lines.end.is_multiple_of(V::LANES)
+                && stride >= cells + 2 * MARGIN
         );
-        let [stride, margin, cells] = [stride, margin, cells].map(|cells| cells as i64 * CELL);
-        let (values, first_line) = (values.as_mut_ptr(), first_line as i64);
-        Self { values, first_line, height, stride, margin, cells, borrow: PhantomData }
+        let (first_line, end_line, stride) = (lines.start, lines.end, stride as i64 * CELL);
+        Self { values: values.as_mut_ptr(), first_line, end_line, stride, borrow: PhantomData }
     }
 
     /// The ray's steps through the band, unless it misses the image there.
+    ///
+    /// # Safety
+    /// The path must have been made for lines of as many cells as the window's.
     #[inline(always)]
-    pub fn walk(self, path: &Path) -> Option<Walk<'a, V, LAYERS>> {
-        let slope = path.slope();
-        let entry = path.origin + self.first_line * slope;
-        let exit = entry + (self.height as i64 - 1) * slope;
-        if entry.max(exit) <= -CELL || entry.min(exit) >= self.cells {
+    pub unsafe fn walk(self, path: &Path) -> Option<Walk<'a, V, LAYERS>> {
+        let lines = path.lines();
+        let (first, end) = (lines.start.max(self.first_line), lines.end.min(self.end_line));
+        if first >= end {
             return None;
         }
-        // The ray comes within a cell of the image and drifts by under `height` cells, so it stays
-        // inside the margins: every address of the walk is inside the band.
+        // Whole rounds add under `LANES` steps at each end, each of at most one cell: every address
+        // of the walk is inside the margins.
+        let first = first - first % V::LANES;
+        let entry = path.position(first);
         Some(Walk {
             values: self.values,
-            position: self.margin + entry,
-            step: self.stride + slope,
-            fractions: V::ramp(entry as i32 ^ i32::MIN, slope as i32),
-            rounds: self.height / V::LANES,
+            position: (first - self.first_line) as i64 * self.stride + MARGIN as i64 * CELL + entry,
+            step: self.stride + path.slope(),
+            fractions: V::ramp(entry as i32 ^ i32::MIN, path.slope() as i32),
+            rounds: (end - first).div_ceil(V::LANES),
             borrow: PhantomData,
         })
     }
@@ -83,6 +86,12 @@ impl<V: Vector, const LAYERS: usize> Walk<'_, V, LAYERS> {
         self.values.wrapping_add(cell as usize * LAYERS)
     }
 
+    /// With four layers a round's cells fill eight vectors: the `k`th of either half of them.
+    #[inline(always)]
+    fn vector(&self, half: usize, k: usize) -> *mut f32 {
+        if V::LANES == 8 { self.cell(4 * half + k) } else { self.cell(k).wrapping_add(4 * half) }
+    }
+
     /// The weights of the cells before and after the ray, at each step of this round.
     #[inline(always)]
     fn weights(&self) -> (V, V) {
@@ -101,51 +110,71 @@ impl<V: Vector, const LAYERS: usize> Walk<'_, V, LAYERS> {
 
 /// The weighted sum of the cells along the ray, for each layer.
 #[inline(always)]
-pub(super) fn gather<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>) -> [f32; 2] {
-    let mut sums = [V::splat(0.0); 2];
+pub(super) fn gather<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>) -> [f32; LAYERS] {
+    // Several sums, so that no addition waits for the last.
+    let mut sums = [V::splat(0.0); 4];
     for _ in 0..walk.rounds {
         let (before, after) = walk.weights();
         // SAFETY: `Window::walk` keeps both cells of every step inside the band.
         unsafe {
-            if LAYERS == 2 {
-                let weights = before.spread(after);
-                for k in 0..4 {
+            if LAYERS == 1 {
+                for (k, weights) in before.zip(after).into_iter().enumerate() {
+                    let cells = V::load_pairs(|quad, pair| walk.cell(4 * quad + 2 * k + pair));
+                    sums[k] = cells.mul_add(weights, sums[k]);
+                }
+            } else if LAYERS == 2 {
+                for (k, weights) in before.spread(after).into_iter().enumerate() {
                     let cells = V::load_quads(|quad| walk.cell(4 * quad + k));
-                    sums[k % 2] = cells.mul_add(weights[k], sums[k % 2]);
+                    sums[k % 2] = cells.mul_add(weights, sums[k % 2]);
                 }
             } else {
-                let weights = before.zip(after);
-                for k in 0..2 {
-                    let cells = V::load_pairs(|quad, pair| walk.cell(4 * quad + 2 * k + pair));
-                    sums[k] = cells.mul_add(weights[k], sums[k]);
+                for (half, weights) in before.zip_quads(after).into_iter().enumerate() {
+                    for (k, weights) in weights.spread(weights).into_iter().enumerate() {
+                        sums[k] = V::load(walk.vector(half, k)).mul_add(weights, sums[k]);
+                    }
                 }
             }
         }
         walk.next_round();
     }
-    let [even, odd] = sums[0].add(sums[1]).pair_sums();
-    if LAYERS == 2 { [even, odd] } else { [even + odd, 0.0] }
+    let sum = sums[0].add(sums[1]);
+    let [a, b, c, d] = if LAYERS == 4 { sum.add(sums[2].add(sums[3])) } else { sum }.quad_sum();
+    std::array::from_fn(|layer| match LAYERS {
+        1 => (a + c) + (b + d),
+        2 => [a + c, b + d][layer],
+        _ => [a, b, c, d][layer],
+    })
 }
 
-/// Adds a weighted value for each layer to the cells along the ray. With one layer, give it twice.
+/// Adds a weighted value for each layer to the cells along the ray.
 #[inline(always)]
-pub(super) fn scatter<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>, values: [f32; 2]) {
-    let [values, _] = V::splat(values[0]).zip(V::splat(values[1]));
+pub(super) fn scatter<V: Vector, const LAYERS: usize>(
+    mut walk: Walk<V, LAYERS>,
+    values: [f32; LAYERS],
+) {
+    let values = V::splat_quad(std::array::from_fn(|lane| values[lane % LAYERS]));
     for _ in 0..walk.rounds {
         let (before, after) = walk.weights();
         // SAFETY: as in `gather`. Each step is on its own line, so no two overlap.
         unsafe {
-            if LAYERS == 2 {
-                for (k, weights) in before.spread(after).into_iter().enumerate() {
-                    let at = |quad| walk.cell(4 * quad + k);
-                    values.mul_add(weights, V::load_quads(|quad| at(quad))).store_quads(at);
-                }
-            } else {
+            if LAYERS == 1 {
                 for (k, weights) in before.zip(after).into_iter().enumerate() {
                     let at = |quad, pair| walk.cell(4 * quad + 2 * k + pair);
                     values
                         .mul_add(weights, V::load_pairs(|quad, pair| at(quad, pair)))
                         .store_pairs(at);
+                }
+            } else if LAYERS == 2 {
+                for (k, weights) in before.spread(after).into_iter().enumerate() {
+                    let at = |quad| walk.cell(4 * quad + k);
+                    values.mul_add(weights, V::load_quads(|quad| at(quad))).store_quads(at);
+                }
+            } else {
+                for (half, weights) in before.zip_quads(after).into_iter().enumerate() {
+                    for (k, weights) in weights.spread(weights).into_iter().enumerate() {
+                        let at = walk.vector(half, k);
+                        values.mul_add(weights, V::load(at)).store(at);
+                    }
                 }
             }
         }

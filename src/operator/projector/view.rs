@@ -12,7 +12,7 @@ pub(super) const CELL: i64 = 1 << FRACTION_BITS;
 /// Slopes drop two bits, so that ±1 fits in an `i32`.
 const SLOPE_UNIT: i64 = 4;
 
-/// Angles are rounded to 2⁻³² degrees, so that opposite views are exactly opposite.
+/// Angles are rounded to 2⁻³² degrees, so that quarter turns are exact.
 const DEGREE: i64 = 1 << 32;
 
 /// What a ray steps through. The kernels call these *lines*, and the pixels along one *cells*.
@@ -36,24 +36,63 @@ impl Lines {
 #[derive(Clone, Copy)]
 pub(super) struct Path {
     /// Where it crosses line 0.
-    pub origin: i64,
+    origin: i64,
     slope: i32,
     /// Its length from one line to the next.
     pub length: f32,
+    /// See [`Self::lines`].
+    first: u16,
+    end: u16,
 }
 
 impl Path {
+    /// The path through `cell` on line 0 of an image with `count` lines of `cells` pixels.
+    fn new(cell: f64, slope: f64, pixel: f64, (count, cells): (usize, usize)) -> Self {
+        let mut path = Self {
+            // A ray this far away misses any image, and sums of positions cannot overflow.
+            origin: (cell.clamp(-1e6, 1e6) * CELL as f64) as i64,
+            slope: (slope.clamp(-1.0, 1.0) * (CELL / SLOPE_UNIT) as f64) as i32,
+            length: (pixel * (1.0 + slope * slope).sqrt()) as f32,
+            first: 0,
+            end: 0,
+        };
+        // Seen from the side that the ray comes from, it is inside while 0 < ahead < width.
+        let width = (cells as i64 + 1) * CELL;
+        let ahead = if path.slope >= 0 { path.origin + CELL } else { width - CELL - path.origin };
+        let speed = path.slope().abs();
+        let first_line_at = |distance: i64| match distance - ahead {
+            ..=0 => 0,
+            gap if gap > (count as i64 - 1) * speed => count as u16,
+            gap => ((gap + speed - 1) / speed) as u16,
+        };
+        (path.first, path.end) = (first_line_at(1), first_line_at(width));
+        path
+    }
+
     /// How far it moves along the lines per step: at most one [`CELL`] either way.
     #[inline(always)]
     pub fn slope(&self) -> i64 {
         i64::from(self.slope) * SLOPE_UNIT
+    }
+
+    /// Where it crosses a line.
+    #[inline(always)]
+    pub fn position(&self, line: usize) -> i64 {
+        self.origin + line as i64 * self.slope()
+    }
+
+    /// Exactly the lines on which it is less than a cell from the image's first or last pixel, or
+    /// between them. The kernels' memory safety rests on this.
+    #[inline(always)]
+    pub fn lines(&self) -> Range<usize> {
+        self.first.into()..self.end.into()
     }
 }
 
 /// A view, shared by a projector and its subsets.
 pub(super) struct View {
     /// From 0° up to 360°, in units of [`DEGREE`].
-    pub angle: i64,
+    angle: i64,
     /// One for each bin.
     pub paths: Vec<Path>,
     /// Which bins step through what. A fan can have some of each kind.
@@ -67,18 +106,16 @@ impl View {
         let mut view = Self { angle, paths: Vec::with_capacity(geometry.bins), runs: Vec::new() };
         for bin in 0..geometry.bins {
             let ray = geometry.ray(direction, bin);
-            let (lines, line, cell, slope) = if ray.down.abs() >= ray.across.abs() {
+            // A quarter turn must swap rows and columns, even for a ray at exactly 45°.
+            let (down, across) = (ray.down.abs(), ray.across.abs());
+            let steep = down > across || ray.down == ray.across;
+            let (lines, line, cell, slope) = if steep {
                 (Lines::Rows, ray.row, ray.column, ray.across / ray.down)
             } else {
                 (Lines::Columns, ray.column, ray.row, ray.down / ray.across)
             };
-            // A ray this far away misses any image, and sums of positions cannot overflow.
-            let origin = (cell - line * slope).clamp(-1e6, 1e6);
-            view.paths.push(Path {
-                origin: (origin * CELL as f64) as i64,
-                slope: (slope.clamp(-1.0, 1.0) * (CELL / SLOPE_UNIT) as f64) as i32,
-                length: (geometry.pixel * (1.0 + slope * slope).sqrt()) as f32,
-            });
+            let shape = lines.shape(geometry.grid);
+            view.paths.push(Path::new(cell - line * slope, slope, geometry.pixel, shape));
             match view.runs.last_mut() {
                 Some((last, bins)) if *last == lines => bins.end += 1,
                 _ => view.runs.push((lines, bin..bin + 1)),
@@ -87,9 +124,9 @@ impl View {
         view
     }
 
-    /// The angle half a turn away.
-    pub fn opposite_angle(&self) -> i64 {
-        (self.angle + 180 * DEGREE) % (360 * DEGREE)
+    /// The angle after some quarter turns anticlockwise.
+    pub fn turned(&self, quarters: usize) -> i64 {
+        (self.angle + 90 * quarters as i64 * DEGREE) % (360 * DEGREE)
     }
 
     /// The runs of bins whose rays step through `lines`.
