@@ -28,8 +28,14 @@ pub(super) fn check_shape(shape: &[usize]) -> Result<()> {
     if count(shape) <= MAX_VALUES as u64 {
         return Ok(());
     }
-    let cause = format!("an array of {} is too large: the limit is {MAX_VALUES} values", describe_shape(shape));
-    Err(Error::new(cause, "Take one slice of a stack with `sinoptic import`, or bin or crop the array first"))
+    let cause = format!(
+        "an array of {} is too large: the limit is {MAX_VALUES} values",
+        describe_shape(shape)
+    );
+    Err(Error::new(
+        cause,
+        "Take one slice of a stack with `sinoptic import`, or bin or crop the array first",
+    ))
 }
 
 /// Refuses a compression bomb.
@@ -37,8 +43,13 @@ pub(super) fn check_inflation(stored: u64, unpacked: u64) -> Result<()> {
     if unpacked <= HARMLESS.max(stored.saturating_mul(MAX_RATIO)) {
         return Ok(());
     }
-    let cause = format!("{stored} bytes claim to unpack to {unpacked}, over the limit of {MAX_RATIO} times as many");
-    Err(Error::new(cause, "The file is damaged or a compression bomb. If it is sound, save it without compression"))
+    let cause = format!(
+        "{stored} bytes claim to unpack to {unpacked}, over the limit of {MAX_RATIO} times as many"
+    );
+    Err(Error::new(
+        cause,
+        "The file is damaged or a compression bomb. If it is sound, save it without compression",
+    ))
 }
 
 /// Refuses a file that ends before its header says.
@@ -46,21 +57,32 @@ pub(super) fn check_length(promised: u64, present: u64) -> Result<()> {
     if promised <= present {
         return Ok(());
     }
-    Err(Error::new(format!("the file is truncated: its header promises {promised} bytes, and it has {present}"), AGAIN))
+    Err(Error::new(
+        format!(
+            "the file is truncated: its header promises {promised} bytes, and it has {present}"
+        ),
+        AGAIN,
+    ))
 }
 
 pub(super) fn check_entries(entries: usize) -> Result<()> {
     if entries <= MAX_ENTRIES {
         return Ok(());
     }
-    Err(Error::new(format!("the file has more than {MAX_ENTRIES} parts"), "Save the scan in a file of its own"))
+    Err(Error::new(
+        format!("the file has more than {MAX_ENTRIES} parts"),
+        "Save the scan in a file of its own",
+    ))
 }
 
 const AGAIN: &str = "Copy, download or save it again";
 
 pub(super) fn damaged(detail: impl Display) -> Error {
     let detail: String = detail.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
-    Error::new(format!("the file is truncated or damaged ({})", detail.trim_end_matches('.')), AGAIN)
+    Error::new(
+        format!("the file is truncated or damaged ({})", detail.trim_end_matches('.')),
+        AGAIN,
+    )
 }
 
 pub(super) fn describe_shape(shape: &[usize]) -> String {

@@ -37,12 +37,17 @@ struct Variable {
 
 impl Variable {
     fn stream(&self) -> Stream<'static> {
-        if self.compressed { Stream::decoded(ZlibDecoder::new(self.stored.reader())) } else { Stream::plain(&self.stored) }
+        if self.compressed {
+            Stream::decoded(ZlibDecoder::new(self.stored.reader()))
+        } else {
+            Stream::plain(&self.stored)
+        }
     }
 }
 
 pub(super) fn open(file: Window) -> Result<Opened> {
-    let big_endian = byte_order(&file.head(HEADER as usize)?).ok_or_else(|| damaged("its MAT header is incomplete"))?;
+    let big_endian = byte_order(&file.head(HEADER as usize)?)
+        .ok_or_else(|| damaged("its MAT header is incomplete"))?;
     let (mut entries, mut arrays) = (Vec::new(), Vec::new());
     let (mut offset, mut walked, mut variables) = (HEADER, 0, 0);
     while offset < file.size() {
@@ -57,7 +62,13 @@ pub(super) fn open(file: Window) -> Result<Opened> {
         };
         offset += 8 + size;
 
-        let mut walker = Walker { stream: variable.stream(), big_endian, found: Vec::new(), file_size: file.size(), walked };
+        let mut walker = Walker {
+            stream: variable.stream(),
+            big_endian,
+            found: Vec::new(),
+            file_size: file.size(),
+            walked,
+        };
         let room = if variable.compressed { u64::MAX } else { variable.stored.size() };
         let end = walker.matrix(None, room, 0)?;
         walked += walker.stream.position();
@@ -145,11 +156,15 @@ impl Walker {
         match class {
             // The nameless variable is MATLAB's own store of objects.
             _ if path.is_empty() => {}
-            1 => self.children(1..=count(&shape), end, depth, &|index| format!("{path}{{{index}}}"))?,
+            1 => {
+                self.children(1..=count(&shape), end, depth, &|index| format!("{path}{{{index}}}"))?
+            }
             2 => self.fields(&path, count(&shape), end, depth)?,
             4 => self.text(&path, &shape)?,
             5 => self.note(&path, &shape, Content::Other("a sparse matrix")),
-            6..=15 if flags & COMPLEX_FLAG != 0 => self.note(&path, &shape, Content::Other("complex numbers")),
+            6..=15 if flags & COMPLEX_FLAG != 0 => {
+                self.note(&path, &shape, Content::Other("complex numbers"))
+            }
             6..=15 => self.numbers(&path, shape, end)?,
             _ => self.note(&path, &shape, Content::Other("a MATLAB object")),
         }
@@ -160,7 +175,13 @@ impl Walker {
         self.found.push((Entry::new(path, shape, content), None));
     }
 
-    fn children(&mut self, indices: std::ops::RangeInclusive<u64>, end: u64, depth: usize, path: &dyn Fn(u64) -> String) -> Result<()> {
+    fn children(
+        &mut self,
+        indices: std::ops::RangeInclusive<u64>,
+        end: u64,
+        depth: usize,
+        path: &dyn Fn(u64) -> String,
+    ) -> Result<()> {
         // Reaching a child means unpacking all that comes before it.
         check_inflation(self.file_size, self.walked + end)?;
         for index in indices {
@@ -203,10 +224,13 @@ impl Walker {
             13 => Number::new(Kind::Unsigned, 8, self.big_endian),
             _ => None,
         };
-        let number = number.ok_or_else(|| damaged(format!("`{path}` has the unknown type {}", tag.kind)))?;
+        let number =
+            number.ok_or_else(|| damaged(format!("`{path}` has the unknown type {}", tag.kind)))?;
         let packed = Packed { start: self.stream.position(), shape, number, column_major: true };
         if packed.end() != packed.start + tag.size || packed.end() > end {
-            return Err(damaged(format!("`{path}` does not have as many values as its shape promises")));
+            return Err(damaged(format!(
+                "`{path}` does not have as many values as its shape promises"
+            )));
         }
         self.found.push((Entry::new(path, &packed.shape, Content::Numbers), Some(packed)));
         Ok(())

@@ -14,12 +14,18 @@ const MAX_HEADER: u64 = 1 << 16;
 
 pub(super) fn open(file: Window) -> Result<Opened> {
     let (entry, packed) = read_header("data", &mut Stream::plain(&file), file.size())?;
-    let read = move |_, region: &_| packed.as_ref().expect("only numbers are read").read(&mut Stream::plain(&file), region);
+    let read = move |_, region: &_| {
+        packed.as_ref().expect("only numbers are read").read(&mut Stream::plain(&file), region)
+    };
     Ok((vec![entry], Box::new(read)))
 }
 
 /// Describes the array in a stream of `size` bytes, and says where its values are if they are real numbers.
-pub(super) fn read_header(path: &str, stream: &mut Stream, size: u64) -> Result<(Entry, Option<Packed>)> {
+pub(super) fn read_header(
+    path: &str,
+    stream: &mut Stream,
+    size: u64,
+) -> Result<(Entry, Option<Packed>)> {
     let width = match stream.take(8)?.strip_prefix(MAGIC) {
         Some([1, _]) => 2,
         Some([2 | 3, _]) => 4,
@@ -30,7 +36,8 @@ pub(super) fn read_header(path: &str, stream: &mut Stream, size: u64) -> Result<
         return Err(damaged(format!("its NPY header is {length} bytes long")));
     }
     let header = String::from_utf8_lossy(&stream.take(length as usize)?).replace('"', "'");
-    let (descr, shape, column_major) = parse(&header).ok_or_else(|| damaged("its NPY header makes no sense"))?;
+    let (descr, shape, column_major) =
+        parse(&header).ok_or_else(|| damaged("its NPY header makes no sense"))?;
 
     let big_endian = descr.starts_with('>');
     let mut code = descr.trim_start_matches(['<', '>', '|', '=']).chars();
@@ -42,7 +49,9 @@ pub(super) fn read_header(path: &str, stream: &mut Stream, size: u64) -> Result<
         Some('u' | 'b') => Kind::Unsigned,
         Some('U') if shape.is_empty() && width <= MAX_TEXT => {
             let units = stream.take(4 * width)?;
-            let text = units.chunks(4).filter_map(|unit| char::from_u32(unsigned(unit, big_endian) as u32));
+            let text = units
+                .chunks(4)
+                .filter_map(|unit| char::from_u32(unsigned(unit, big_endian) as u32));
             return described(Content::Text(text.filter(|&c| c != '\0').collect()));
         }
         Some('U' | 'S') => return described(Content::Other("strings")),
@@ -60,15 +69,18 @@ pub(super) fn read_header(path: &str, stream: &mut Stream, size: u64) -> Result<
 
 /// The type, shape and order in a Python literal such as `{'descr': '<f4', 'fortran_order': False, 'shape': (5, 7)}`.
 fn parse(header: &str) -> Option<(&str, Vec<usize>, bool)> {
-    let after = |key: &str| Some(header.rsplit_once(key)?.1.trim_start().strip_prefix(':')?.trim_start());
+    let after =
+        |key: &str| Some(header.rsplit_once(key)?.1.trim_start().strip_prefix(':')?.trim_start());
     // A list in place of the string describes records.
-    let descr = after("'descr'")?.strip_prefix('\'').map_or(Some("V"), |rest| rest.split('\'').next())?;
+    let descr =
+        after("'descr'")?.strip_prefix('\'').map_or(Some("V"), |rest| rest.split('\'').next())?;
     let tuple = after("'shape'")?.strip_prefix('(')?.split_once(')')?.0;
     // Python 2 wrote long integers as `5L`.
     let lengths = tuple.split([',', ' ', 'L']).filter(|word| !word.is_empty());
     let shape: Vec<usize> = lengths.map(|word| word.parse().ok()).collect::<Option<_>>()?;
     let order = after("'fortran_order'")?;
-    let valid = shape.len() <= MAX_DEPTH && (order.starts_with("True") || order.starts_with("False"));
+    let valid =
+        shape.len() <= MAX_DEPTH && (order.starts_with("True") || order.starts_with("False"));
     valid.then(|| (descr, shape, order.starts_with("True")))
 }
 

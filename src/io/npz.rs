@@ -25,14 +25,19 @@ struct Member {
 
 impl Member {
     fn unpack(&self) -> Box<dyn Read> {
-        if self.deflated { Box::new(DeflateDecoder::new(self.stored.reader())) } else { Box::new(self.stored.clone()) }
+        if self.deflated {
+            Box::new(DeflateDecoder::new(self.stored.reader()))
+        } else {
+            Box::new(self.stored.clone())
+        }
     }
 }
 
 pub(super) fn open(file: Window) -> Result<Opened> {
     let (mut entries, mut arrays) = (Vec::new(), Vec::new());
     for (name, member) in members(&file)? {
-        let (entry, packed) = npy::read_header(&name, &mut Stream::decoded(member.unpack()), member.size)?;
+        let (entry, packed) =
+            npy::read_header(&name, &mut Stream::decoded(member.unpack()), member.size)?;
         entries.push(entry);
         arrays.push((member, packed));
     }
@@ -48,14 +53,21 @@ pub(super) fn open(file: Window) -> Result<Opened> {
         let mut stream = Stream::decoded(&mut checked);
         let array = packed.read(&mut stream, region)?;
         stream.finish(packed.end())?;
-        if checked.crc().sum() == member.checksum { Ok(array) } else { Err(damaged("its checksum is wrong")) }
+        if checked.crc().sum() == member.checksum {
+            Ok(array)
+        } else {
+            Err(damaged("its checksum is wrong"))
+        }
     };
     Ok((entries, Box::new(read)))
 }
 
 /// A little-endian field of a record.
 fn field(record: &[u8], at: usize, size: usize) -> Result<u64> {
-    record.get(at..at + size).map(|bytes| unsigned(bytes, false)).ok_or_else(|| damaged("a ZIP record is cut short"))
+    record
+        .get(at..at + size)
+        .map(|bytes| unsigned(bytes, false))
+        .ok_or_else(|| damaged("a ZIP record is cut short"))
 }
 
 /// Where the central directory starts, and how many files it lists.
@@ -65,7 +77,11 @@ fn directory(file: &Window) -> Result<(u64, u64)> {
     let tail = file.bytes(file.size() - size, size as usize)?;
     let end = tail.windows(4).rposition(|bytes| bytes == b"PK\x05\x06");
     let end = end.ok_or_else(|| damaged("the ZIP directory at its end is missing"))?;
-    match end.checked_sub(20).map(|locator| &tail[locator..]).filter(|locator| locator.starts_with(b"PK\x06\x07")) {
+    match end
+        .checked_sub(20)
+        .map(|locator| &tail[locator..])
+        .filter(|locator| locator.starts_with(b"PK\x06\x07"))
+    {
         Some(locator) => {
             let record = file.bytes(field(locator, 8, 8)?, 56)?;
             Ok((field(&record, 48, 8)?, field(&record, 32, 8)?))
@@ -89,7 +105,10 @@ fn members(file: &Window) -> Result<Vec<(String, Member)>> {
         let name = stream.take(field(&record, 28, 2)? as usize)?;
         let extra = stream.take(field(&record, 30, 2)? as usize)?;
         stream.skip_to(stream.position() + field(&record, 32, 2)?)?;
-        let Some(name) = name.strip_suffix(b".npy").filter(|name| !name.starts_with(b"__MACOSX")) else { continue };
+        let Some(name) = name.strip_suffix(b".npy").filter(|name| !name.starts_with(b"__MACOSX"))
+        else {
+            continue;
+        };
 
         let method = field(&record, 10, 2)?;
         if field(&record, 8, 2)? & 1 == 1 || !matches!(method, 0 | 8) {
@@ -103,8 +122,10 @@ fn members(file: &Window) -> Result<Vec<(String, Member)>> {
         };
         let (size, stored_size, offset) = (widened(24)?, widened(20)?, widened(42)?);
         let local = file.bytes(offset, 30)?;
-        let stored = file.part(offset + 30 + field(&local, 26, 2)? + field(&local, 28, 2)?, stored_size)?;
-        let member = Member { stored, deflated: method == 8, size, checksum: field(&record, 16, 4)? as u32 };
+        let stored =
+            file.part(offset + 30 + field(&local, 26, 2)? + field(&local, 28, 2)?, stored_size)?;
+        let member =
+            Member { stored, deflated: method == 8, size, checksum: field(&record, 16, 4)? as u32 };
         members.push((String::from_utf8_lossy(name).into_owned(), member));
     }
     Ok(members)

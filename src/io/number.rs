@@ -18,7 +18,10 @@ pub(super) enum Kind {
 impl Number {
     /// A number of `size` bytes, if there is such a type.
     pub fn new(kind: Kind, size: usize, big_endian: bool) -> Option<Self> {
-        let exists = matches!((kind, size), (_, 2 | 4 | 8) | (Kind::Float, 16) | (Kind::Signed | Kind::Unsigned, 1));
+        let exists = matches!(
+            (kind, size),
+            (_, 2 | 4 | 8) | (Kind::Float, 16) | (Kind::Signed | Kind::Unsigned, 1)
+        );
         exists.then_some(Self { kind, size, big_endian })
     }
 
@@ -46,7 +49,9 @@ impl Number {
 
     /// NumPy's `longdouble` on x86: 64 bits of mantissa, 15 of exponent and a sign, then padding.
     fn long_double(self, stored: &[u8], mantissa: u64) -> f32 {
-        let top = unsigned(if self.big_endian { &stored[6..8] } else { &stored[8..10] }, self.big_endian) as i32;
+        let top =
+            unsigned(if self.big_endian { &stored[6..8] } else { &stored[8..10] }, self.big_endian)
+                as i32;
         // The leading bit is set in all but tiny numbers. If not, this is another processor's long double.
         if mantissa >> 63 == 0 && top & 0x7FFF != 0 {
             return f32::NAN;

@@ -17,13 +17,22 @@ pub(super) fn grey(number: Number, pixel: &[u8]) -> f32 {
     let mut channels = number.decode(pixel);
     match (channels.next(), channels.next(), channels.next()) {
         // Written so that equal channels give exactly their value.
-        (Some(red), Some(green), Some(blue)) => green + 0.299 * (red - green) + 0.114 * (blue - green),
+        (Some(red), Some(green), Some(blue)) => {
+            green + 0.299 * (red - green) + 0.114 * (blue - green)
+        }
         (first, ..) => first.unwrap_or_default(),
     }
 }
 
-fn grey_image(shape: [usize; 2], channels: usize, depth: usize, bytes: &[u8]) -> Result<ArrayD<f32>> {
-    let number = Number::new(Kind::Unsigned, depth, true).filter(|_| channels > 0).ok_or_else(|| damaged("no pixels"))?;
+fn grey_image(
+    shape: [usize; 2],
+    channels: usize,
+    depth: usize,
+    bytes: &[u8],
+) -> Result<ArrayD<f32>> {
+    let number = Number::new(Kind::Unsigned, depth, true)
+        .filter(|_| channels > 0)
+        .ok_or_else(|| damaged("no pixels"))?;
     let greys = bytes.chunks_exact(channels * depth).map(|pixel| grey(number, pixel));
     ArrayD::from_shape_vec(&shape[..], greys.collect()).map_err(damaged)
 }
@@ -42,17 +51,27 @@ pub(super) fn read_png(file: &Window) -> Result<ArrayD<f32>> {
     check_inflation(file.size(), size.max(4 * shape[0] * shape[1]) as u64)?;
     let mut bytes = vec![0; size];
     let frame = reader.next_frame(&mut bytes).map_err(damaged)?;
-    grey_image(shape, frame.color_type.samples(), frame.bit_depth as usize / 8, &bytes[..frame.buffer_size()])
+    grey_image(
+        shape,
+        frame.color_type.samples(),
+        frame.bit_depth as usize / 8,
+        &bytes[..frame.buffer_size()],
+    )
 }
 
 /// Greys from 0 to 255, the way up that the camera was held.
 pub(super) fn read_jpeg(file: &Window) -> Result<ArrayD<f32>> {
     let refuse = |error: zune_jpeg::errors::DecodeErrors| {
-        Error::new(damaged(error).cause().replace("or damaged", "or damaged, or a rare kind of JPEG"), "Save it again, or as PNG")
+        Error::new(
+            damaged(error).cause().replace("or damaged", "or damaged, or a rare kind of JPEG"),
+            "Save it again, or as PNG",
+        )
     };
     let side = usize::from(u16::MAX);
-    let options = DecoderOptions::default().set_strict_mode(true).set_max_width(side).set_max_height(side);
-    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file.head(MAX_JPEG_BYTES)?), options);
+    let options =
+        DecoderOptions::default().set_strict_mode(true).set_max_width(side).set_max_height(side);
+    let mut decoder =
+        JpegDecoder::new_with_options(ZCursor::new(file.head(MAX_JPEG_BYTES)?), options);
     decoder.decode_headers().map_err(refuse)?;
     let (width, height) = decoder.dimensions().ok_or_else(|| damaged("it has no size"))?;
     check_shape(&[height, width])?;
@@ -76,7 +95,9 @@ pub(super) fn read_jpeg(file: &Window) -> Result<ArrayD<f32>> {
 /// Exif is a TIFF directory without an image, which the TIFF decoder refuses.
 fn exif_orientation(exif: &[u8]) -> Option<u64> {
     const ORIENTATION: u64 = 274;
-    let field = |at: usize, size: usize| Some(unsigned(exif.get(at..)?.get(..size)?, exif.starts_with(b"MM")));
+    let field = |at: usize, size: usize| {
+        Some(unsigned(exif.get(at..)?.get(..size)?, exif.starts_with(b"MM")))
+    };
     let directory = field(4, 4)? as usize;
     let mut tags = (0..field(directory, 2)? as usize).map(|tag| directory + 2 + 12 * tag);
     field(tags.find(|&tag| field(tag, 2) == Some(ORIENTATION))? + 8, 2)

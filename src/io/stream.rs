@@ -48,15 +48,20 @@ impl<'a> Stream<'a> {
     }
 
     pub fn skip_to(&mut self, position: u64) -> Result<()> {
-        let step = position.checked_sub(self.position).ok_or_else(|| damaged("its parts overlap"))?;
+        let step =
+            position.checked_sub(self.position).ok_or_else(|| damaged("its parts overlap"))?;
         self.position = position;
         match &mut self.bytes {
             _ if step == 0 => Ok(()),
-            Bytes::Plain(reader) => reader.seek_relative(step.try_into().map_err(damaged)?).map_err(unreadable),
-            Bytes::Decoded(reader) => match io::copy(&mut reader.take(step), &mut io::sink()).map_err(unreadable)? {
-                skipped if skipped == step => Ok(()),
-                _ => Err(unreadable(io::ErrorKind::UnexpectedEof.into())),
-            },
+            Bytes::Plain(reader) => {
+                reader.seek_relative(step.try_into().map_err(damaged)?).map_err(unreadable)
+            }
+            Bytes::Decoded(reader) => {
+                match io::copy(&mut reader.take(step), &mut io::sink()).map_err(unreadable)? {
+                    skipped if skipped == step => Ok(()),
+                    _ => Err(unreadable(io::ErrorKind::UnexpectedEof.into())),
+                }
+            }
         }
     }
 
@@ -73,7 +78,11 @@ impl<'a> Stream<'a> {
 }
 
 fn unreadable(error: io::Error) -> crate::Error {
-    if error.kind() == io::ErrorKind::UnexpectedEof { damaged("it ends too soon") } else { damaged(error) }
+    if error.kind() == io::ErrorKind::UnexpectedEof {
+        damaged("it ends too soon")
+    } else {
+        damaged(error)
+    }
 }
 
 /// An array whose values lie side by side in a stream.
@@ -93,12 +102,15 @@ impl Packed {
 
     /// Reads a region that is not empty.
     pub fn read(&self, stream: &mut Stream, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
-        let mut axes: Vec<(&Range<usize>, usize)> = region.iter().zip(self.shape.iter().copied()).collect();
+        let mut axes: Vec<(&Range<usize>, usize)> =
+            region.iter().zip(self.shape.iter().copied()).collect();
         if !self.column_major {
             axes.reverse();
         }
         // Fastest axis first. Whole axes, and the one after them, make one run of adjacent values.
-        let merged = axes.len().min(1 + axes.iter().take_while(|(range, length)| range.len() == *length).count());
+        let merged = axes
+            .len()
+            .min(1 + axes.iter().take_while(|(range, length)| range.len() == *length).count());
         let run: usize = axes[..merged].iter().map(|(range, _)| range.len()).product();
         let shape = lengths(region);
         let total: usize = shape.iter().product();

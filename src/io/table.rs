@@ -13,26 +13,42 @@ const MAX_BYTES: u64 = 1 << 28;
 type Line<'a> = (usize, &'a str);
 
 pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
-    let unknown = |_| Error::new("the file is in no known format", "Save it as NPY, NPZ, MAT (v5 or later), HDF5, TIFF, PNG, JPEG or CSV");
+    let unknown = |_| {
+        Error::new(
+            "the file is in no known format",
+            "Save it as NPY, NPZ, MAT (v5 or later), HDF5, TIFF, PNG, JPEG or CSV",
+        )
+    };
     // The start tells a large binary file from text without reading it all.
     let head = file.head(4096)?;
-    if head.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count() > 16 || head.windows(4).any(|bytes| bytes == [0; 4]) {
+    if head.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count() > 16
+        || head.windows(4).any(|bytes| bytes == [0; 4])
+    {
         return Err(unknown(damaged("")));
     }
     if file.size() > MAX_BYTES {
-        return Err(Error::new(format!("a text file of {} bytes is over the limit of 256 MiB", file.size()), "Save it as NPY or HDF5"));
+        return Err(Error::new(
+            format!("a text file of {} bytes is over the limit of 256 MiB", file.size()),
+            "Save it as NPY or HDF5",
+        ));
     }
     parse(&decode_text(&file.head(MAX_BYTES as usize)?).map_err(unknown)?)
 }
 
 fn parse(text: &str) -> Result<ArrayD<f32>> {
     let lines = || (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !is_blank(line));
-    let last = text.lines().rev().map(without_comment).find(|line| line.contains(|c: char| c.is_ascii_digit()));
+    let last = text
+        .lines()
+        .rev()
+        .map(without_comment)
+        .find(|line| line.contains(|c: char| c.is_ascii_digit()));
     let separator = separator(last.ok_or_else(no_numbers)?);
     let table = parse_with(&mut lines(), separator);
     match (table, separator) {
         // One column with decimal commas, in which whole numbers have none.
-        (Err(error), Some(',')) => parse_with(&mut lines(), None).ok().filter(|table| table.shape()[1] == 1).ok_or(error),
+        (Err(error), Some(',')) => {
+            parse_with(&mut lines(), None).ok().filter(|table| table.shape()[1] == 1).ok_or(error)
+        }
         (table, _) => table,
     }
 }
@@ -42,10 +58,17 @@ fn without_comment(line: &str) -> &str {
         let (before, rest) = line.split_at(*at);
         // `5%` and a spreadsheet's `#N/A` are cells, and must not cut a row short.
         let apart = before.is_empty() || before == "\"" || before.ends_with(char::is_whitespace);
-        let spreadsheet_error = ["#N/A", "#DIV", "#NUM", "#VAL", "#REF", "#NAME"].iter().any(|code| rest.starts_with(code));
-        (rest.starts_with('#') && !spreadsheet_error) || (apart && (rest.starts_with(['%', '!']) || rest.starts_with("//")))
+        let spreadsheet_error = ["#N/A", "#DIV", "#NUM", "#VAL", "#REF", "#NAME"]
+            .iter()
+            .any(|code| rest.starts_with(code));
+        (rest.starts_with('#') && !spreadsheet_error)
+            || (apart && (rest.starts_with(['%', '!']) || rest.starts_with("//")))
     };
-    &line[..line.match_indices(['#', '%', '!', '/']).map(|(at, _)| at).find(starts_comment).unwrap_or(line.len())]
+    &line[..line
+        .match_indices(['#', '%', '!', '/'])
+        .map(|(at, _)| at)
+        .find(starts_comment)
+        .unwrap_or(line.len())]
 }
 
 fn is_blank(line: &str) -> bool {
@@ -57,9 +80,12 @@ fn separator(line: &str) -> Option<char> {
     let unquoted: String = line.split('"').step_by(2).collect::<Vec<_>>().join("0");
     let decimal_commas = || {
         let mut words = unquoted.split_whitespace();
-        words.clone().count() > 1 && words.all(|word| word.matches(',').count() <= 1 && word.trim_matches(',') == word)
+        words.clone().count() > 1
+            && words.all(|word| word.matches(',').count() <= 1 && word.trim_matches(',') == word)
     };
-    [';', '|', ','].into_iter().find(|&mark| unquoted.contains(mark) && !(mark == ',' && decimal_commas()))
+    [';', '|', ',']
+        .into_iter()
+        .find(|&mark| unquoted.contains(mark) && !(mark == ',' && decimal_commas()))
 }
 
 fn cells(line: &str, separator: Option<char>) -> Vec<&str> {
@@ -81,15 +107,22 @@ fn number(cell: &str) -> Option<f32> {
     })
 }
 
-fn parse_with(lines: &mut dyn Iterator<Item = Line>, separator: Option<char>) -> Result<ArrayD<f32>> {
+fn parse_with(
+    lines: &mut dyn Iterator<Item = Line>,
+    separator: Option<char>,
+) -> Result<ArrayD<f32>> {
     let mut table = Table::default();
     let mut heading: Option<(usize, Vec<&str>)> = None;
     for (line, text) in lines {
         let cells = cells(text, separator);
         if table.rows == 0 {
             // pandas and R leave the corner empty above a column of row names.
-            let corner = heading.as_ref().is_some_and(|(_, names)| names.len() == cells.len() && names[0].is_empty() && names.len() > 1);
-            let numbered = cells[0].is_empty() && cells.len() > 2 && (0..).zip(&cells[1..]).all(|(index, cell)| cell.parse() == Ok(index));
+            let corner = heading.as_ref().is_some_and(|(_, names)| {
+                names.len() == cells.len() && names[0].is_empty() && names.len() > 1
+            });
+            let numbered = cells[0].is_empty()
+                && cells.len() > 2
+                && (0..).zip(&cells[1..]).all(|(index, cell)| cell.parse() == Ok(index));
             if numbered || !cells[usize::from(corner)..].iter().all(|cell| number(cell).is_some()) {
                 check_heading(heading.as_ref(), cells.len())?;
                 heading = Some((line, cells));
@@ -105,11 +138,22 @@ fn parse_with(lines: &mut dyn Iterator<Item = Line>, separator: Option<char>) ->
 
 /// A row of numbers with a slip in it must not pass for a heading.
 fn check_heading(heading: Option<&(usize, Vec<&str>)>, width: usize) -> Result<()> {
-    let Some((line, cells)) = heading.filter(|(_, cells)| cells.len() == width) else { return Ok(()) };
-    let numeric = cells.iter().filter(|cell| cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())).count();
+    let Some((line, cells)) = heading.filter(|(_, cells)| cells.len() == width) else {
+        return Ok(());
+    };
+    let numeric = cells
+        .iter()
+        .filter(|cell| {
+            cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+        })
+        .count();
     let titled = cells.len() <= 2 && cells[0].starts_with(char::is_alphabetic);
     match cells.iter().find(|cell| number(cell).is_none()) {
-        Some(cell) if 2 * numeric >= width && !titled && !cells.iter().any(|cell| cell.contains(' ')) => Err(not_a_number(*line, cell)),
+        Some(cell)
+            if 2 * numeric >= width && !titled && !cells.iter().any(|cell| cell.contains(' ')) =>
+        {
+            Err(not_a_number(*line, cell))
+        }
         _ => Ok(()),
     }
 }
@@ -146,15 +190,23 @@ impl<'a> Table<'a> {
                 self.point.get_or_insert((line, cell));
             } else if let Some((whole, fraction)) = cell.trim_start_matches('-').split_once(',') {
                 self.comma.get_or_insert((line, cell));
-                self.surely_decimal |= fraction.len() != 3 || whole.len() > 3 || whole.starts_with('0');
+                self.surely_decimal |=
+                    fraction.len() != 3 || whole.len() > 3 || whole.starts_with('0');
             }
         }
         // A separator at the end of a line may come and go.
         let width = self.used.len();
-        let spare = cells.iter().skip(width).all(|cell| cell.is_empty()) && self.used.iter().skip(cells.len()).all(|used| !used);
+        let spare = cells.iter().skip(width).all(|cell| cell.is_empty())
+            && self.used.iter().skip(cells.len()).all(|used| !used);
         if !spare {
-            let cause = format!("line {line} has {} values, and the lines above it have {width}", cells.len());
-            return Err(Error::new(cause, "Give every row the same number of values, and start other lines with #"));
+            let cause = format!(
+                "line {line} has {} values, and the lines above it have {width}",
+                cells.len()
+            );
+            return Err(Error::new(
+                cause,
+                "Give every row the same number of values, and start other lines with #",
+            ));
         }
         self.values.resize(self.rows * width, f32::NAN);
         Ok(())
@@ -164,21 +216,32 @@ impl<'a> Table<'a> {
         if let Some((line, cell)) = self.comma
             && (self.point.is_some() || !(self.surely_decimal || separator == Some(';')))
         {
-            let cause = format!("on line {line}, the comma in `{cell}` may mark decimals or thousands");
-            return Err(Error::new(cause, "Save the numbers with decimal points and no thousands separator"));
+            let cause =
+                format!("on line {line}, the comma in `{cell}` may mark decimals or thousands");
+            return Err(Error::new(
+                cause,
+                "Save the numbers with decimal points and no thousands separator",
+            ));
         }
         let first = self.used.iter().position(|&used| used).ok_or_else(no_numbers)?;
         let end = self.used.iter().rposition(|&used| used).map_or(0, |last| last + 1);
-        let values = self.values.chunks(self.used.len()).flat_map(|row| &row[first..end]).copied().collect();
+        let values =
+            self.values.chunks(self.used.len()).flat_map(|row| &row[first..end]).copied().collect();
         ArrayD::from_shape_vec(vec![self.rows, end - first], values).map_err(damaged)
     }
 }
 
 fn no_numbers() -> Error {
-    Error::new("the file is text with no table of numbers in it", "Give rows of numbers, parted by commas, semicolons, tabs or spaces")
+    Error::new(
+        "the file is text with no table of numbers in it",
+        "Give rows of numbers, parted by commas, semicolons, tabs or spaces",
+    )
 }
 
 fn not_a_number(line: usize, cell: &str) -> Error {
     let cell: String = cell.chars().take(40).collect();
-    Error::new(format!("on line {line}, `{cell}` is not a number"), "Write plain numbers, without units or thousands separators, and start other lines with #")
+    Error::new(
+        format!("on line {line}, `{cell}` is not a number"),
+        "Write plain numbers, without units or thousands separators, and start other lines with #",
+    )
 }

@@ -2,7 +2,9 @@
 
 use ndarray::{Array2, ArrayView2, s};
 
-use super::canvas::limb;
+use super::canvas::{Point, limb};
+
+type Segment = [Point; 2];
 
 /// One brush stroke, in thousandths of the image, so that it suits any size and fits in a link.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +19,7 @@ pub struct Stroke {
 
 impl Stroke {
     /// The segments between its points, in pixels. A single point is a dot.
-    fn segments(&self, rows: usize, columns: usize) -> impl Iterator<Item = [(f64, f64); 2]> {
+    fn segments(&self, rows: usize, columns: usize) -> impl Iterator<Item = Segment> {
         let place = move |&[x, y]: &[u16; 2]| {
             (f64::from(x) * columns as f64 / 1e3, f64::from(y) * rows as f64 / 1e3)
         };
@@ -52,7 +54,7 @@ pub(crate) fn paint(image: &mut Array2<f32>, strokes: &[Stroke]) {
         let near = |a: f64, b: f64, size: usize| {
             (a.min(b) - radius - 1.0) as usize..size.min((a.max(b) + radius + 2.0) as usize)
         };
-        let visit = |action: &mut dyn FnMut((usize, usize), [(f64, f64); 2])| {
+        let visit = |action: &mut dyn FnMut((usize, usize), Segment)| {
             for segment @ [from, to] in stroke.segments(rows, columns) {
                 for row in near(from.1, to.1, rows) {
                     near(from.0, to.0, columns).for_each(|column| action((row, column), segment));

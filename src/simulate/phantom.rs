@@ -134,7 +134,7 @@ fn bars(sample: &mut Sample) {
         // The fine groups lie on their side, so that both directions are tested.
         let (across, along) =
             if group < 3 { (x - centre.0, y - centre.1) } else { (y - centre.1, x - centre.0) };
-        let count = (0.2f64 / width).floor();
+        let count = (0.21f64 / width - 0.5).floor();
         let stripes: f64 = (0..count as usize + 1)
             .map(|bar| sample.along(across - (2.0 * bar as f64 - count) * width, width))
             .sum();

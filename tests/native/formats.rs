@@ -22,11 +22,18 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 /// The files of `tests/files` whose names start so.
 pub fn samples(prefix: &str) -> Vec<(String, Vec<u8>)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files");
-    let mut names: Vec<_> = folder.read_dir().unwrap().map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.retain(|name| name.starts_with(prefix));
     names.sort();
     assert!(!names.is_empty());
-    names.into_iter().map(|name| (name.clone(), std::fs::read(folder.join(name)).unwrap())).collect()
+    names
+        .into_iter()
+        .map(|name| (name.clone(), std::fs::read(folder.join(name)).unwrap()))
+        .collect()
 }
 
 fn read(bytes: &[u8]) -> Result<ArrayD<f32>> {
@@ -40,12 +47,16 @@ fn refusal(bytes: &[u8]) -> String {
 }
 
 fn stack() -> Array3<f32> {
-    Array3::from_shape_fn((3, 18, 21), |(page, row, column)| ((21 * row + column) % 113 + page) as f32)
+    Array3::from_shape_fn((3, 18, 21), |(page, row, column)| {
+        ((21 * row + column) % 113 + page) as f32
+    })
 }
 
 fn npy(descr: &str, fortran: &str, shape: &str, values: &[u8]) -> Vec<u8> {
-    let header = format!("{{'descr': '{descr}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), values].concat()
+    let header =
+        format!("{{'descr': '{descr}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), values]
+        .concat()
 }
 
 #[test]
@@ -75,7 +86,9 @@ fn public_files_read_to_their_stated_shapes_and_sums() {
         assert_eq!(array.shape(), shape, "{name}");
         assert!((array.mapv(f64::from).sum() / sum - 1.0).abs() < 1e-6, "{name}");
     }
-    let nested = Container::open("nested", Arc::new(std::fs::read(folder.join(stated[15].0)).unwrap())).unwrap();
+    let nested =
+        Container::open("nested", Arc::new(std::fs::read(folder.join(stated[15].0)).unwrap()))
+            .unwrap();
     assert_eq!(nested.find("two.three").unwrap().text(), Some("number 3"));
 }
 
@@ -84,7 +97,8 @@ fn one_image_reads_the_same_from_every_format() {
     for (name, bytes) in samples("image-") {
         let image = read_array(&name, &bytes, None).unwrap();
         assert_eq!(image.shape(), [18, 21], "{name}");
-        let error = (image - stack().slice(s![0, .., ..])).fold(0.0, |worst, error| error.abs().max(worst));
+        let error =
+            (image - stack().slice(s![0, .., ..])).fold(0.0, |worst, error| error.abs().max(worst));
         assert!(error <= if name.ends_with("jpg") { 2.0 } else { 0.0 }, "{name}: {error}");
     }
 }
@@ -94,9 +108,21 @@ fn any_region_of_a_stack_can_be_read_alone() {
     for (name, bytes) in samples("stack-") {
         let container = Container::open(&name, Arc::new(bytes)).unwrap();
         let entry = container.choose(None).unwrap();
-        for [pages, rows, columns] in [[0..3, 0..18, 0..21], [1..2, 0..18, 0..21], [0..3, 17..18, 0..21], [1..3, 4..17, 15..16]] {
-            let expected = stack().slice(s![pages.clone(), rows.clone(), columns.clone()]).into_owned().into_dyn();
-            assert_eq!(container.read_region(entry, &[pages, rows, columns]).unwrap(), expected, "{name}");
+        for [pages, rows, columns] in [
+            [0..3, 0..18, 0..21],
+            [1..2, 0..18, 0..21],
+            [0..3, 17..18, 0..21],
+            [1..3, 4..17, 15..16],
+        ] {
+            let expected = stack()
+                .slice(s![pages.clone(), rows.clone(), columns.clone()])
+                .into_owned()
+                .into_dyn();
+            assert_eq!(
+                container.read_region(entry, &[pages, rows, columns]).unwrap(),
+                expected,
+                "{name}"
+            );
         }
         assert!(container.read_region(entry, &[3..4, 0..18, 0..21]).is_err());
     }
@@ -116,7 +142,12 @@ fn what_cannot_be_read_is_refused_by_name() {
 fn a_tiff_variant_that_the_decoder_lacks_is_named() {
     let mut bytes = Cursor::new(Vec::new());
     TiffStack::new(&mut bytes, 4).unwrap().push(array![[1.0, 2.0], [3.0, 4.0]].view()).unwrap();
-    for (tag, value, variant) in [(259_u16, 34712_u16, "JPEG 2000"), (259, 50000, "Zstandard"), (258, 24, "24-bit"), (262, 5, "CMYK")] {
+    for (tag, value, variant) in [
+        (259_u16, 34712_u16, "JPEG 2000"),
+        (259, 50000, "Zstandard"),
+        (258, 24, "24-bit"),
+        (262, 5, "CMYK"),
+    ] {
         let mut bytes = bytes.get_ref().clone();
         let field = [&tag.to_ne_bytes()[..], &3_u16.to_ne_bytes(), &1_u32.to_ne_bytes()].concat();
         let at = bytes.windows(8).position(|window| window == field).unwrap() + 8;
@@ -131,35 +162,56 @@ fn npy_gives_the_same_image_in_any_order_type_and_rank() {
     let files = [
         npy("<f8", "False", "2, 3", &by_rows.map(|value| f64::from(value).to_le_bytes()).concat()),
         npy(">f4", "False", "2, 3", &by_rows.map(|value| f32::from(value).to_be_bytes()).concat()),
-        npy(">i8", "False", "1, 2, 1, 3", &by_rows.map(|value| i64::from(value).to_be_bytes()).concat()),
+        npy(
+            ">i8",
+            "False",
+            "1, 2, 1, 3",
+            &by_rows.map(|value| i64::from(value).to_be_bytes()).concat(),
+        ),
         npy("|i1", "False", "2L, 3L", &by_rows.map(|value| value as u8)),
         npy("<i2", "True", "2, 3, 1", &[1_i16, 4, -2, 5, 3, 6].map(i16::to_le_bytes).concat()),
     ];
     for file in files {
-        assert_eq!(read(&file).unwrap().squeeze(), array![[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn());
+        assert_eq!(
+            read(&file).unwrap().squeeze(),
+            array![[1.0, -2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn()
+        );
     }
 }
 
 #[test]
 fn mat_7_3_keeps_matlabs_axis_order() {
     // MATLAB's [1 2 3; 4 5 6], column by column.
-    let matrix = DatasetBuilder::typed_data("scan/matrix", [3, 2], &[1.0, 4.0, 2.0, 5.0, 3.0, 6.0]).unwrap();
-    let plan = Hdf5Builder::new().dataset(matrix.attribute(AttributeBuilder::fixed_string("MATLAB_class", "double")));
+    let matrix =
+        DatasetBuilder::typed_data("scan/matrix", [3, 2], &[1.0, 4.0, 2.0, 5.0, 3.0, 6.0]).unwrap();
+    let plan = Hdf5Builder::new()
+        .dataset(matrix.attribute(AttributeBuilder::fixed_string("MATLAB_class", "double")));
     let mut hdf5 = plan.into_plan().unwrap().encode(WriteOptions::default()).unwrap();
     // The superblock must say that it follows MATLAB's header.
     hdf5[12..20].copy_from_slice(&512_u64.to_le_bytes());
     let checksum = hdf5_core::jenkins_lookup3(&hdf5[..44]);
     hdf5[44..48].copy_from_slice(&checksum.to_le_bytes());
     let file = [format!("{:512}", "MATLAB 7.3 MAT-file").as_bytes(), &hdf5].concat();
-    assert_eq!(read_array("upload", &file, Some("scan.matrix")).unwrap(), array![[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn());
+    assert_eq!(
+        read_array("upload", &file, Some("scan.matrix")).unwrap(),
+        array![[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn()
+    );
 }
 
 #[test]
 fn several_arrays_are_listed_and_chosen_by_name() {
     let image = |name, value: f32| DatasetBuilder::typed_data(name, [2, 2], &[value; 4]).unwrap();
-    let plan = Hdf5Builder::new().dataset(image("a/first", 1.0)).dataset(image("a/Second", 2.0)).into_plan().unwrap();
+    let plan = Hdf5Builder::new()
+        .dataset(image("a/first", 1.0))
+        .dataset(image("a/Second", 2.0))
+        .into_plan()
+        .unwrap();
     let file = plan.encode(WriteOptions::default()).unwrap();
-    assert!(["`a/first` (2 × 2)", "`a/Second` (2 × 2)"].iter().all(|entry| refusal(&file).contains(entry)));
+    assert!(
+        ["`a/first` (2 × 2)", "`a/Second` (2 × 2)"]
+            .iter()
+            .all(|entry| refusal(&file).contains(entry))
+    );
     for name in ["/a/Second", "a.Second", "second"] {
         assert_eq!(read_array("upload", &file, Some(name)).unwrap().sum(), 8.0);
     }
@@ -181,12 +233,16 @@ fn tables_read_as_people_save_them() {
     ];
     let expected = array![[1.5, -2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn();
     for table in tables {
-        let utf16 = |order: fn(u16) -> [u8; 2]| table.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        let utf16 =
+            |order: fn(u16) -> [u8; 2]| table.encode_utf16().flat_map(order).collect::<Vec<u8>>();
         for bytes in [table.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
             assert_eq!(read(&bytes).as_ref(), Ok(&expected), "{table:?}");
         }
     }
-    assert_eq!(read(b"angle\n0\n0,5\n1\n1,5\n").unwrap(), array![[0.0], [0.5], [1.0], [1.5]].into_dyn());
+    assert_eq!(
+        read(b"angle\n0\n0,5\n1\n1,5\n").unwrap(),
+        array![[0.0], [0.5], [1.0], [1.5]].into_dyn()
+    );
     assert!(read(b"1,,3\n4,5,6").unwrap()[[0, 1]].is_nan());
     assert_eq!(decode_text(b"caf\xE9\r\n").unwrap(), "café\n");
 }
@@ -208,20 +264,33 @@ fn a_doubtful_table_is_refused_with_its_line() {
 
 #[test]
 fn a_truncated_file_is_refused_or_still_right() {
-    for (name, bytes) in samples("image-").into_iter().chain(samples("stack-")).filter(|(name, _)| !name.ends_with("txt")) {
+    for (name, bytes) in samples("image-")
+        .into_iter()
+        .chain(samples("stack-"))
+        .filter(|(name, _)| !name.ends_with("txt"))
+    {
         let whole = read(&bytes).unwrap();
         for length in (8..bytes.len()).step_by(bytes.len() / 40 + 1) {
-            assert!(read(&bytes[..length]).ok().is_none_or(|array| array == whole), "{name} cut to {length}");
+            assert!(
+                read(&bytes[..length]).ok().is_none_or(|array| array == whole),
+                "{name} cut to {length}"
+            );
         }
     }
 }
 
 #[test]
 fn a_header_that_promises_terabytes_is_refused() {
-    assert!(refusal(&npy("<f8", "False", "1000000, 1000000", &[0; 64])).contains("promises 8000000000"));
+    assert!(
+        refusal(&npy("<f8", "False", "1000000, 1000000", &[0; 64])).contains("promises 8000000000")
+    );
     assert!(refusal(&npy("<f8", "False", "4294967296, 4294967296", &[])).contains("truncated"));
     let mut png = Vec::new();
-    png::Encoder::new(&mut png, 1 << 20, 1 << 20).write_header().unwrap().write_chunk(png::chunk::IDAT, &[0]).unwrap();
+    png::Encoder::new(&mut png, 1 << 20, 1 << 20)
+        .write_header()
+        .unwrap()
+        .write_chunk(png::chunk::IDAT, &[0])
+        .unwrap();
     assert!(refusal(&png).contains("1048576 × 1048576 is too large"));
 }
 
@@ -254,7 +323,10 @@ fn a_changed_byte_fails_the_checksum() {
 fn written_files_read_back() {
     assert_eq!(read(&write_npy(stack().t())).unwrap(), stack().t().into_dyn());
     let ramp: Array2<f32> = array![[-1.0, 0.0, 0.2, 1.0, 9.0, f32::NAN]];
-    assert_eq!(read(&write_png(ramp.view(), (0.0, 1.0))).unwrap(), array![[0.0, 0.0, 51.0, 255.0, 255.0, 0.0]].into_dyn());
+    assert_eq!(
+        read(&write_png(ramp.view(), (0.0, 1.0))).unwrap(),
+        array![[0.0, 0.0, 51.0, 255.0, 255.0, 0.0]].into_dyn()
+    );
     for promised in [1134, u64::MAX] {
         let mut bytes = Cursor::new(Vec::new());
         let mut writer = TiffStack::new(&mut bytes, promised).unwrap();

@@ -13,7 +13,8 @@ use crate::formats::samples;
 fn read_everything(bytes: Vec<u8>) {
     let Ok(container) = Container::open("fuzzed", Arc::new(bytes)) else { return };
     for entry in container.entries().iter().take(8) {
-        let corner: Vec<_> = entry.shape().iter().map(|&length| length.saturating_sub(2)..length).collect();
+        let corner: Vec<_> =
+            entry.shape().iter().map(|&length| length.saturating_sub(2)..length).collect();
         container.read_region(entry, &corner).ok();
         if let Ok(array) = container.read(entry) {
             assert_eq!(array.shape(), entry.shape());
@@ -27,12 +28,16 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Xoshiro256PlusPlus) {
     let reach = if random.random() { bytes.len() } else { bytes.len().min(256) };
     let from_edge = random.random_range(0..reach);
     let at = if random.random_ratio(3, 4) { from_edge } else { bytes.len() - 1 - from_edge };
-    let mut overwrite = |with: &[u8]| bytes[at..].iter_mut().zip(with).for_each(|(byte, with)| *byte = *with);
+    let mut overwrite =
+        |with: &[u8]| bytes[at..].iter_mut().zip(with).for_each(|(byte, with)| *byte = *with);
     match random.random_range(0..8) {
         0 | 1 => overwrite(&[random.random()]),
         2 => overwrite(&[random.random_range(0..20)]),
         3 => overwrite(&[b"0123456789,;.\"\n(#"[random.random_range(0..17)]]),
-        4 | 5 => overwrite(&EDGES[random.random_range(0..EDGES.len())].to_le_bytes()[..1 << random.random_range(0..4)]),
+        4 | 5 => overwrite(
+            &EDGES[random.random_range(0..EDGES.len())].to_le_bytes()
+                [..1 << random.random_range(0..4)],
+        ),
         6 => bytes[at] ^= 1 << random.random_range(0..8),
         _ if random.random() => bytes.truncate(at + 1),
         _ => bytes.insert(at, random.random()),

@@ -53,7 +53,13 @@ impl Directory {
     pub fn first(file: &Window) -> Result<Self> {
         let head = file.bytes(0, 4)?;
         let (big_endian, word) = (head[0] == b'M', if head.contains(&43) { 8 } else { 4 });
-        let header = Self { file: file.clone(), big_endian, offset: 0, word, bytes: file.bytes(word as u64, word)?.into() };
+        let header = Self {
+            file: file.clone(),
+            big_endian,
+            offset: 0,
+            word,
+            bytes: file.bytes(word as u64, word)?.into(),
+        };
         header.next()?.ok_or_else(|| damaged("it has no image"))
     }
 
@@ -66,7 +72,10 @@ impl Directory {
         if tags > MAX_TAGS {
             return Err(damaged(format!("an image has {tags} tags")));
         }
-        let bytes = self.file.bytes(offset + self.count_size() as u64, tags as usize * self.field_size() + self.word)?;
+        let bytes = self.file.bytes(
+            offset + self.count_size() as u64,
+            tags as usize * self.field_size() + self.word,
+        )?;
         Ok(Some(Self { offset, bytes: bytes.into(), ..self.clone() }))
     }
 
@@ -81,7 +90,10 @@ impl Directory {
     fn field(&self, tag: Tag) -> Result<Option<Field>> {
         let number = |bytes: &[u8]| unsigned(bytes, self.big_endian);
         let mut fields = self.bytes.chunks_exact(self.field_size()).enumerate();
-        let Some((index, field)) = fields.find(|(_, field)| number(&field[..2]) == tag as u64) else { return Ok(None) };
+        let Some((index, field)) = fields.find(|(_, field)| number(&field[..2]) == tag as u64)
+        else {
+            return Ok(None);
+        };
         let width = match number(&field[2..4]) {
             1 | 2 | 6 | 7 => 1,
             3 | 8 => 2,
@@ -90,14 +102,18 @@ impl Directory {
             _ => return Err(damaged(format!("its tag {tag:?} is not a whole number"))),
         };
         let (count, value) = field[4..].split_at(self.word);
-        let inline = self.offset + (self.count_size() + (index + 1) * self.field_size() - self.word) as u64;
-        let start = if number(count) <= (self.word / width) as u64 { inline } else { number(value) };
+        let inline =
+            self.offset + (self.count_size() + (index + 1) * self.field_size() - self.word) as u64;
+        let start =
+            if number(count) <= (self.word / width) as u64 { inline } else { number(value) };
         Ok(Some(Field { start, count: number(count), width }))
     }
 
     /// One of a tag's values, if it has so many.
     pub fn item(&self, tag: Tag, index: u64) -> Result<Option<u64>> {
-        let Some(field) = self.field(tag)?.filter(|field| index < field.count) else { return Ok(None) };
+        let Some(field) = self.field(tag)?.filter(|field| index < field.count) else {
+            return Ok(None);
+        };
         let at = index.saturating_mul(field.width as u64).saturating_add(field.start);
         Ok(Some(unsigned(&self.file.bytes(at, field.width)?, self.big_endian)))
     }

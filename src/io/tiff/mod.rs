@@ -36,13 +36,18 @@ pub(super) fn open(file: Window) -> Result<Opened> {
     }
     // ImageJ describes only the first image of a large stack. The others follow it directly.
     let description = first.text(Tag::Description)?;
-    let images = description.lines().find_map(|line| line.strip_prefix("images=")?.trim().parse::<usize>().ok());
-    if let ([page], Some(images @ 2..), true) = (&pages[..], images, description.starts_with("ImageJ")) {
+    let images = description
+        .lines()
+        .find_map(|line| line.strip_prefix("images=")?.trim().parse::<usize>().ok());
+    if let ([page], Some(images @ 2..), true) =
+        (&pages[..], images, description.starts_with("ImageJ"))
+    {
         check_entries(images)?;
         pages = page.repeated(images)?;
     }
 
-    let stacks: Vec<Vec<Page>> = pages.chunk_by(|a, b| a.shape == b.shape).map(<[Page]>::to_vec).collect();
+    let stacks: Vec<Vec<Page>> =
+        pages.chunk_by(|a, b| a.shape == b.shape).map(<[Page]>::to_vec).collect();
     let entry = |(index, stack): (usize, &Vec<Page>)| {
         let path = if stacks.len() == 1 { "data".into() } else { format!("series{index}") };
         let shape = [stack.len(), stack[0].shape[0], stack[0].shape[1]];
@@ -52,7 +57,10 @@ pub(super) fn open(file: Window) -> Result<Opened> {
     let read = move |index: usize, region: &[Range<usize>]| {
         let (outer, inner) = region.split_at(region.len() - 2);
         let pages = &stacks[index][outer.first().cloned().unwrap_or(0..1)];
-        let unpacked = pages.iter().map(|page| page.unpacked_size(&inner[0], &inner[1])).fold(0, u64::saturating_add);
+        let unpacked = pages
+            .iter()
+            .map(|page| page.unpacked_size(&inner[0], &inner[1]))
+            .fold(0, u64::saturating_add);
         check_inflation(file.size(), unpacked)?;
         let mut values = Vec::new();
         for page in pages {

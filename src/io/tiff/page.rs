@@ -49,7 +49,8 @@ impl Page {
     /// The pages of a directory: one, or one for each separate plane.
     pub fn all(directory: Directory) -> Result<Vec<Self>> {
         let tag = |tag, default| directory.value(tag, default);
-        let length = |name, default| tag(name, default).map(|length| length.min(u32::MAX.into()) as usize);
+        let length =
+            |name, default| tag(name, default).map(|length| length.min(u32::MAX.into()) as usize);
         let compression = compression(tag(Tag::Compression, 1)?)?;
         let (bits, samples) = (length(Tag::BitsPerSample, 1)?, length(Tag::SamplesPerPixel, 1)?);
         let kind = match tag(Tag::SampleFormat, 1)? {
@@ -58,10 +59,13 @@ impl Page {
             3 => Kind::Float,
             _ => return Err(unsupported("complex samples")),
         };
-        let number = Number::new(kind, bits / 8, directory.big_endian).filter(|_| bits % 8 == 0 && bits <= 64);
+        let number = Number::new(kind, bits / 8, directory.big_endian)
+            .filter(|_| bits % 8 == 0 && bits <= 64);
         let number = number.ok_or_else(|| unsupported(&format!("{bits}-bit samples")))?;
-        let (planes, channels) = if tag(Tag::PlanarConfiguration, 1)? == 2 { (samples, 1) } else { (1, samples) };
-        let mixed = directory.item(Tag::BitsPerSample, 1)?.is_some_and(|second| second != bits as u64);
+        let (planes, channels) =
+            if tag(Tag::PlanarConfiguration, 1)? == 2 { (samples, 1) } else { (1, samples) };
+        let mixed =
+            directory.item(Tag::BitsPerSample, 1)?.is_some_and(|second| second != bits as u64);
         match (tag(Tag::Photometric, 1)?, channels) {
             _ if mixed => return Err(unsupported("samples of different widths")),
             _ if planes > 4096 => return Err(unsupported(&format!("{planes} separate planes"))),
@@ -84,11 +88,26 @@ impl Page {
         let shape = [length(Tag::Height, 0)?, length(Tag::Width, 0)?];
         let tile = [length(Tag::TileHeight, 0)?, length(Tag::TileWidth, 0)?];
         let tiled = tile != [0, 0];
-        let chunk = if tiled { tile } else { [length(Tag::RowsPerStrip, u64::MAX)?.min(shape[0]), shape[1]] };
+        let chunk = if tiled {
+            tile
+        } else {
+            [length(Tag::RowsPerStrip, u64::MAX)?.min(shape[0]), shape[1]]
+        };
         if shape.contains(&0) || chunk.contains(&0) || planes == 0 {
             return Err(damaged("an image has no size"));
         }
-        let page = |plane| Self { directory: directory.clone(), shape, chunk, tiled, plane, channels, number, compression, predictor, shift: 0 };
+        let page = |plane| Self {
+            directory: directory.clone(),
+            shape,
+            chunk,
+            tiled,
+            plane,
+            channels,
+            number,
+            compression,
+            predictor,
+            shift: 0,
+        };
         Ok((0..planes).map(page).collect())
     }
 
@@ -99,7 +118,10 @@ impl Page {
         }
         let size = count(&[self.shape[0], self.shape[1], self.pixel_size()]);
         let start = self.directory.value(Tag::StripOffsets, 0)?;
-        check_length(size.saturating_mul(pages as u64).saturating_add(start), self.directory.file.size())?;
+        check_length(
+            size.saturating_mul(pages as u64).saturating_add(start),
+            self.directory.file.size(),
+        )?;
         Ok((0..pages as u64).map(|page| Self { shift: page * size, ..self.clone() }).collect())
     }
 
@@ -114,7 +136,13 @@ impl Page {
 
     /// The bytes that reading a region may unpack.
     pub fn unpacked_size(&self, rows: &Range<usize>, columns: &Range<usize>) -> u64 {
-        count(&[self.meeting(0, rows).len(), self.meeting(1, columns).len(), self.chunk[0], self.chunk[1], self.pixel_size()])
+        count(&[
+            self.meeting(0, rows).len(),
+            self.meeting(1, columns).len(),
+            self.chunk[0],
+            self.chunk[1],
+            self.pixel_size(),
+        ])
     }
 
     pub fn read(&self, rows: &Range<usize>, columns: &Range<usize>) -> Result<Vec<f32>> {
@@ -123,25 +151,45 @@ impl Page {
         let (down, across) = (self.shape[0].div_ceil(height), self.shape[1].div_ceil(width));
         let stride = width * self.pixel_size();
         let mut values = vec![0.0; rows.len() * columns.len()];
-        for (y, x) in self.meeting(0, rows).flat_map(|y| self.meeting(1, columns).map(move |x| (y, x))) {
+        for (y, x) in
+            self.meeting(0, rows).flat_map(|y| self.meeting(1, columns).map(move |x| (y, x)))
+        {
             let (top, left) = (y * height, x * width);
             let wanted = rows.start.saturating_sub(top)..height.min(rows.end - top);
-            let index = count(&[self.plane, down, across]).saturating_add(count(&[y, across]).saturating_add(x as u64));
+            let index = count(&[self.plane, down, across])
+                .saturating_add(count(&[y, across]).saturating_add(x as u64));
             let stored_rows = if self.tiled { height } else { height.min(self.shape[0] - top) };
-            let mut bytes = self.unpack(&self.stored(index)?, wanted.start * stride..wanted.end * stride, stored_rows * stride)?;
+            let mut bytes = self.unpack(
+                &self.stored(index)?,
+                wanted.start * stride..wanted.end * stride,
+                stored_rows * stride,
+            )?;
             for (row, line) in wanted.zip(bytes.chunks_mut(stride)) {
                 self.undo_predictor(line);
-                let pixels = line.chunks(self.pixel_size()).take(columns.end - left).skip(columns.start.saturating_sub(left));
-                let start = (top + row - rows.start) * columns.len() + left.saturating_sub(columns.start);
-                values[start..].iter_mut().zip(pixels).for_each(|(value, pixel)| *value = grey(self.number, pixel));
+                let pixels = line
+                    .chunks(self.pixel_size())
+                    .take(columns.end - left)
+                    .skip(columns.start.saturating_sub(left));
+                let start =
+                    (top + row - rows.start) * columns.len() + left.saturating_sub(columns.start);
+                values[start..]
+                    .iter_mut()
+                    .zip(pixels)
+                    .for_each(|(value, pixel)| *value = grey(self.number, pixel));
             }
         }
         Ok(values)
     }
 
     fn stored(&self, chunk: u64) -> Result<Window> {
-        let tags = if self.tiled { [Tag::TileOffsets, Tag::TileByteCounts] } else { [Tag::StripOffsets, Tag::StripByteCounts] };
-        let item = |tag| self.directory.item(tag, chunk)?.ok_or_else(|| damaged("a strip or tile is missing"));
+        let tags = if self.tiled {
+            [Tag::TileOffsets, Tag::TileByteCounts]
+        } else {
+            [Tag::StripOffsets, Tag::StripByteCounts]
+        };
+        let item = |tag| {
+            self.directory.item(tag, chunk)?.ok_or_else(|| damaged("a strip or tile is missing"))
+        };
         let offset = item(tags[0])?.saturating_add(self.shift);
         // ImageJ may count the bytes of the whole stack.
         let size = item(tags[1])?.min(self.directory.file.size().saturating_sub(offset));
@@ -165,14 +213,17 @@ impl Page {
             Compression::Lzw => unpack_lzw(&packed()?, wanted.end),
             Compression::PackBits => unpack_bits(&packed()?, wanted.end),
         };
-        unpacked.and_then(|bytes| bytes.get(wanted).map(<[u8]>::to_vec)).ok_or_else(|| damaged("a strip or tile does not unpack"))
+        unpacked
+            .and_then(|bytes| bytes.get(wanted).map(<[u8]>::to_vec))
+            .ok_or_else(|| damaged("a strip or tile does not unpack"))
     }
 
     /// Predictors store each sample as its difference from the pixel before.
     fn undo_predictor(&self, line: &mut [u8]) {
         let (size, big_endian) = (self.number.size(), self.directory.big_endian);
         // Where the byte of this significance, from 0 for the highest, lies in a sample.
-        let place = |significance: usize| if big_endian { significance } else { size - 1 - significance };
+        let place =
+            |significance: usize| if big_endian { significance } else { size - 1 - significance };
         match self.predictor {
             Predictor::None => {}
             Predictor::Horizontal => {
@@ -184,9 +235,13 @@ impl Page {
             }
             // The differences are of bytes, with the highest bytes of all samples first.
             Predictor::Float => {
-                (self.channels..line.len()).for_each(|at| line[at] = line[at].wrapping_add(line[at - self.channels]));
+                (self.channels..line.len())
+                    .for_each(|at| line[at] = line[at].wrapping_add(line[at - self.channels]));
                 let (planes, samples) = (line.to_vec(), line.len() / size);
-                planes.into_iter().enumerate().for_each(|(at, byte)| line[at % samples * size + place(at / samples)] = byte);
+                planes
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(at, byte)| line[at % samples * size + place(at / samples)] = byte);
             }
         }
     }
@@ -236,6 +291,7 @@ fn compression(method: u64) -> Result<Compression> {
 }
 
 fn unsupported(variant: &str) -> Error {
-    let remedy = "Save it in grey, with 8, 16 or 32 bits, uncompressed or with LZW, Deflate or PackBits";
+    let remedy =
+        "Save it in grey, with 8, 16 or 32 bits, uncompressed or with LZW, Deflate or PackBits";
     Error::new(format!("this TIFF uses {variant}, which cannot be read"), remedy)
 }

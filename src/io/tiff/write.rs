@@ -17,7 +17,11 @@ enum Encoder<W: Write + Seek> {
 impl<W: Write + Seek> TiffStack<W> {
     /// Starts a stack that will hold `values` values in all. Near 4 GB and above it is a BigTIFF.
     pub fn new(writer: W, values: u64) -> std::io::Result<Self> {
-        let encoder = if values < 900_000_000 { TiffEncoder::new(writer).map(Encoder::Classic) } else { TiffEncoder::new_big(writer).map(Encoder::Big) };
+        let encoder = if values < 900_000_000 {
+            TiffEncoder::new(writer).map(Encoder::Classic)
+        } else {
+            TiffEncoder::new_big(writer).map(Encoder::Big)
+        };
         written(encoder).map(Self)
     }
 

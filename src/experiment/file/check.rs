@@ -1,0 +1,235 @@
+//! What can be told of an experiment without reading its files: limits, misfits and idle keys.
+
+use super::edit::lookup;
+use super::keys::MAX_VIEWS;
+use super::{Experiment, Key, KeyKind, OperatorKind, run};
+use crate::function::Fidelity;
+use crate::problem::{Objective, Outline};
+use crate::simulate::NoiseKind;
+use crate::{Choice, Error, Result};
+
+/// The pixels of an image, also of the finer one that is simulated: 4096².
+const MAX_PIXELS: f64 = (1 << 24) as f64;
+/// The values in the data, and in the patterns of coils or masks.
+const MAX_VALUES: f64 = (1 << 26) as f64;
+/// The pixels visited in painting the strokes: about a second's work.
+const MAX_PAINTING: f64 = 2e8;
+
+impl Experiment {
+    /// Checks that the problem is complete and that each run's algorithm fits it.
+    pub fn validate(&self) -> Result<()> {
+        self.check_problem()?;
+        let outline = self.outline();
+        self.contenders().iter().try_for_each(|run| run.check(&outline))
+    }
+
+    /// What decides which algorithms fit.
+    pub fn outline(&self) -> Outline {
+        let kind = self.operator.kind;
+        let mut outline = Outline::new(
+            self.stated_objective(),
+            self.grid(),
+            self.data_shape().map(|shape| shape.0),
+        );
+        // A file may yet hold negative entries. The run checks again once it is read.
+        let negative_entry =
+            self.operator.rows.iter().flatten().flatten().any(|&entry| entry < 0.0);
+        outline.nonnegative =
+            !(kind.is_fourier() || kind == OperatorKind::Tridiagonal || negative_entry);
+        outline.tomographic = kind.is_tomography();
+        outline
+    }
+
+    /// The names of the files that it needs.
+    pub fn files(&self) -> Vec<String> {
+        let table = self.to_table();
+        let keys = Key::all().filter(|key| key.kind == KeyKind::File && key.applies(self));
+        let mut names: Vec<String> =
+            keys.filter_map(|key| Some(lookup(&table, key.path)?.as_str()?.into())).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The objective, but for a weight that is relative to the data.
+    pub(crate) fn stated_objective(&self) -> Objective {
+        let mut objective = Objective::new(
+            self.objective.fidelity,
+            self.objective.prior(),
+            self.objective.bounds(),
+        );
+        objective.background = self.data.background as f32;
+        objective.intensity = self.intensity().unwrap_or(1.0) as f32;
+        objective
+    }
+
+    /// I₀ of the transmission fidelity.
+    pub(super) fn intensity(&self) -> Option<f64> {
+        self.objective.intensity.or((!self.data.is_measured()).then_some(self.data.noise.intensity))
+    }
+
+    pub(crate) fn has_random_operator(&self) -> bool {
+        self.operator.kind.is_fourier() || self.operator.kind == OperatorKind::Inpaint
+    }
+
+    /// Whether the seed changes the problem, and not only the runs.
+    pub(crate) fn draws_on_seed(&self) -> bool {
+        self.has_random_operator() || self.data.noise.kind != NoiseKind::None
+    }
+
+    /// Checks each key again, since fields can be set directly, and the limits on size.
+    pub(crate) fn check_keys(&self) -> Result<()> {
+        Self::from_table(&self.to_table())?.check_sizes()
+    }
+
+    pub(super) fn check_sizes(&self) -> Result<()> {
+        let [rows, columns] = self.image.size;
+        let refine = if self.operator.kind.is_tomography() { self.data.refine } else { 1 };
+        let pixels = rows as f64 * columns as f64;
+        let (views, bins) =
+            self.data_shape().map_or((0.0, 0.0), |(views, bins)| (views as f64, bins as f64));
+        let patterns = if self.operator.kind.is_fourier() { 2.0 * views * pixels } else { 0.0 };
+        let painting = self
+            .data
+            .strokes
+            .iter()
+            .map(|stroke| stroke.work(rows * refine, columns * refine))
+            .sum();
+        let angles = self.operator.angles_deg.as_ref().map_or(0, Vec::len);
+        let limits = [
+            ("pixels in the image", pixels, MAX_PIXELS, "Reduce `size`"),
+            (
+                "pixels in the finer image",
+                pixels * (refine * refine) as f64,
+                MAX_PIXELS,
+                "Reduce `refine`",
+            ),
+            ("angles", angles as f64, MAX_VIEWS as f64, "Use fewer views"),
+            (
+                "values in the data",
+                views * bins,
+                MAX_VALUES,
+                "Use fewer `views` or `bins`, or a smaller `size`",
+            ),
+            (
+                "values in the coils or masks",
+                patterns,
+                MAX_VALUES,
+                "Use fewer of them, or a smaller `size`",
+            ),
+            ("pixels to paint", painting, MAX_PAINTING, "Use fewer or thinner `strokes`"),
+        ];
+        if let Some((what, count, limit, remedy)) =
+            limits.into_iter().find(|limit| limit.1 > limit.2)
+        {
+            return Err(Error::new(
+                format!("there would be {count:.0} {what}, and the limit is {limit}"),
+                remedy,
+            ));
+        }
+        run::check_list(&self.runs)
+    }
+
+    /// Checks that the operator is complete.
+    pub(crate) fn check_operator(&self) -> Result<()> {
+        let (operator, angles) = (&self.operator, self.operator.view_count());
+        if let Some(views) = operator.views.filter(|&views| views != angles) {
+            let cause = format!("`views` is {views}, but `angles_deg` lists {angles} angles");
+            return Err(Error::new(cause, "Leave `views` out, or correct the list"));
+        }
+        let matrix = operator.kind == OperatorKind::Matrix;
+        let distances = operator.source_origin.is_some() && operator.origin_detector.is_some();
+        first_fault([
+            (
+                matrix && operator.file.is_none() && operator.rows.is_none(),
+                "the matrix is missing",
+                "Give `file` or `rows` in [operator]",
+            ),
+            (
+                operator.kind == OperatorKind::Fan && self.data.is_measured() && !distances,
+                "a measured fan-beam scan needs its distances",
+                "Give `source_origin` and `origin_detector` in [operator]",
+            ),
+        ])?;
+        self.geometry().map(drop).map_err(|error| error.at("[operator]"))
+    }
+
+    /// Checks everything but the runs' fit.
+    pub(crate) fn check_problem(&self) -> Result<()> {
+        self.check_keys()?;
+        self.check_operator()?;
+        let (data, fidelity, fourier) =
+            (&self.data, self.objective.fidelity, self.operator.kind.is_fourier());
+        let object =
+            data.phantom.is_some() || data.phantom_file.is_some() || !data.strokes.is_empty();
+        let counts = matches!(data.noise.kind, NoiseKind::Poisson | NoiseKind::BeerLambert);
+        first_fault([
+            (
+                !data.is_measured() && !object,
+                "the experiment has no data",
+                "In [data], give `file = \"scan.npy\"`, or `phantom = \"shepp-logan\"` to simulate some",
+            ),
+            (
+                data.file.is_some() && data.values.is_some(),
+                "[data] has both `file` and `values`",
+                "Keep one of them",
+            ),
+            (
+                data.strokes.iter().any(|stroke| stroke.path.len() % 2 == 1),
+                "a stroke's `path` has an odd length",
+                "Give an x and a y for each point",
+            ),
+            (
+                fidelity == Fidelity::Amplitude && !fourier,
+                "the `amplitude` fidelity needs complex data",
+                "Use `kind = \"diffraction\"`, or another fidelity",
+            ),
+            (
+                fidelity == Fidelity::Transmission && self.intensity().is_none(),
+                "the `transmission` fidelity needs the counts of a ray that meets nothing",
+                "Give `intensity` in [objective]",
+            ),
+            (
+                matches!(fidelity, Fidelity::Kl | Fidelity::Transmission)
+                    && !self.outline().nonnegative,
+                "a fidelity for counts needs an operator with no negative entry",
+                "Use `least-squares`",
+            ),
+            (
+                counts && fourier && fidelity != Fidelity::Amplitude,
+                "complex data cannot have the noise of counted photons",
+                "Use Gaussian noise",
+            ),
+        ])?;
+        self.stated_objective().check(self.grid()).map_err(|error| error.at("[objective]"))
+    }
+
+    /// What is written but has no effect, or was guessed.
+    pub fn notices(&self) -> Vec<String> {
+        let (table, defaults) = (self.to_table(), Self::default().to_table());
+        let idle = Key::all().filter(|key| {
+            !key.applies(self) && lookup(&table, key.path) != lookup(&defaults, key.path)
+        });
+        // `views` beside a list of angles is checked against it.
+        let idle =
+            idle.filter(|key| key.path != "operator.views" || !self.operator.kind.is_tomography());
+        let mut notices: Vec<String> = idle
+            .map(|key| format!("`{}` has no effect in this experiment, and is ignored.", key.path))
+            .collect();
+        notices
+            .extend(self.operator.kind.is_tomography().then(|| self.operator.angles().1).flatten());
+        if self.objective.regulariser.name() == "none"
+            && ![0.0, 1.0].contains(&self.objective.weight)
+        {
+            notices.push("`weight` has no effect, since there is no `regulariser`.".into());
+        }
+        notices
+    }
+}
+
+fn first_fault<const N: usize>(faults: [(bool, &str, &str); N]) -> Result<()> {
+    faults
+        .into_iter()
+        .find(|fault| fault.0)
+        .map_or(Ok(()), |(_, cause, remedy)| Err(Error::new(cause, remedy)))
+}

@@ -1,0 +1,140 @@
+//! Reading and changing an experiment by dotted key, for controls, sweeps and the command line.
+
+use toml::{Table, Value};
+
+use super::key::spelling;
+use super::{Experiment, Key, RunSpec};
+use crate::{Error, Result};
+
+/// Changing the first key removes the others, which would override it or were chosen to suit its old value.
+const DISPLACES: &[(&str, &[&str])] = &[
+    ("operator.kind", &["operator.span_deg", "operator.bins", "operator.pitch"]),
+    ("operator.views", &["operator.angles_deg"]),
+    ("operator.kernel", &["operator.kernel_file"]),
+    ("data.phantom", &["data.phantom_file", "data.file", "data.values"]),
+    ("data.phantom_file", &["data.file", "data.values"]),
+    ("data.noise.relative", &["data.noise.sigma"]),
+    ("objective.regulariser", &["objective.gamma"]),
+    ("objective.weight", &["objective.relative_weight"]),
+];
+
+impl Experiment {
+    /// The value in effect for a key such as `operator.bins` or `run.saga.subsets`, be it written or a default.
+    pub fn get(&self, path: &str) -> Option<Value> {
+        if let Some((run, key)) = run_key(path) {
+            let runs = self.contenders();
+            let entries = runs[*select(&runs, run, key).ok()?.first()?].entries();
+            return entries
+                .into_iter()
+                .find(|(name, _)| *name == spelling(key))
+                .map(|(_, value)| value);
+        }
+        lookup(&self.resolved().to_table(), &spelling(path)).cloned()
+    }
+
+    /// A copy with one key changed, and without the keys that this makes meaningless.
+    ///
+    /// `run.NAME.KEY` and `run.INDEX.KEY` change one run, and `run.KEY` every run that has such a key.
+    /// As in [`Self::parse`], only the key itself and the limits on size are checked.
+    pub fn with(&self, path: &str, value: impl Into<Value>) -> Result<Self> {
+        self.edited(path, Some(value.into()))
+    }
+
+    /// A copy with one key back at its default.
+    pub fn without(&self, path: &str) -> Result<Self> {
+        self.edited(path, None)
+    }
+
+    fn edited(&self, path: &str, value: Option<Value>) -> Result<Self> {
+        if let Some((run, key)) = run_key(path) {
+            let mut runs = if self.runs.is_empty() { self.contenders() } else { self.runs.clone() };
+            for index in select(&self.contenders(), run, key)? {
+                runs[index] = runs[index].edited(key, value.clone())?;
+            }
+            return Ok(Self { runs, ..self.clone() });
+        }
+        let path = Key::find(path)?.path;
+        let mut table = self.to_table();
+        if lookup(&table, path) != value.as_ref() {
+            let displaced = DISPLACES.iter().filter(|(key, _)| *key == path && value.is_some());
+            displaced.flat_map(|(_, others)| *others).for_each(|other| remove(&mut table, other));
+            if path != "title" && (path != "seed" || self.draws_on_seed()) {
+                remove(&mut table, "objective.optimum");
+            }
+        }
+        match value {
+            Some(value) => insert(&mut table, path, value),
+            None => remove(&mut table, path),
+        }
+        let changed = Self::from_table(&table)?;
+        let lapsed = Key::all()
+            .filter(|key| key.path != path && key.applies(self) && !key.applies(&changed));
+        lapsed.for_each(|key| remove(&mut table, key.path));
+        let changed = Self::from_table(&table)?;
+        changed.check_sizes().map(|()| changed)
+    }
+
+    /// A copy in which the defaults that depend on other keys are written out.
+    fn resolved(&self) -> Self {
+        let mut full = self.clone();
+        let (operator, objective, prior) =
+            (&mut full.operator, &mut full.objective, self.objective.prior());
+        (operator.views, operator.span_deg) =
+            (Some(self.operator.view_count()), Some(self.operator.span()));
+        (operator.bins, operator.pitch) = (Some(self.bins()), Some(self.pitch()));
+        (operator.source_origin, operator.origin_detector) = self.fan().unzip();
+        // Through text, 0.01 stays 0.01.
+        let widened = |default: f32| default.to_string().parse().ok();
+        objective.gamma = objective.gamma.or(widened(prior.gamma));
+        objective.beta = objective.beta.or(widened(prior.beta));
+        objective.epsilon = objective.epsilon.or(widened(prior.epsilon));
+        (objective.levels, objective.intensity) = (Some(prior.levels), self.intensity());
+        full
+    }
+}
+
+/// Splits `run.WHICH.KEY` or `run.KEY`.
+fn run_key(path: &str) -> Option<(Option<&str>, &str)> {
+    let (_, rest) = path.split_once('.').filter(|(table, _)| spelling(table) == "run")?;
+    Some(rest.rsplit_once('.').map_or((None, rest), |(run, key)| (Some(run), key)))
+}
+
+fn select(runs: &[RunSpec], which: Option<&str>, key: &str) -> Result<Vec<usize>> {
+    let Some(which) = which else {
+        let users: Vec<usize> =
+            (0..runs.len()).filter(|&index| runs[index].uses(&spelling(key))).collect();
+        // Where no run uses it, the first one says whether it is a key at all.
+        return Ok(if users.is_empty() { (0..runs.len()).collect() } else { users });
+    };
+    let named = runs.iter().position(|run| run.name.eq_ignore_ascii_case(which));
+    let index = named.or(which.parse().ok().filter(|&index| index < runs.len()));
+    index
+        .map(|index| vec![index])
+        .ok_or_else(|| Error::unknown("run", which, runs.iter().map(|run| &*run.name)))
+}
+
+pub(super) fn lookup<'a>(table: &'a Table, path: &str) -> Option<&'a Value> {
+    match path.split_once('.') {
+        Some((name, rest)) => lookup(table.get(name)?.as_table()?, rest),
+        None => table.get(path),
+    }
+}
+
+pub(super) fn remove(table: &mut Table, path: &str) {
+    match path.split_once('.') {
+        Some((name, rest)) => table
+            .get_mut(name)
+            .and_then(Value::as_table_mut)
+            .map_or((), |inner| remove(inner, rest)),
+        None => drop(table.remove(path)),
+    }
+}
+
+fn insert(table: &mut Table, path: &str, value: Value) {
+    let Some((name, rest)) = path.split_once('.') else {
+        return drop(table.insert(path.into(), value));
+    };
+    if let Value::Table(inner) = table.entry(name).or_insert(Table::new().into()) {
+        insert(inner, rest, value);
+    }
+}

@@ -1,0 +1,171 @@
+//! Every key outside `[[run]]`. A new key is a field of its table's struct and an entry here.
+
+use super::KeyKind::{self, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
+use super::{AngleUnit, Experiment, FORMAT, Key, OperatorKind as Kind};
+use crate::Choice as _;
+use crate::function::{Fidelity, Regulariser};
+use crate::operator::Geometry;
+use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
+
+pub(super) static TABLES: &[&[Key]] = &[TOP, OPERATOR, DATA, OBJECTIVE];
+
+// Products of two such numbers still fit an f64, and each fits an f32.
+pub(super) const REAL: KeyKind = Number(-1e30, 1e30);
+pub(super) const POSITIVE: KeyKind = Number(1e-30, 1e30);
+pub(super) const NONNEGATIVE: KeyKind = Number(0.0, 1e30);
+const BOUND: KeyKind = Number(f64::NEG_INFINITY, f64::INFINITY);
+const ANGLE: KeyKind = Number(-1e6, 1e6);
+
+pub(super) const MAX_VIEWS: u64 = 20_000;
+
+#[rustfmt::skip]
+const TOP: &[Key] = &[
+    Key::new("format", "Format", Count(1, FORMAT as u64), "The version of the file's format."),
+    Key::new("title", "Title", Text, "A heading for plots and lists.").advanced(),
+    Key::new("seed", "Seed", Count(0, i64::MAX as u64), "Decides the noise, the masks and the order of subsets.")
+        .slider(1.0, 20.0),
+    Key::new("image.size", "Image size", Size(1 << 20), "The rows and columns of the unknown; one row is a signal.")
+        .unit("pixels").slider(16.0, 512.0),
+    Key::new("image.pixel", "Pixel size", POSITIVE, "The side of a pixel, in the unit of all other lengths.")
+        .slider(0.001, 10.0).advanced(),
+];
+
+fn scans(e: &Experiment) -> bool {
+    e.operator.kind.is_tomography()
+}
+
+fn turns_evenly(e: &Experiment) -> bool {
+    scans(e) && e.operator.angles_deg.is_none()
+}
+
+fn names_kernel(e: &Experiment) -> bool {
+    e.operator.kind == Kind::Blur && e.operator.kernel_file.is_none()
+}
+
+#[rustfmt::skip]
+const OPERATOR: &[Key] = &[
+    Key::new("operator.kind", "Scanner", Choice(Kind::ALTERNATIVES), "How the object is measured."),
+    Key::new("operator.views", "Views", Count(1, MAX_VIEWS), "The number of evenly spread angles.")
+        .slider(8.0, 720.0).when(turns_evenly),
+    Key::new("operator.span_deg", "Angular range", ANGLE, "View k is at k · span_deg / views.")
+        .unit("°").slider(30.0, 360.0).when(turns_evenly),
+    Key::new("operator.start_deg", "First angle", ANGLE, "Added to every angle, which turns the image.")
+        .unit("°").slider(-180.0, 180.0).advanced().when(scans),
+    Key::new("operator.angles_deg", "Angles", List(&ANGLE), "The angle of each view, in any order.")
+        .unit("°").advanced().when(scans),
+    Key::new("operator.angle_unit", "Unit of angles", Choice(AngleUnit::ALTERNATIVES),
+        "Settles whether a very small range of angles is in degrees or in radians.").advanced().when(scans),
+    Key::new("operator.bins", "Detector bins", Count(1, Geometry::MAX_SIDE as u64), "The measurements in each view.")
+        .slider(16.0, 1024.0).advanced().when(scans),
+    Key::new("operator.pitch", "Bin pitch", POSITIVE, "The distance between bins, on the detector.")
+        .slider(0.001, 10.0).advanced().when(scans),
+    Key::new("operator.offset", "Centre offset", Number(-1e6, 1e6),
+        "How far past the detector's middle the axis of rotation projects.")
+        .unit("bins").slider(-20.0, 20.0).advanced().when(scans),
+    Key::new("operator.source_origin", "Source to axis", POSITIVE, "From the source to the axis of rotation.")
+        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Kind::Fan),
+    Key::new("operator.origin_detector", "Axis to detector", NONNEGATIVE, "From the axis of rotation to the detector.")
+        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Kind::Fan),
+    Key::new("operator.attenuation", "Attenuation", NONNEGATIVE,
+        "Of soft tissue in the built-in chest, per unit length: 0.0096 per mm at 511 keV.")
+        .slider(0.0, 0.02).advanced().when(|e| e.operator.kind == Kind::Pet && e.operator.attenuation_file.is_none()),
+    Key::new("operator.attenuation_file", "Attenuation map", File, "An image of attenuation per unit length.")
+        .advanced().when(|e| e.operator.kind == Kind::Pet),
+    Key::new("operator.kernel", "Blur", Choice(Kernel::ALTERNATIVES), "The shape of the kernel.").when(names_kernel),
+    Key::new("operator.width", "Blur width", Number(0.01, 1e6),
+        "A uniform kernel's side, a Gaussian's width at half height, or the length of the motion.")
+        .unit("pixels").slider(1.0, 31.0).when(names_kernel),
+    Key::new("operator.direction_deg", "Direction", ANGLE, "Of the motion, anticlockwise from horizontal.")
+        .unit("°").slider(0.0, 180.0).when(|e| names_kernel(e) && e.operator.kernel == Kernel::Motion),
+    Key::new("operator.kernel_file", "Kernel", File, "A kernel, used as it is, with its centre at index ⌊size/2⌋.")
+        .advanced().when(|e| e.operator.kind == Kind::Blur),
+    Key::new("operator.keep", "Pixels kept", Number(1e-3, 1.0), "The share of pixels that is measured.")
+        .slider(0.05, 1.0).when(|e| e.operator.kind == Kind::Inpaint),
+    Key::new("operator.file", "Matrix", File, "A matrix with one column for each pixel.")
+        .when(|e| e.operator.kind == Kind::Matrix && e.operator.rows.is_none()),
+    Key::new("operator.rows", "Matrix rows", List(&List(&REAL)), "A small matrix, written out.")
+        .advanced().when(|e| e.operator.kind == Kind::Matrix),
+    Key::new("operator.coils", "Coils", Count(1, 128), "Receivers on a ring around the object; each is one view.")
+        .slider(1.0, 32.0).when(|e| e.operator.kind == Kind::Mri),
+    Key::new("operator.acceleration", "Undersampling", Number(1.0, 1e3), "One line of k-space in this many is measured.")
+        .unit("×").slider(1.0, 12.0).when(|e| e.operator.kind == Kind::Mri),
+    Key::new("operator.mask", "Lines", Choice(LinePattern::ALTERNATIVES),
+        "Which lines are measured, besides the third of them that forms the centre.")
+        .advanced().when(|e| e.operator.kind == Kind::Mri),
+    Key::new("operator.masks", "Masks", Count(1, 128), "Random phase masks; each is one view.")
+        .slider(1.0, 32.0).when(|e| e.operator.kind == Kind::Diffraction),
+    Key::new("operator.complex", "Complex image", Flag, "Whether the unknown has a phase of its own.")
+        .advanced().when(|e| e.operator.kind == Kind::Diffraction),
+    Key::new("operator.factors_file", "Factors", File,
+        "Multiplies the operator's output entry by entry: attenuation, a mask or weights.").advanced(),
+];
+
+fn simulates(e: &Experiment) -> bool {
+    !e.data.is_measured()
+}
+
+#[rustfmt::skip]
+const DATA: &[Key] = &[
+    Key::new("data.file", "Data", File, "The measurements: (views, bins) for a scan.").advanced(),
+    Key::new("data.dataset", "Array", Text, "The array to take, where the file holds several.")
+        .advanced().when(|e| e.data.file.is_some()),
+    Key::new("data.values", "Values", List(&REAL), "A few measurements, written out.").advanced(),
+    Key::new("data.mask_invalid", "Mask NaN", Flag, "Leaves out NaN and infinite measurements instead of refusing them.")
+        .advanced().when(|e| e.data.file.is_some()),
+    Key::new("data.truth_file", "Truth", File, "An image to score reconstructions of measured data against.")
+        .advanced().when(|e| e.data.is_measured()),
+    Key::new("data.phantom", "Object", Choice(Phantom::ALTERNATIVES), "The object whose measurements are simulated.")
+        .when(|e| simulates(e) && e.data.phantom_file.is_none()),
+    Key::new("data.phantom_file", "Picture", File, "A photograph or an array as the object, cropped and resampled to the image.")
+        .advanced().when(simulates),
+    Key::new("data.strokes", "Drawing", Tables, "Brush strokes over the object.").advanced().when(simulates),
+    Key::new("data.strokes.value", "Shade", REAL, "What a stroke paints.").when(|_| false),
+    Key::new("data.strokes.width", "Brush", Count(1, 1000), "Its diameter, in thousandths of the image's width.")
+        .when(|_| false),
+    Key::new("data.strokes.path", "Path", List(&Count(0, 1000)), "x₀, y₀, x₁, y₁, … in thousandths, from the top left.")
+        .when(|_| false),
+    Key::new("data.scale", "Contrast", POSITIVE, "Multiplies the object, whose values otherwise run from 0 to 1.")
+        .unit("×").slider(0.01, 100.0).advanced().when(simulates),
+    Key::new("data.refine", "Finer simulation", Count(1, 8),
+        "Simulates the scan on a grid this many times finer, which avoids the inverse crime.")
+        .unit("×").slider(1.0, 4.0).advanced().when(|e| simulates(e) && scans(e)),
+    Key::new("data.background", "Background", REAL, "The known r in Kx + r: scatter and random events.")
+        .slider(0.0, 20.0).advanced(),
+    Key::new("data.noise.kind", "Noise", Choice(NoiseKind::ALTERNATIVES), "What corrupts the measurements."),
+    Key::new("data.noise.sigma", "Noise σ", NONNEGATIVE, "The standard deviation.")
+        .slider(0.001, 10.0).when(|e| e.data.noise.kind == NoiseKind::Gaussian && e.data.noise.sigma.is_some()),
+    Key::new("data.noise.relative", "Noise level", NONNEGATIVE,
+        "The standard deviation, as a fraction of the exact data's root mean square.")
+        .slider(0.001, 1.0).when(|e| e.data.noise.kind == NoiseKind::Gaussian && e.data.noise.sigma.is_none()),
+    Key::new("data.noise.dose", "Dose", POSITIVE, "The expected counts for a measurement of 1; the data is counts / dose.")
+        .unit("counts").slider(0.01, 1e4).when(|e| e.data.noise.kind == NoiseKind::Poisson),
+    Key::new("data.noise.intensity", "Dose I₀", Number(1.0, 1e30), "The photons sent along each ray.")
+        .unit("photons").slider(50.0, 1e6).when(|e| e.data.noise.kind == NoiseKind::BeerLambert),
+    Key::new("data.noise.fraction", "Corrupted share", Number(0.0, 1.0), "The share of measurements that is replaced.")
+        .slider(0.0, 0.5).when(|e| e.data.noise.kind == NoiseKind::SaltAndPepper),
+];
+
+#[rustfmt::skip]
+const OBJECTIVE: &[Key] = &[
+    Key::new("objective.fidelity", "Data term", Choice(Fidelity::ALTERNATIVES), "How a misfit to the data is priced."),
+    Key::new("objective.intensity", "Beam I₀", POSITIVE, "The counts of a ray that meets nothing.")
+        .unit("photons").slider(50.0, 1e6).advanced().when(|e| e.objective.fidelity == Fidelity::Transmission),
+    Key::new("objective.regulariser", "Regulariser", Choice(Regulariser::ALTERNATIVES), "What a likely image looks like."),
+    Key::new("objective.weight", "Weight λ", NONNEGATIVE, "More gives a smoother image, less a closer fit to the data.")
+        .slider(1e-5, 100.0).when(|e| e.objective.relative_weight.is_none()),
+    Key::new("objective.relative_weight", "Relative weight", NONNEGATIVE,
+        "The weight as a fraction of ‖Kᵀv‖∞. With L1, the solution is zero from 1 on.")
+        .slider(1e-4, 1.0).when(|e| e.objective.relative_weight.is_some()),
+    Key::new("objective.gamma", "γ", POSITIVE, "Where Huber-TV turns quadratic; how far the relative difference spares edges.")
+        .slider(0.001, 10.0)
+        .when(|e| matches!(e.objective.regulariser, Regulariser::HuberTv | Regulariser::RelativeDifference)),
+    Key::new("objective.beta", "β", POSITIVE, "The price of bends, relative to that of jumps.")
+        .slider(0.1, 10.0).when(|e| e.objective.regulariser == Regulariser::Tgv),
+    Key::new("objective.levels", "Levels", Count(1, 20), "How many times the wavelet transform halves the image.")
+        .slider(1.0, 6.0).when(|e| e.objective.regulariser == Regulariser::Haar),
+    Key::new("objective.epsilon", "ε", POSITIVE, "Keeps the relative difference smooth where the image is zero.")
+        .slider(1e-6, 1.0).advanced().when(|e| e.objective.regulariser == Regulariser::RelativeDifference),
+    Key::new("objective.lower", "Lower bound", BOUND, "The least value of a pixel.").slider(-1.0, 1.0).advanced(),
+    Key::new("objective.upper", "Upper bound", BOUND, "The greatest value of a pixel.").slider(0.0, 2.0).advanced(),
+    Key::new("objective.optimum", "Known optimum", REAL, "Φ*, which spares the command line a reference run.").advanced(),
+];

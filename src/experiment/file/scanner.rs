@@ -1,0 +1,265 @@
+//! The `[operator]` table, and what follows from it without reading a file.
+
+use std::f64::consts::{PI, TAU};
+
+use serde::{Deserialize, Serialize};
+
+use super::Experiment;
+use crate::Result;
+use crate::choice::choice;
+use crate::operator::{Beam, Geometry, Grid, Identity};
+use crate::simulate::{Kernel, LinePattern};
+
+choice! {
+    /// The families of forward operators.
+    pub enum OperatorKind as "operator" {
+        Parallel = "parallel", "Parallel-beam CT", "Line integrals along parallel rays, from many angles.";
+        Fan = "fan", "Fan-beam CT", "Line integrals from a point source to a flat detector.";
+        Pet = "pet", "PET", "Parallel line integrals, weakened by the attenuation of a chest.";
+        Blur = "blur", "Blur", "Periodic convolution of an image or a signal.";
+        Identity = "identity", "Denoising", "The image itself.";
+        Inpaint = "inpaint", "Inpainting", "The image with random pixels missing.";
+        Matrix = "matrix", "Matrix", "A dense matrix on the row-major image.";
+        Tridiagonal = "tridiagonal", "Tridiagonal", "The ill-conditioned matrix with 2 on its diagonal and −1 beside it.";
+        Mri = "mri", "Parallel MRI", "Some lines of the Fourier transform of a complex image, from several coils.";
+        Diffraction = "diffraction", "Coded diffraction", "Fourier transforms of the image behind random phase masks.";
+    }
+}
+
+impl OperatorKind {
+    /// Whether it measures line integrals, in views and bins.
+    pub fn is_tomography(self) -> bool {
+        matches!(self, Self::Parallel | Self::Fan | Self::Pet)
+    }
+
+    /// Whether its data is complex.
+    pub fn is_fourier(self) -> bool {
+        matches!(self, Self::Mri | Self::Diffraction)
+    }
+
+    /// Whether its data has the shape of the image.
+    pub fn keeps_shape(self) -> bool {
+        matches!(self, Self::Blur | Self::Identity | Self::Inpaint | Self::Tridiagonal)
+    }
+}
+
+choice! {
+    /// The unit of a scan's angles.
+    pub enum AngleUnit as "unit" {
+        Degrees = "degrees", "Degrees", "A full turn is 360.";
+        Radians = "radians", "Radians", "A full turn is 2π.";
+    }
+}
+
+/// The `[operator]` table. Each kind reads its own keys: see [`Key::applies`](super::Key::applies).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct OperatorSpec {
+    /// The family.
+    pub kind: OperatorKind,
+    /// The number of evenly spread views.
+    pub views: Option<usize>,
+    /// The angle that they cover: by default 360° for a fan, else 180°.
+    pub span_deg: Option<f64>,
+    /// Added to every angle.
+    pub start_deg: f64,
+    /// The angle of each view, in place of `views` and `span_deg`.
+    pub angles_deg: Option<Vec<f64>>,
+    /// The unit of `angles_deg` and `span_deg`: by default degrees, unless they look like radians.
+    pub angle_unit: Option<AngleUnit>,
+    /// The number of detector bins: by default enough to see the whole image.
+    pub bins: Option<usize>,
+    /// The distance between bins: by default a pixel, as magnified.
+    pub pitch: Option<f64>,
+    /// How many bins past the detector's middle the axis projects.
+    pub offset: f64,
+    /// From a fan's source to the axis.
+    pub source_origin: Option<f64>,
+    /// From the axis to a fan's detector.
+    pub origin_detector: Option<f64>,
+    /// PET: the attenuation of soft tissue per unit length.
+    pub attenuation: f64,
+    /// PET: an image of attenuation per unit length, in place of the built-in chest.
+    pub attenuation_file: Option<String>,
+    /// The blur.
+    pub kernel: Kernel,
+    /// The blur's width in pixels.
+    pub width: f64,
+    /// The direction of motion blur.
+    pub direction_deg: f64,
+    /// A kernel, in place of a named one.
+    pub kernel_file: Option<String>,
+    /// Inpainting: the share of pixels that is measured.
+    pub keep: f64,
+    /// The matrix.
+    pub file: Option<String>,
+    /// A small matrix, written out row by row.
+    pub rows: Option<Vec<Vec<f64>>>,
+    /// MRI: the number of coils.
+    pub coils: usize,
+    /// MRI: one line of k-space in this many is measured.
+    pub acceleration: f64,
+    /// MRI: which lines.
+    pub mask: LinePattern,
+    /// Diffraction: the number of masks.
+    pub masks: usize,
+    /// Diffraction: whether the image is complex.
+    pub complex: bool,
+    /// Multiplies the output, entry by entry.
+    pub factors_file: Option<String>,
+}
+
+impl Default for OperatorSpec {
+    fn default() -> Self {
+        Self {
+            kind: OperatorKind::Parallel,
+            views: None,
+            span_deg: None,
+            start_deg: 0.0,
+            angles_deg: None,
+            angle_unit: None,
+            bins: None,
+            pitch: None,
+            offset: 0.0,
+            source_origin: None,
+            origin_detector: None,
+            attenuation: 0.0096,
+            attenuation_file: None,
+            kernel: Kernel::Gaussian,
+            width: 5.0,
+            direction_deg: 0.0,
+            kernel_file: None,
+            keep: 0.5,
+            file: None,
+            rows: None,
+            coils: 8,
+            acceleration: 4.0,
+            mask: LinePattern::Random,
+            masks: 8,
+            complex: false,
+            factors_file: None,
+        }
+    }
+}
+
+impl OperatorSpec {
+    pub(super) fn view_count(&self) -> usize {
+        self.angles_deg.as_ref().map(Vec::len).or(self.views).unwrap_or(180)
+    }
+
+    pub(super) fn span(&self) -> f64 {
+        self.span_deg.unwrap_or(if self.kind == OperatorKind::Fan { 360.0 } else { 180.0 })
+    }
+
+    /// The angles in degrees, with a notice where their unit was in doubt.
+    pub(super) fn angles(&self) -> (Vec<f64>, Option<String>) {
+        let listed = self.angles_deg.clone();
+        let mut angles =
+            listed.unwrap_or_else(|| Geometry::even_angles(self.view_count(), self.span()));
+        let (key, written) = match &self.angles_deg {
+            Some(angles) => ("angles_deg", &angles[..]),
+            None => ("span_deg", &[0.0, self.span()][..]),
+        };
+        let (low, high) =
+            written.iter().fold((f64::MAX, f64::MIN), |(low, high), &a| (low.min(a), high.max(a)));
+        let in_doubt =
+            self.angle_unit.is_none() && angles.len() > 2 && high > low && high - low <= 1.01 * TAU;
+        // People and scanners write degrees as round numbers, and radians never are.
+        let round = written.iter().all(|angle| (4.0 * angle).fract() == 0.0);
+        let like_radians =
+            in_doubt && !round && high - low >= PI / 8.0 && high.max(-low) <= 2.0 * TAU;
+        let notice = in_doubt.then(|| {
+            let (taken, other) = if like_radians { ("radians", "degrees") } else { ("degrees", "radians") };
+            let range = high - low;
+            format!("`{key}` covers only {range:.3}, and was read as {taken}. If it is in {other}, set `angle_unit = \"{other}\"`.")
+        });
+        let radians = like_radians || self.angle_unit == Some(AngleUnit::Radians);
+        angles
+            .iter_mut()
+            .for_each(|a| *a = self.start_deg + if radians { a.to_degrees() } else { *a });
+        (angles, notice)
+    }
+}
+
+impl Experiment {
+    /// The grid of the unknown.
+    pub fn grid(&self) -> Grid {
+        let [rows, columns] = self.image.size;
+        let complex = match self.operator.kind {
+            OperatorKind::Mri => true,
+            kind => kind == OperatorKind::Diffraction && self.operator.complex,
+        };
+        if complex { Grid::complex(rows, columns) } else { Grid::new(rows, columns) }
+    }
+
+    /// The scanner, if the operator is tomographic.
+    pub fn geometry(&self) -> Result<Option<Geometry>> {
+        if !self.operator.kind.is_tomography() {
+            return Ok(None);
+        }
+        let geometry = Geometry {
+            grid: self.grid(),
+            pixel: self.image.pixel,
+            angles_deg: self.operator.angles().0,
+            bins: self.bins(),
+            pitch: self.pitch(),
+            offset: self.operator.offset,
+            beam: match self.fan() {
+                Some((source_origin, origin_detector)) => {
+                    Beam::Fan { source_origin, origin_detector }
+                }
+                None => Beam::Parallel,
+            },
+        };
+        geometry.validate().map(|()| Some(geometry))
+    }
+
+    /// A fan's two distances.
+    pub(super) fn fan(&self) -> Option<(f64, f64)> {
+        let side = self.image.size[0].max(self.image.size[1]) as f64 * self.image.pixel;
+        let OperatorSpec { kind, source_origin, origin_detector, .. } = self.operator;
+        (kind == OperatorKind::Fan)
+            .then(|| (source_origin.unwrap_or(2.0 * side), origin_detector.unwrap_or(2.0 * side)))
+    }
+
+    fn magnification(&self) -> f64 {
+        self.fan().map_or(1.0, |(source, detector)| (source + detector) / source)
+    }
+
+    pub(super) fn pitch(&self) -> f64 {
+        self.operator.pitch.unwrap_or(self.image.pixel * self.magnification())
+    }
+
+    pub(super) fn bins(&self) -> usize {
+        let [rows, columns] = self.image.size.map(|side| side as f64);
+        let shadow =
+            (rows * rows + columns * columns).sqrt() * self.image.pixel * self.magnification();
+        self.operator.bins.unwrap_or((shadow / self.pitch() - 1e-9).ceil() as usize)
+    }
+
+    /// How many rows of the Fourier transform are measured.
+    pub(crate) fn line_count(&self) -> usize {
+        let acceleration =
+            if self.operator.kind == OperatorKind::Mri { self.operator.acceleration } else { 1.0 };
+        ((self.image.size[0] as f64 / acceleration).round() as usize).max(1)
+    }
+
+    /// The data's (views, bins), unless a file decides it.
+    pub fn data_shape(&self) -> Option<(usize, usize)> {
+        let (operator, grid) = (&self.operator, self.grid());
+        let spectrum = self.line_count().saturating_mul(2 * grid.columns);
+        match operator.kind {
+            OperatorKind::Parallel | OperatorKind::Fan | OperatorKind::Pet => {
+                Some((operator.view_count(), self.bins()))
+            }
+            OperatorKind::Blur | OperatorKind::Identity | OperatorKind::Inpaint => {
+                Some(Identity::shape_on(grid))
+            }
+            OperatorKind::Matrix => operator.rows.as_ref().map(|rows| (rows.len(), 1)),
+            OperatorKind::Tridiagonal => Some((grid.pixels(), 1)),
+            OperatorKind::Mri => Some((operator.coils, spectrum)),
+            OperatorKind::Diffraction => Some((operator.masks, spectrum)),
+        }
+    }
+}

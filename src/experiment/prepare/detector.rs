@@ -1,0 +1,90 @@
+//! From exact data to what the fidelity is given: line integrals, counts or magnitudes, with noise.
+
+use ndarray::Array2;
+
+use super::instrument::{Instrument, as_real_parts, flat, flat_mut};
+use super::source::Source;
+use crate::experiment::Experiment;
+use crate::function::Fidelity;
+use crate::simulate::{Noise, NoiseKind};
+use crate::vector;
+
+pub(super) struct Reading {
+    pub data: Array2<f32>,
+    /// ‖v − exact data‖, if the data is simulated.
+    pub noise_norm: Option<f64>,
+    pub notices: Vec<String>,
+}
+
+impl Reading {
+    pub fn new(experiment: &Experiment, instrument: &Instrument, source: &Source) -> Self {
+        let (objective, simulated) =
+            (experiment.stated_objective(), !experiment.data.is_measured());
+        let counted = |z: f32| objective.intensity * libm::expf(-z);
+        let transmission = objective.fidelity == Fidelity::Transmission;
+        let mut exact = source.data.clone();
+        if transmission && simulated {
+            exact.mapv_inplace(counted);
+        }
+        // What the model gives where it is masked, so that these terms vanish.
+        let silence =
+            if transmission { counted(objective.background) } else { objective.background };
+        source.invalid.iter().for_each(|&index| flat_mut(&mut exact)[index] = silence);
+        let stride = if objective.fidelity == Fidelity::Amplitude { 2 } else { 1 };
+        if stride == 2 {
+            let magnitude = |(view, bin): (usize, usize)| {
+                libm::hypotf(exact[(view, 2 * bin)], exact[(view, 2 * bin + 1)])
+            };
+            exact = Array2::from_shape_fn((exact.nrows(), exact.ncols() / 2), magnitude);
+        }
+
+        let (noise, mut data) = (noise(experiment, flat(&exact)), exact.clone());
+        noise.apply(flat_mut(&mut data), experiment.seed);
+        let factors = instrument.factors.iter().flatten().enumerate();
+        let unmeasured = factors.filter(|&(_, &factor)| factor == 0.0).map(|(index, _)| index);
+        for index in unmeasured.chain(source.invalid.iter().copied()) {
+            flat_mut(&mut data)[index / stride] = flat(&exact)[index / stride];
+        }
+
+        let mut notices = Vec::from_iter(starvation(noise, flat(&exact)));
+        let negative = data.iter().filter(|&&value| value < 0.0).count();
+        let nonnegative = matches!(
+            objective.fidelity,
+            Fidelity::Kl | Fidelity::Transmission | Fidelity::Amplitude
+        );
+        if nonnegative && negative > 0 && (simulated || noise != Noise::None) {
+            notices.push(format!("{negative} values were negative after the noise, and were raised to 0 for this fidelity."));
+            data.mapv_inplace(|value| value.max(0.0));
+        }
+        let noise_norm = simulated.then(|| vector::distance(flat(&data), flat(&exact)));
+        Self { data: if stride == 2 { as_real_parts(&data) } else { data }, noise_norm, notices }
+    }
+}
+
+fn noise(experiment: &Experiment, exact: &[f32]) -> Noise {
+    let spec = &experiment.data.noise;
+    match spec.kind {
+        NoiseKind::None => Noise::None,
+        NoiseKind::Gaussian => {
+            let relative = || spec.relative * vector::norm(exact) / (exact.len() as f64).sqrt();
+            Noise::Gaussian { sigma: spec.sigma.unwrap_or_else(relative) }
+        }
+        NoiseKind::Poisson => Noise::Poisson { dose: spec.dose },
+        // The data is the counts themselves, with no logarithm taken.
+        NoiseKind::BeerLambert if experiment.objective.fidelity == Fidelity::Transmission => {
+            Noise::Poisson { dose: 1.0 }
+        }
+        NoiseKind::BeerLambert => Noise::BeerLambert { intensity: spec.intensity },
+        NoiseKind::SaltAndPepper => Noise::SaltAndPepper { fraction: spec.fraction },
+    }
+}
+
+/// Warns of an object so dense that the data says nothing of it.
+fn starvation(noise: Noise, exact: &[f32]) -> Option<String> {
+    let Noise::BeerLambert { intensity } = noise else { return None };
+    let limit = libm::log(intensity) as f32;
+    let percent = 100.0 * exact.iter().filter(|&&z| z > limit).count() as f64 / exact.len() as f64;
+    (percent >= 5.0).then(|| {
+        format!("Less than one photon gets through on {percent:.0} % of the rays. Raise `intensity`, or reduce `pixel` or `scale`.")
+    })
+}

@@ -1,0 +1,90 @@
+//! Where an experiment's files come from, and arrays in the shape that it needs.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hasher};
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayD};
+
+use crate::{Error, Result, io};
+
+/// The files beside an experiment: a folder on disk, or those dropped on the page.
+pub trait Files {
+    /// The content of the file with this name, as the experiment writes it.
+    fn read(&self, name: &str) -> Result<Arc<[u8]>>;
+
+    /// A number that changes when the file's content does.
+    fn stamp(&self, name: &str) -> Result<u64> {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(&self.read(name)?);
+        Ok(hasher.finish())
+    }
+}
+
+/// No files at all, which is enough for simulated problems.
+impl Files for () {
+    fn read(&self, name: &str) -> Result<Arc<[u8]>> {
+        Err(Error::new(
+            format!("the file `{name}` is missing"),
+            "Open it together with the experiment",
+        ))
+    }
+}
+
+/// Files in memory. Browsers hide folders, so a name also matches by its last part, in any letter case.
+impl Files for BTreeMap<String, Arc<[u8]>> {
+    fn read(&self, name: &str) -> Result<Arc<[u8]>> {
+        let last = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_lowercase);
+        let alike =
+            || self.iter().find(|(other, _)| last(other) == last(name)).map(|(_, bytes)| bytes);
+        self.get(name).or_else(alike).cloned().map_or_else(|| ().read(name), Ok)
+    }
+}
+
+pub(super) fn read_array(files: &dyn Files, name: &str) -> Result<ArrayD<f32>> {
+    io::read_array(name, &files.read(name)?, None)
+}
+
+/// The array's axes, without those of length 1.
+pub(super) fn axes(shape: &[usize]) -> Vec<usize> {
+    shape.iter().copied().filter(|&length| length != 1).collect()
+}
+
+pub(super) fn describe(shape: &[usize]) -> String {
+    match shape {
+        [] => "a single number".into(),
+        [length] => format!("a list of {length}"),
+        _ => shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "),
+    }
+}
+
+/// The array's values, in reading order, as a table of a shape that has room for exactly those.
+pub(super) fn reshape(array: &ArrayD<f32>, shape: (usize, usize)) -> Array2<f32> {
+    let mut values = array.iter();
+    Array2::from_shape_simple_fn(shape, || values.next().copied().unwrap_or(0.0))
+}
+
+/// A table of any shape. A list is one row.
+pub(super) fn table(array: &ArrayD<f32>) -> Result<Array2<f32>> {
+    match (array.shape(), &axes(array.shape())[..]) {
+        (&[rows, columns], _) | (_, &[rows, columns]) if !array.is_empty() => {
+            Ok(reshape(array, (rows, columns)))
+        }
+        (_, [] | [(1..)]) => Ok(reshape(array, (1, array.len()))),
+        (shape, _) => Err(Error::new(
+            format!("the array is {}", describe(shape)),
+            "Give a table of rows and columns",
+        )),
+    }
+}
+
+pub(super) fn check_finite<'a>(
+    values: impl IntoIterator<Item = &'a f32>,
+    remedy: &str,
+) -> Result<()> {
+    match values.into_iter().filter(|value| !value.is_finite()).count() {
+        0 => Ok(()),
+        1 => Err(Error::new("1 value is NaN or infinite", remedy)),
+        count => Err(Error::new(format!("{count} values are NaN or infinite"), remedy)),
+    }
+}

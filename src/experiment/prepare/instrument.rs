@@ -1,0 +1,250 @@
+//! The operator that an experiment describes, and the shapes of what goes in and comes out.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayD, Axis, concatenate};
+
+use super::files::{Files, axes, check_finite, describe, read_array, reshape, table};
+use crate::experiment::{Experiment, OperatorKind};
+use crate::operator::{
+    Blur, CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Tridiagonal,
+    Weighted,
+};
+use crate::{Error, Result, simulate};
+
+/// An experiment's operator. It needs only `[image]` and `[operator]`.
+pub struct Instrument {
+    kind: OperatorKind,
+    pub(super) operator: Arc<dyn Operator>,
+    /// What `operator` multiplies its output by.
+    pub(super) factors: Option<Vec<f32>>,
+    pub(super) geometry: Option<Geometry>,
+    /// The measured rows of a Fourier transform.
+    pub(super) lines: Vec<usize>,
+    pub(super) notices: Vec<String>,
+}
+
+impl Instrument {
+    /// Builds the operator.
+    pub fn new(experiment: &Experiment, files: &dyn Files) -> Result<Self> {
+        experiment.check_keys()?;
+        experiment.check_operator()?;
+        let (spec, grid, geometry) =
+            (&experiment.operator, experiment.grid(), experiment.geometry()?);
+        let lines = match spec.kind.is_fourier() {
+            true => spec.mask.lines(grid.rows, experiment.line_count(), experiment.seed),
+            false => Vec::new(),
+        };
+        let operator = match &geometry {
+            Some(geometry) => Arc::new(Projector::new(geometry.clone())?),
+            None => without_rays(experiment, &lines, files)?,
+        };
+        let mut instrument =
+            Self { kind: spec.kind, operator, factors: None, geometry, lines, notices: Vec::new() };
+        instrument.factors = match spec.kind {
+            OperatorKind::Pet => Some(instrument.survival(experiment, files)?),
+            OperatorKind::Inpaint => {
+                Some(simulate::inpainting_mask(grid.pixels(), spec.keep, experiment.seed))
+            }
+            _ => None,
+        };
+        if let Some(name) = &spec.factors_file {
+            let mut notices = Vec::new();
+            let given = instrument.as_data(name, &read_array(files, name)?, &mut notices)?;
+            check_finite(&given, "Use 0 to leave a measurement out")
+                .map_err(|error| error.at(name))?;
+            let factors = instrument.factors.get_or_insert_with(|| vec![1.0; given.len()]);
+            factors.iter_mut().zip(&given).for_each(|(factor, given)| *factor *= given);
+            instrument.notices = notices;
+        }
+        if let Some(factors) = &instrument.factors {
+            instrument.operator =
+                Arc::new(Weighted::new(instrument.operator.clone(), factors.clone())?);
+        }
+        Ok(instrument)
+    }
+
+    /// K
+    pub fn operator(&self) -> &Arc<dyn Operator> {
+        &self.operator
+    }
+
+    /// What was guessed in reading its files.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// Kx, in the shape of a data file. `name` is for messages.
+    pub fn project(&self, name: &str, image: &ArrayD<f32>) -> Result<ArrayD<f32>> {
+        let data = self.forward(&self.as_image(name, image)?).into_dyn();
+        let grid = self.operator.grid();
+        Ok(match self.kind {
+            OperatorKind::Matrix => data.remove_axis(Axis(1)),
+            kind if kind.keeps_shape() => reshape(&data, (grid.rows, grid.columns)).into_dyn(),
+            _ => data,
+        })
+    }
+
+    /// Kᵀv, with a notice if the data had to be transposed. A complex image has its real plane on top.
+    pub fn backproject(
+        &self,
+        name: &str,
+        data: &ArrayD<f32>,
+        notices: &mut Vec<String>,
+    ) -> Result<Array2<f32>> {
+        let data = self.as_data(name, data, notices)?;
+        check_finite(&data, "Replace them with numbers").map_err(|error| error.at(name))?;
+        let grid = self.operator.grid();
+        let mut image = Array2::zeros((grid.planes * grid.rows, grid.columns));
+        self.operator.adjoint(flat(&data), flat_mut(&mut image));
+        Ok(image)
+    }
+
+    pub(super) fn forward(&self, image: &Array2<f32>) -> Array2<f32> {
+        let mut data = Array2::zeros(self.operator.data_shape());
+        self.operator.forward(flat(image), flat_mut(&mut data));
+        data
+    }
+
+    /// The chance that a pair of photons gets out along each ray.
+    fn survival(&self, experiment: &Experiment, files: &dyn Files) -> Result<Vec<f32>> {
+        let ([rows, columns], spec) = (experiment.image.size, &experiment.operator);
+        let attenuation = match &spec.attenuation_file {
+            Some(name) => self.as_image(name, &read_array(files, name)?)?,
+            None => simulate::thorax_attenuation(rows, columns) * spec.attenuation as f32,
+        };
+        Ok(self.forward(&attenuation).iter().map(|&depth| libm::expf(-depth)).collect())
+    }
+
+    /// A finite image of the grid's shape. A complex one may be given as its two planes.
+    pub(super) fn as_image(&self, name: &str, array: &ArrayD<f32>) -> Result<Array2<f32>> {
+        let Grid { rows, columns, planes, .. } = self.operator.grid();
+        check_finite(array, "Replace them with numbers").map_err(|error| error.at(name))?;
+        let is = |shape: &[usize]| axes(array.shape()) == axes(shape);
+        if is(&[rows, columns]) || is(&[planes, rows, columns]) || is(&[planes * rows, columns]) {
+            // A missing imaginary plane is filled with zeros.
+            return Ok(reshape(array, (planes * rows, columns)));
+        }
+        Err(Error::new(
+            format!(
+                "{name}: the image is {}, but `size` is {rows} × {columns}",
+                describe(array.shape())
+            ),
+            "Correct `size` in [image], which is [rows, columns], or give another file",
+        ))
+    }
+
+    /// An array as a table of (views, bins).
+    pub(super) fn as_data(
+        &self,
+        name: &str,
+        array: &ArrayD<f32>,
+        notices: &mut Vec<String>,
+    ) -> Result<Array2<f32>> {
+        let (shape @ (views, bins), grid) = (self.operator.data_shape(), self.operator.grid());
+        let (found, listed) = (axes(array.shape()), bins == 1 && array.len() == views);
+        let by_view = self.kind.is_fourier() && (views == 1 || found.first() == Some(&views));
+        if found == axes(&[views, bins])
+            || (listed && !self.kind.is_tomography())
+            || (by_view && array.len() == views * bins)
+        {
+            return Ok(reshape(array, shape));
+        }
+        if by_view && 2 * array.len() == views * bins {
+            return Ok(as_real_parts(&reshape(array, (views, bins / 2))));
+        }
+        if self.kind.is_tomography() && found == [bins, views] {
+            notices.push(format!(
+                "{name} is {bins} × {views}, and was transposed to {views} views × {bins} bins."
+            ));
+            return Ok(reshape(array, (bins, views)).t().as_standard_layout().into_owned());
+        }
+        let (expected, remedy) = match self.kind {
+            kind if kind.is_tomography() => {
+                (format!("{views} × {bins} (views × bins)"), "`views` and `bins` in [operator]")
+            }
+            kind if kind.keeps_shape() => {
+                (describe(&[grid.rows, grid.columns]), "`size` in [image]")
+            }
+            _ => (describe(&axes(&[views, bins])), "[operator]"),
+        };
+        Err(Error::new(
+            format!(
+                "{name}: the array is {}, but the operator gives {expected}",
+                describe(array.shape())
+            ),
+            format!("Correct {remedy}, or give another file"),
+        ))
+    }
+}
+
+/// Interleaved complex data with these real parts.
+pub(super) fn as_real_parts(parts: &Array2<f32>) -> Array2<f32> {
+    let (views, bins) = parts.dim();
+    Array2::from_shape_fn((views, 2 * bins), |(view, bin)| {
+        if bin % 2 == 0 { parts[(view, bin / 2)] } else { 0.0 }
+    })
+}
+
+pub(super) fn flat(array: &Array2<f32>) -> &[f32] {
+    array.as_slice().expect("arrays are made in standard layout")
+}
+
+pub(super) fn flat_mut(array: &mut Array2<f32>) -> &mut [f32] {
+    array.as_slice_mut().expect("arrays are made in standard layout")
+}
+
+fn without_rays(
+    experiment: &Experiment,
+    lines: &[usize],
+    files: &dyn Files,
+) -> Result<Arc<dyn Operator>> {
+    let (spec, grid) = (&experiment.operator, experiment.grid());
+    let read = |name: &str| table(&read_array(files, name)?).map_err(|error| error.at(name));
+    Ok(match (spec.kind, &spec.kernel_file) {
+        (OperatorKind::Blur, Some(name)) => {
+            let kernel = read(name)?;
+            // A signal's kernel is as often saved in a column as in a row.
+            let kernel =
+                if grid.rows == 1 && kernel.ncols() == 1 { kernel.t() } else { kernel.view() };
+            Arc::new(Blur::new(grid, kernel).map_err(|error| error.at(name))?)
+        }
+        (OperatorKind::Blur, None) => {
+            let side = grid.rows.max(grid.columns);
+            if spec.width > side as f64 {
+                let cause =
+                    format!("the blur's `width` is {}, in an image of {side} pixels", spec.width);
+                return Err(Error::new(cause, "Use a blur no wider than the image"));
+            }
+            Arc::new(Blur::new(
+                grid,
+                spec.kernel.render(spec.width, spec.direction_deg, experiment.image.size).view(),
+            )?)
+        }
+        (OperatorKind::Matrix, _) => Arc::new(match (&spec.rows, &spec.file) {
+            (None, Some(name)) => {
+                Matrix::new(grid, read(name)?.view()).map_err(|error| error.at(name))?
+            }
+            (rows, _) => Matrix::new(grid, stack(rows.as_deref().unwrap_or_default())?.view())?,
+        }),
+        (OperatorKind::Tridiagonal, _) => Arc::new(Tridiagonal::new(grid)),
+        (OperatorKind::Mri, _) => Arc::new(CodedFourier::new(
+            grid,
+            &simulate::coil_sensitivities(grid.rows, grid.columns, spec.coils),
+            lines,
+        )?),
+        (OperatorKind::Diffraction, _) => {
+            let masks = simulate::diffraction_masks(grid.pixels(), spec.masks, experiment.seed);
+            Arc::new(CodedFourier::new(grid, &masks, lines)?)
+        }
+        _ => Arc::new(Identity::new(grid)),
+    })
+}
+
+fn stack(rows: &[Vec<f64>]) -> Result<Array2<f32>> {
+    let rows: Vec<_> = rows.iter().map(|row| ndarray::aview1(row).insert_axis(Axis(0))).collect();
+    let matrix = concatenate(Axis(0), &rows).map_err(|_| {
+        Error::new("the matrix's `rows` differ in length", "Give each row one entry for each pixel")
+    })?;
+    Ok(matrix.mapv(|entry| entry as f32))
+}

@@ -1,0 +1,162 @@
+//! From an experiment and its files to a problem, in stages that are kept across edits.
+
+mod detector;
+mod files;
+mod instrument;
+mod problem;
+mod source;
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+pub use files::Files;
+pub use instrument::Instrument;
+pub use problem::Problem;
+
+use super::{Experiment, ImageSpec, NoiseSpec, ObjectiveSpec};
+use crate::problem::Model;
+use crate::{Result, vector};
+use detector::Reading;
+use source::Source;
+
+/// Prepares problems, and keeps what an edit does not affect: a new weight, noise or phantom
+/// reuses the operator with its subsets and norms.
+///
+/// ```
+/// use sinoptic::experiment::{Experiment, Workbench};
+///
+/// let problem = Workbench::default().prepare(&Experiment::builtin("denoise")?, &())?;
+/// assert_eq!(problem.data.dim(), problem.truth.as_ref().unwrap().dim());
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Workbench {
+    instrument: Stage<Instrument>,
+    object: Stage<Array2<f32>>,
+    source: Stage<Source>,
+    reading: Stage<Reading>,
+    model: Option<Model>,
+}
+
+impl Workbench {
+    /// The problem that the experiment states. Its runs play no part.
+    pub fn prepare(&mut self, experiment: &Experiment, files: &dyn Files) -> Result<Arc<Problem>> {
+        experiment.check_problem()?;
+        let inputs = Inputs::of(experiment);
+        let instrument =
+            self.instrument.get(inputs.instrument, files, || Instrument::new(experiment, files))?;
+        let source = self.source.get(inputs.source, files, || {
+            if experiment.data.is_measured() {
+                return Source::measured(experiment, &instrument, files);
+            }
+            let size = inputs.object.image.size;
+            let object = self
+                .object
+                .get(inputs.object, files, || source::object(experiment, size, files))?;
+            Source::simulated(experiment, &instrument, &object)
+        })?;
+        let reading = self
+            .reading
+            .get(inputs.reading, files, || Ok(Reading::new(experiment, &instrument, &source)))?;
+
+        let mut objective = experiment.stated_objective();
+        if let Some(fraction) = experiment.objective.relative_weight {
+            let mut backprojection = vec![0.0; experiment.grid().values()];
+            source.operator.adjoint(instrument::flat(&reading.data), &mut backprojection);
+            objective.prior.weight = fraction as f32 * vector::max_abs(&backprojection);
+        }
+        let model = match self
+            .model
+            .as_ref()
+            .filter(|model| Arc::ptr_eq(model.operator(), &source.operator))
+        {
+            Some(model) => model.with_data(reading.data.view(), objective),
+            None => Model::new(source.operator.clone(), reading.data.view(), objective),
+        }?;
+        self.model = Some(model.clone());
+        Ok(Arc::new(Problem {
+            truth: source.truth.clone(),
+            notices: [
+                &experiment.notices()[..],
+                &instrument.notices,
+                &source.notices,
+                &reading.notices,
+            ]
+            .concat(),
+            seed: experiment.seed,
+            ct: instrument.geometry.clone(),
+            optimum: experiment.objective.optimum,
+            noise_norm: reading.noise_norm,
+            lines: instrument.lines.clone(),
+            ..Problem::new(model)
+        }))
+    }
+}
+
+/// For each stage, the experiment with all that the stage does not read left at its default.
+struct Inputs {
+    instrument: Experiment,
+    object: Experiment,
+    source: Experiment,
+    reading: Experiment,
+}
+
+impl Inputs {
+    fn of(experiment: &Experiment) -> Self {
+        let ObjectiveSpec { fidelity, intensity, .. } = experiment.objective;
+        let objective = ObjectiveSpec { fidelity, intensity, ..Default::default() };
+        let reading =
+            Experiment { title: String::new(), objective, runs: Vec::new(), ..experiment.clone() };
+
+        let seed = if experiment.has_random_operator() { experiment.seed } else { 0 };
+        let mut source =
+            Experiment { seed, objective: ObjectiveSpec::default(), ..reading.clone() };
+        source.data.noise = NoiseSpec::default();
+
+        let refine =
+            if experiment.operator.kind.is_tomography() { experiment.data.refine } else { 1 };
+        let image = ImageSpec {
+            size: experiment.image.size.map(|side| side * refine),
+            ..Default::default()
+        };
+        let object = Experiment { image, data: source.data.clone(), ..Default::default() };
+
+        let (image, operator) = (experiment.image.clone(), experiment.operator.clone());
+        Self {
+            instrument: Experiment { seed, image, operator, ..Default::default() },
+            object,
+            source,
+            reading,
+        }
+    }
+}
+
+/// The last result of a stage, with the input and the stamps of the files that it came from.
+struct Stage<T>(Option<(Experiment, Vec<u64>, Arc<T>)>);
+
+impl<T> Default for Stage<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T> Stage<T> {
+    fn get(
+        &mut self,
+        input: Experiment,
+        files: &dyn Files,
+        make: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let stamps =
+            input.files().iter().map(|name| files.stamp(name)).collect::<Result<Vec<_>>>()?;
+        let kept =
+            self.0.take().filter(|(old, old_stamps, _)| *old == input && *old_stamps == stamps);
+        let result = match kept {
+            Some((.., result)) => result,
+            None => Arc::new(make()?),
+        };
+        self.0 = Some((input, stamps, result.clone()));
+        Ok(result)
+    }
+}

@@ -1,0 +1,81 @@
+//! A problem that is ready to solve.
+
+use ndarray::{Array2, ArrayView2, Axis, Zip};
+
+use crate::operator::Geometry;
+use crate::problem::Model;
+
+/// A model, with what is known about it. Runs share it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Problem {
+    /// What is minimised.
+    pub model: Model,
+    /// The true image, where it is known. A complex one has its real plane on top.
+    pub truth: Option<Array2<f32>>,
+    /// The measurements v, as (views, bins).
+    pub data: Array2<f32>,
+    /// What was guessed, changed or ignored on the way here.
+    pub notices: Vec<String>,
+    /// Where the runs' randomness comes from.
+    pub seed: u64,
+    /// The scanner, if the operator is tomographic.
+    pub ct: Option<Geometry>,
+    /// Φ*, if the experiment states it.
+    pub optimum: Option<f64>,
+    /// The norm of the noise in v, if it was simulated.
+    pub noise_norm: Option<f64>,
+    /// The measured rows of a Fourier transform.
+    pub(super) lines: Vec<usize>,
+}
+
+impl Problem {
+    /// A model that was put together by hand, with seed 1 and no known truth.
+    pub fn new(model: Model) -> Self {
+        let data = &model.misfit().data;
+        let shape @ (_, bins) = model.operator().data_shape();
+        Self {
+            data: Array2::from_shape_fn(shape, |(view, bin)| data[view * bins + bin]),
+            model,
+            truth: None,
+            notices: Vec::new(),
+            seed: 1,
+            ct: None,
+            optimum: None,
+            noise_norm: None,
+            lines: Vec::new(),
+        }
+    }
+
+    /// An image as it is shown: the magnitude of a complex one.
+    pub fn picture(&self, image: ArrayView2<f32>) -> Array2<f32> {
+        let grid = self.model.grid();
+        if grid.planes == 1 || image.nrows() != 2 * grid.rows {
+            return image.to_owned();
+        }
+        let (real, imaginary) = image.split_at(Axis(0), grid.rows);
+        Zip::from(real).and(imaginary).map_collect(|re, im| re.hypot(*im))
+    }
+
+    /// The data as it is shown: a sinogram, an image, a signal, or the first view's spectrum on a log scale.
+    pub fn data_picture(&self) -> Array2<f32> {
+        let grid = self.model.grid();
+        if self.lines.is_empty() {
+            let signal = self.ct.is_none() && self.data.ncols() == 1 && grid.columns > 1;
+            return if signal {
+                self.data.t().as_standard_layout().into_owned()
+            } else {
+                self.data.clone()
+            };
+        }
+        let mut spectrum = Array2::zeros((grid.rows, grid.columns));
+        for (index, &line) in self.lines.iter().enumerate() {
+            for column in 0..grid.columns {
+                let bin = 2 * (index * grid.columns + column);
+                spectrum[(line, column)] = self.data[(0, bin)].hypot(self.data[(0, bin + 1)]);
+            }
+        }
+        let typical = spectrum.mean().unwrap_or(0.0).max(f32::MIN_POSITIVE);
+        spectrum.mapv(|magnitude: f32| (magnitude / typical).ln_1p())
+    }
+}
