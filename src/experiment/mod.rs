@@ -1,11 +1,14 @@
 //! From the experiment file to a problem, its runs and their samples.
 
 mod file;
+mod noise;
 mod prepare;
+mod run;
 
 pub use file::{
     AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, NoiseSpec, ObjectiveSpec,
     OperatorKind, OperatorSpec, RunSpec, Start,
 };
 pub use prepare::{Files, Instrument, Problem, Workbench};
+pub use run::{Optimum, Reference, Run, Sample, Status};
 pub use toml::Value;

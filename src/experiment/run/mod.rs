@@ -1,0 +1,222 @@
+//! The one driver: it loops, stops, times and reports for every solver, in the page and on the
+//! command line alike.
+
+mod limits;
+mod monitor;
+mod quality;
+mod reference;
+mod sample;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2};
+use web_time::Instant;
+
+pub use reference::{Optimum, Reference};
+pub use sample::{Sample, Status};
+
+use super::{Problem, RunSpec, Start};
+use crate::Result;
+use crate::operator::Filter;
+use crate::problem::Meter;
+use crate::solver::parameter::DISCREPANCY;
+use crate::solver::{Algorithm, Solver, start};
+use limits::{Limits, SLACK};
+use monitor::Monitor;
+
+/// A run with a tolerance renews its certificate whenever its passes have grown by this factor.
+const CERTIFY_EVERY: f64 = 1.15;
+
+/// One algorithm at work on one problem.
+///
+/// ```
+/// use sinoptic::experiment::{Experiment, Run, RunSpec, Workbench};
+///
+/// let experiment = Experiment::builtin("shepp-logan")?.with("image.size", vec![32, 32])?;
+/// let problem = Workbench::default().prepare(&experiment, &())?;
+/// let mut run = Run::new(&problem, &RunSpec::new("saga").with("passes", 5)?)?;
+/// let samples: Vec<_> = std::iter::from_fn(|| run.advance()).collect();
+/// assert!(samples[5].objective < samples[0].objective);
+/// assert_eq!(run.image().dim(), (32, 32));
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
+pub struct Run {
+    problem: Arc<Problem>,
+    solver: Box<dyn Solver>,
+    meter: Meter,
+    monitor: Monitor,
+    limits: Limits,
+    /// The misfit at which the discrepancy principle ends the run.
+    noise_floor: Option<f64>,
+    /// Passes between samples.
+    spacing: f64,
+    setup_seconds: f64,
+    /// The solver's counts, and the last sample measured.
+    now: Sample,
+    last: Option<Sample>,
+    certified_at: f64,
+    waiting: VecDeque<Sample>,
+    status: Status,
+}
+
+impl Run {
+    /// Sets the run up, or refuses one that does not fit the problem.
+    pub fn new(problem: &Arc<Problem>, spec: &RunSpec) -> Result<Self> {
+        let (model, meter) = (&problem.model, Meter::default());
+        spec.check(&model.outline())?;
+        let began = Instant::now();
+        let x0 = match &spec.start {
+            Start::Default => start::usual(model, &meter),
+            Start::Fbp => start::filtered_backprojection(model, Filter::Hann, &meter),
+            Start::Constant(value) => {
+                start::from_image(model, vec![*value as f32; model.grid().values()])
+            }
+            Start::Values(values) => {
+                start::from_image(model, values.iter().map(|&value| value as f32).collect())
+            }
+        };
+        // A start that reads the data is the solver's work, not set-up.
+        let passes = meter.passes(model.views());
+        let seconds = if passes > 0.0 { began.elapsed().as_secs_f64() } else { 0.0 };
+        let solver = Algorithm::find(&spec.algorithm)?.start(
+            model,
+            &spec.settings,
+            problem.seed,
+            &meter,
+            &x0,
+        );
+        let setup_seconds = began.elapsed().as_secs_f64() - seconds;
+        Ok(Self {
+            monitor: Monitor::new(problem, x0),
+            limits: Limits::new(spec),
+            noise_floor: spec
+                .settings
+                .number(DISCREPANCY)
+                .map(|factor| factor * super::noise::norm(problem, &meter)),
+            problem: problem.clone(),
+            solver,
+            meter,
+            spacing: 1.0,
+            setup_seconds,
+            now: Sample { passes, seconds, ..Sample::default() },
+            last: None,
+            certified_at: 0.0,
+            waiting: VecDeque::new(),
+            status: Status::Running,
+        })
+    }
+
+    /// Samples this many times in each pass, in place of once, but at most after every step.
+    pub fn sample_finely(&mut self, samples_per_pass: usize) {
+        self.spacing = (samples_per_pass.max(1) as f64).recip();
+    }
+
+    /// Gives x*, the shape of [`Self::image`], for the samples' `distance`.
+    pub fn compare_with(&mut self, reference: ArrayView2<f32>) {
+        self.monitor.reference = (reference.len() == self.problem.model.grid().values())
+            .then(|| reference.iter().copied().collect());
+    }
+
+    /// The next sample: first the start, then one for each pass, until the run ends. A step that
+    /// spans several passes gives a sample of the unchanged iterate for each.
+    pub fn advance(&mut self) -> Option<Sample> {
+        if self.waiting.is_empty() && self.status == Status::Running {
+            if self.last.is_some() {
+                self.step_to_next_sample();
+            }
+            self.sample();
+        }
+        self.waiting.pop_front()
+    }
+
+    fn step_to_next_sample(&mut self) {
+        let due = (((self.now.passes + SLACK) / self.spacing).floor() + 1.0) * self.spacing - SLACK;
+        let (began, before) = (Instant::now(), self.now.seconds);
+        while self.now.passes < due && self.limits.spent(&self.now) < 1.0 && !self.solver.is_done()
+        {
+            self.solver.step();
+            self.now.iteration += 1;
+            self.now.passes = self.meter.passes(self.problem.model.views());
+            if self.limits.is_timed() {
+                self.now.seconds = before + began.elapsed().as_secs_f64();
+            }
+        }
+        // The projection that the next step will use is the solver's work, though the monitor shares it.
+        self.solver.projection();
+        self.now.seconds = before + began.elapsed().as_secs_f64();
+        self.now.prox_calls = self.meter.prox_calls();
+    }
+
+    fn sample(&mut self) {
+        self.monitor.look_at(self.solver.x());
+        let known = if self.last.is_some() { self.solver.projection() } else { None };
+        let Some(mut sample) = self.monitor.measure(known, self.now.clone()) else {
+            self.status = Status::Diverged { passes: self.now.passes };
+            return;
+        };
+        let fits_to_noise =
+            self.noise_floor.is_some_and(|floor| self.monitor.discrepancy() <= floor);
+        let ended = self.limits.spent(&sample) >= 1.0 || self.solver.is_done() || fits_to_noise;
+        if ended
+            || (self.limits.tolerance.is_some()
+                && sample.passes > CERTIFY_EVERY * self.certified_at)
+        {
+            self.monitor.certify(&*self.solver, &mut sample);
+            self.certified_at = sample.passes;
+        }
+        if ended || self.limits.is_close_enough(&sample, self.problem.model.has_objective()) {
+            self.status = Status::Finished;
+        }
+        if let Some(held) = self.last.replace(sample.clone()) {
+            let rate = (sample.seconds - held.seconds) / (sample.passes - held.passes);
+            for passes in (held.passes + SLACK) as u64 + 1..(sample.passes + SLACK) as u64 {
+                let passes = passes as f64;
+                self.waiting.push_back(Sample {
+                    passes,
+                    seconds: held.seconds + rate * (passes - held.passes),
+                    ..held.clone()
+                });
+            }
+        }
+        self.waiting.push_back(sample);
+    }
+
+    /// The latest image. A complex one has its real plane on top: see [`Problem::picture`].
+    pub fn image(&self) -> Array2<f32> {
+        let grid = self.problem.model.grid();
+        Array2::from_shape_fn((grid.planes * grid.rows, grid.columns), |(row, column)| {
+            self.monitor.x[row * grid.columns + column]
+        })
+    }
+
+    /// Whether it goes on.
+    pub fn status(&self) -> Status {
+        if self.waiting.is_empty() { self.status } else { Status::Running }
+    }
+
+    /// How much of it is done, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        if self.status == Status::Running { self.limits.spent(&self.now) } else { 1.0 }
+    }
+
+    /// What the user should know: what `auto` chose, a step past the theory's limit, a key with no effect.
+    pub fn notes(&self) -> Vec<String> {
+        self.meter.notes()
+    }
+
+    /// The bytes of the solver's own arrays, without the problem's and the monitor's.
+    pub fn memory_bytes(&self) -> usize {
+        self.meter.bytes()
+    }
+
+    /// The seconds spent on norms and tables before the first step.
+    pub fn setup_seconds(&self) -> f64 {
+        self.setup_seconds
+    }
+
+    /// The views that the last step read.
+    pub fn last_views(&self) -> Vec<usize> {
+        self.meter.last_views()
+    }
+}

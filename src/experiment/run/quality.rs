@@ -1,0 +1,120 @@
+//! PSNR and SSIM against a known truth, as scikit-image defines them with the truth's range.
+
+use crate::vector::distance;
+
+/// The side of SSIM's uniform window.
+const WINDOW: usize = 7;
+/// An exact image has this PSNR, so that it can be drawn.
+const BEST_PSNR: f64 = 150.0;
+
+pub(super) struct Quality {
+    columns: usize,
+    /// The truth, less its least value and over its range. Variances then keep their digits in `f32`.
+    truth: Vec<f32>,
+    least: f32,
+    range: f32,
+    /// The window means of the truth and of its square.
+    truth_means: [Vec<f32>; 2],
+    x: Vec<f32>,
+    product: Vec<f32>,
+    means: [Vec<f32>; 3],
+}
+
+impl Quality {
+    pub fn new(columns: usize, mut truth: Vec<f32>) -> Self {
+        let (least, most) = truth
+            .iter()
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |(a, b), &t| (a.min(t), b.max(t)));
+        let range =
+            [most - least, most.abs(), 1.0].into_iter().find(|&range| range > 0.0).unwrap_or(1.0);
+        truth.iter_mut().for_each(|t| *t = (*t - least) / range);
+        let mut product: Vec<f32> = truth.iter().map(|t| t * t).collect();
+        let mut truth_means = [Vec::new(), Vec::new()];
+        window_means(columns, &product, &mut truth_means[1]);
+        window_means(columns, &truth, &mut truth_means[0]);
+        product.fill(0.0);
+        Self {
+            columns,
+            x: product.clone(),
+            truth,
+            least,
+            range,
+            truth_means,
+            product,
+            means: Default::default(),
+        }
+    }
+
+    /// (PSNR in dB, SSIM)
+    pub fn measure(&mut self, image: &[f32]) -> (f64, f64) {
+        let Self { columns, truth, least, range, truth_means, x, product, means } = self;
+        x.iter_mut().zip(image).for_each(|(x, pixel)| *x = (pixel - *least) / *range);
+        let psnr = -20.0 * (distance(x, truth) / (x.len() as f64).sqrt()).log10();
+
+        window_means(*columns, x, &mut means[0]);
+        for (other, means) in [&*x, &*truth].into_iter().zip(&mut means[1..]) {
+            product
+                .iter_mut()
+                .zip(x.iter().zip(other))
+                .for_each(|(product, (x, other))| *product = x * other);
+            window_means(*columns, product, means);
+        }
+        let count = (WINDOW.min(*columns) * WINDOW.min(x.len() / *columns)) as f32;
+        let (unbiased, offset) = (count / (count - 1.0).max(1.0), *least / *range);
+        let len = means[0].len();
+        let ([a, aa, ab], [b, bb]) =
+            (means.each_ref().map(|m| &m[..len]), truth_means.each_ref().map(|m| &m[..len]));
+        for (j, similarity) in product[..len].iter_mut().enumerate() {
+            let (variances, covariance) =
+                ((aa[j] - a[j] * a[j] + bb[j] - b[j] * b[j]).max(0.0), ab[j] - a[j] * b[j]);
+            let (a, b) = (a[j] + offset, b[j] + offset);
+            let brightness = (2.0 * a * b + 1e-4) / (a * a + b * b + 1e-4);
+            *similarity =
+                brightness * ((2.0 * unbiased * covariance + 9e-4) / (unbiased * variances + 9e-4));
+        }
+        (psnr.min(BEST_PSNR), (crate::vector::sum(&product[..len]) / len as f64).clamp(-1.0, 1.0))
+    }
+}
+
+/// The mean of each window that lies wholly inside the image.
+fn window_means(columns: usize, x: &[f32], out: &mut Vec<f32>) {
+    let rows = x.len() / columns;
+    let (height, width) = (WINDOW.min(rows), WINDOW.min(columns));
+    let (share, across) = (((height * width) as f32).recip(), columns - width + 1);
+    let mut sums = vec![0.0; columns];
+    out.resize((rows - height + 1) * across, 0.0);
+    for (row, out) in out.chunks_exact_mut(across).enumerate() {
+        sum_shifts(&x[row * columns..], columns, height, 1.0, &mut sums);
+        sum_shifts(&sums, 1, width, share, out);
+    }
+}
+
+/// out ← share · Σ x shifted by 0, stride, …, `count` terms in all.
+fn sum_shifts(x: &[f32], stride: usize, count: usize, share: f32, out: &mut [f32]) {
+    let term = |shift: usize| if shift < count { (share, &x[shift * stride..]) } else { (0.0, x) };
+    crate::vector::set::<WINDOW>(out, std::array::from_fn(term));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shifted_chequerboard_has_the_figures_of_the_formulas() {
+        // One window: 25 ones and 24 zeros. A shift leaves the structure term at 1.
+        let truth: Vec<f32> = (0..49).map(|j| f32::from(j % 2 == 0)).collect();
+        let shifted: Vec<f32> = truth.iter().map(|t| t + 0.1).collect();
+        let (psnr, ssim) = Quality::new(7, truth).measure(&shifted);
+        let (a, b) = (25.0 / 49.0, 25.0 / 49.0 + 0.1);
+        assert!((psnr - 20.0).abs() < 1e-4);
+        assert!((ssim - (2.0 * a * b + 1e-4) / (a * a + b * b + 1e-4)).abs() < 1e-5);
+    }
+
+    #[test]
+    fn halved_contrast_lowers_the_structure_term() {
+        let truth = vec![-0.5, 0.5, -0.5, 0.5];
+        let (_, ssim) = Quality::new(4, truth).measure(&[-0.25, 0.25, -0.25, 0.25]);
+        let (variance, halved, covariance) = (1.0 / 3.0, 1.0 / 12.0, 1.0 / 6.0);
+        assert!((ssim - (2.0 * covariance + 9e-4) / (variance + halved + 9e-4)).abs() < 1e-5);
+    }
+}

@@ -1,0 +1,98 @@
+//! Φ*, from a long run of `auto`, with what is known of its error.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use super::{Run, Status};
+use crate::experiment::{Problem, RunSpec};
+
+/// Below this share of Φ, differences are the rounding of `f32` projections.
+const RESOLUTION: f64 = 1e-7;
+const PASSES_AT_A_TIME: usize = 5;
+const MAX_PASSES: f64 = 3000.0;
+/// Small problems may take more passes: up to this many pixel–view pairs in all.
+const MAX_WORK: f64 = 2e9;
+
+/// The best that is known of Φ*.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The least objective seen: never below Φ*.
+    pub objective: f64,
+    /// An estimate of how far above Φ* that is. Smaller gaps say nothing and should not be drawn.
+    pub error: f64,
+    /// A proven bound on the same, which is looser, if the problem has a certificate.
+    pub bound: Option<f64>,
+    /// Whether more passes are of no use.
+    pub settled: bool,
+}
+
+/// A run that is only there to find Φ* and x*.
+pub struct Reference {
+    run: Run,
+    best: f64,
+    image: Array2<f32>,
+    lower: Option<f64>,
+}
+
+impl Reference {
+    /// `None` for a problem with no objective, or one that no algorithm fits.
+    pub fn new(problem: &Arc<Problem>) -> Option<Self> {
+        // Its own subsets, so that a racing `auto` is not measured against itself, and no PSNR to pay for.
+        let mut own = Problem::new(problem.model.clone());
+        own.seed = !problem.seed;
+        let own = Arc::new(own);
+        let work = (own.model.grid().values() * own.model.views()) as f64;
+        let mut spec = RunSpec::new("auto");
+        spec.passes = Some((MAX_WORK / work).clamp(MAX_PASSES, 100_000.0));
+        let run = Run::new(&own, &spec).ok().filter(|_| own.model.has_objective())?;
+        Some(Self { image: run.image(), run, best: f64::INFINITY, lower: None })
+    }
+
+    /// Works for a few more passes.
+    pub fn advance(&mut self) -> Optimum {
+        let count = PASSES_AT_A_TIME.max(self.run.now.passes as usize / 200);
+        for _ in 0..count {
+            let objective = self.run.advance().and_then(|sample| sample.objective);
+            if let Some(objective) = objective.filter(|&objective| objective < self.best) {
+                (self.best, self.image) = (objective, self.run.image());
+            }
+        }
+        let Run { monitor, solver, now, last, certified_at, status, .. } = &mut self.run;
+        let floor = RESOLUTION * self.best.abs() + RESOLUTION * RESOLUTION * monitor.scale();
+        let gain = monitor.recent_gain(now.passes).unwrap_or(self.best);
+        let settled = *status != Status::Running || (gain <= floor && now.passes >= 40.0);
+        if let Some(sample) =
+            last.as_mut().filter(|_| settled || now.passes > 2.0 * certified_at.max(5.0))
+        {
+            monitor.certify(&**solver, sample);
+            *certified_at = now.passes;
+            self.lower =
+                sample.objective.zip(sample.gap_bound).map(|(objective, gap)| objective - gap);
+        }
+        let bound = self.lower.map(|lower| (self.best - lower).max(0.0));
+        Optimum {
+            objective: self.best,
+            error: gain.min(bound.unwrap_or(gain)).max(floor),
+            bound,
+            settled,
+        }
+    }
+
+    /// Works until it has settled.
+    pub fn settle(&mut self) -> Optimum {
+        loop {
+            let optimum = self.advance();
+            if optimum.settled {
+                return optimum;
+            }
+        }
+    }
+
+    /// The image with the least objective so far.
+    pub fn image(&self) -> Array2<f32> {
+        self.image.clone()
+    }
+}
