@@ -1,10 +1,12 @@
 //! From the experiment file to a problem, its runs and their samples.
 
+mod csv;
 mod file;
 mod noise;
 mod prepare;
 mod run;
 
+pub use csv::curves_csv;
 pub use file::{
     AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, NoiseSpec, ObjectiveSpec,
     OperatorKind, OperatorSpec, RunSpec, Start,

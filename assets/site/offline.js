@@ -1,0 +1,41 @@
+// The service worker: keeps one whole release, so that the page works offline and never mixes two.
+// assets/stamp.sh fills in these two.
+const RELEASE = "@RELEASE@";
+/** @type {string[]} */
+const FILES = "@FILES@".split(" ");
+
+// Several copies of the site may share an origin, and so its caches.
+const PREFIX = `sinoptic ${registration.scope} `;
+const CACHE = PREFIX + RELEASE;
+
+/** Fetches every file past the HTTP cache. If one fails, the release in use stays. */
+async function install() {
+  const cache = await caches.open(CACHE);
+  await cache.addAll(["./", ...FILES].map((file) => new Request(file, { cache: "no-cache" })));
+  await skipWaiting();
+}
+
+/** Keeps the release before this one too: a tab that is still open may start another of its workers. */
+async function activate() {
+  const older = (await caches.keys()).filter((name) => name.startsWith(PREFIX) && name !== CACHE);
+  await Promise.all(older.slice(0, -1).map((name) => caches.delete(name)));
+  await clients.claim();
+}
+
+/**
+ * @param {Request} request
+ * @returns {Promise<Response>}
+ */
+async function respond(request) {
+  const { search } = new URL(request.url);
+  const stamp = request.mode === "navigate" ? "" : search.slice(1);
+  const kept = await caches.match(request, { cacheName: PREFIX + (stamp || RELEASE), ignoreSearch: true });
+  // A stored response has an address of its own, without the stamp, which a worker would take for its location.
+  return kept ? new Response(kept.body, kept) : fetch(request);
+}
+
+addEventListener("install", (event) => event.waitUntil(install()));
+addEventListener("activate", (event) => event.waitUntil(activate()));
+addEventListener("fetch", (event) => {
+  if (event.request.method === "GET") event.respondWith(respond(event.request));
+});

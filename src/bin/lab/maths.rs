@@ -1,0 +1,29 @@
+//! LaTeX typeset as MathML, which browsers draw themselves.
+
+use leptos::prelude::*;
+use pulldown_latex::config::{DisplayMode, RenderConfig};
+use pulldown_latex::{Parser, Storage, push_mathml};
+
+/// The MathML of a formula. The result goes into the page as markup, so never pass it a user's text.
+pub fn mathml(latex: &str, display: bool) -> String {
+    let display_mode = if display { DisplayMode::Block } else { DisplayMode::Inline };
+    let config = RenderConfig { display_mode, ..RenderConfig::default() };
+    let storage = Storage::new();
+    let mut markup = String::new();
+    let _ = push_mathml(&mut markup, Parser::new(latex, &storage), config);
+    markup
+}
+
+/// One of our own formulas, on a line of its own.
+pub fn formula(latex: &str) -> AnyView {
+    view! { <div class="formula" inner_html=mathml(latex, true)></div> }.into_any()
+}
+
+/// One of our own sentences, with any `$…$` typeset.
+pub fn prose(text: &str) -> AnyView {
+    let typeset = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.to_owned().into_any(),
+        _ => view! { <span inner_html=mathml(part, false)></span> }.into_any(),
+    };
+    text.split('$').enumerate().map(typeset).collect_view().into_any()
+}

@@ -1,0 +1,133 @@
+//! What a race asks of the workers, and what it does with their answers.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::entrant::{PASS_SLACK, Record};
+use super::{Entrant, Race};
+use crate::browser;
+use crate::pool::{Failure, Lane, Lease};
+use crate::protocol::{Ending, Reply, Request, Source, Stride};
+
+/// The frames of all runs together take no more than this.
+const HISTORY_BYTES: usize = 128 << 20;
+const FRAMES_PER_RUN: (usize, usize) = (3, 240);
+/// The reference waits this long, in case a slider is still moving.
+const REFERENCE_DELAY_MILLISECONDS: i32 = 150;
+
+impl Race {
+    pub(super) fn prepare(self, problem: Source) {
+        // Dropped first, so that the new lease can go to the same worker, which has the caches.
+        self.backstage.write_value().preparation = None;
+        let (preparation, reference) = (Lease::new(Lane::Race), Lease::new(Lane::Reference));
+        let prepared = preparation.call(&Request::Prepare(problem.clone()));
+        let revision = reference.revision();
+        self.backstage.update_value(|backstage| {
+            backstage.problem = Some(problem.clone());
+            (backstage.preparation, backstage.reference) = (Some(preparation), Some(reference));
+        });
+        self.optimum.set(None);
+        self.minimiser.set(None);
+        self.refusal.set(None);
+        spawn_local(async move {
+            match prepared.await {
+                Ok(Reply::Scene(scene)) => self.scene.set(Some(scene)),
+                Err(Failure::Refused(reason)) => return self.refusal.set(Some(reason)),
+                Err(Failure::Lost) => return self.prepare(problem),
+                _ => return,
+            }
+            self.backstage.write_value().preparation = None;
+            browser::sleep(REFERENCE_DELAY_MILLISECONDS).await;
+            self.find_optimum(revision, problem).await;
+        });
+    }
+
+    /// Refines Φ* until it has settled, or the lease of this revision has ended.
+    async fn find_optimum(self, revision: u32, problem: Source) {
+        let mut request = Request::Refer(problem.clone());
+        loop {
+            let Some(Some(answer)) = self.backstage.try_with_value(|backstage| {
+                let lease =
+                    backstage.reference.as_ref().filter(|lease| lease.revision() == revision);
+                lease.map(|lease| lease.call(&request))
+            }) else {
+                return;
+            };
+            let settled = match answer.await {
+                Ok(Reply::Optimum(optimum, minimiser)) => {
+                    self.minimiser.set(Some(minimiser));
+                    self.optimum.set(Some(optimum));
+                    optimum.settled
+                }
+                Err(Failure::Cancelled) => return,
+                _ => true,
+            };
+            if settled {
+                self.backstage.write_value().reference = None;
+                return self.news.notify();
+            }
+            request = Request::Refine;
+        }
+    }
+
+    /// Whether the reference run is still at work.
+    pub fn is_refining(self) -> bool {
+        self.news.track();
+        self.optimum.track();
+        self.backstage.read_value().reference.is_some()
+    }
+
+    /// Asks for more of each run that is behind the demand and not already being computed.
+    pub(super) fn feed_workers(self) {
+        let (entrants, until) = (self.entrants.get_untracked(), self.demand());
+        let pixels = self.experiment.read_untracked().grid().values().max(1);
+        let most_frames = (HISTORY_BYTES / 4 / pixels / entrants.len().max(1))
+            .clamp(FRAMES_PER_RUN.0, FRAMES_PER_RUN.1);
+        let frame_spacing = self.horizon() / FRAMES_PER_RUN.1 as f64;
+        let stride =
+            Stride { until, frame_spacing, samples_per_pass: self.samples_per_pass.get_value() };
+        for entrant in entrants {
+            let mut record = entrant.record.write_value();
+            let is_ahead = !record.samples.is_empty() && record.frontier() + PASS_SLACK >= until;
+            if record.awaits_reply || record.ending.is_some() || is_ahead {
+                continue;
+            }
+            let request = if record.lease.is_some() {
+                Request::Advance(stride)
+            } else {
+                self.start(&entrant, stride)
+            };
+            let answer = record.lease.get_or_insert_with(|| Lease::new(Lane::Race)).call(&request);
+            record.awaits_reply = true;
+            drop(record);
+            spawn_local(async move {
+                let answer = answer.await;
+                if !matches!(answer, Err(Failure::Cancelled)) {
+                    take_answer(&mut entrant.record.write_value(), answer, most_frames);
+                    self.wake();
+                }
+            });
+        }
+    }
+
+    /// The first answer is kept short, so that every tile soon has an image.
+    fn start(self, entrant: &Entrant, stride: Stride) -> Request {
+        let runs = vec![entrant.spec.get_untracked()];
+        let source =
+            super::source(&self.experiment.read_untracked(), runs, &self.files.read_untracked());
+        Request::Start(source, Stride { until: stride.until.min(1.0), ..stride })
+    }
+}
+
+fn take_answer(record: &mut Record, answer: Result<Reply, Failure>, most_frames: usize) {
+    record.awaits_reply = false;
+    match answer {
+        Ok(Reply::Progress(progress)) => record.take_in(progress, most_frames),
+        Err(Failure::Refused(reason)) => record.end(Ending::Failed(reason)),
+        Err(Failure::Crashed(cause)) => {
+            record.end(Ending::Failed(format!("Its worker failed: {cause}. Reset to try again.")))
+        }
+        // Runs are repeatable, so one that was lost with its worker starts again.
+        _ => *record = Record::default(),
+    }
+}
