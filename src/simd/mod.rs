@@ -101,6 +101,24 @@ pub(crate) fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<portable::Portable>()
 }
 
+/// Lets the compiler vectorise a plain loop with the best instructions that this processor has.
+/// The results are the same with any. The closure must be `#[inline(always)]`.
+#[inline]
+pub(crate) fn widest<T>(work: impl FnOnce() -> T) -> T {
+    struct Plain<F>(F);
+
+    impl<T, F: FnOnce() -> T> Kernel for Plain<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn run<V: Vector>(self) -> T {
+            self.0()
+        }
+    }
+
+    run(Plain(work))
+}
+
 /// Transposes the 4 × 4 block in each quad.
 #[inline(always)]
 pub(crate) fn transpose<V: Vector>([a, b, c, d]: [V; 4]) -> [V; 4] {

@@ -1,0 +1,23 @@
+//! The native side of `scripts/bench`: for each line of input, the path of an experiment, it prints
+//! a line of timings.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::{fs, io};
+
+use sinoptic::experiment::{Experiment, timings};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    for line in io::stdin().lines() {
+        let path = PathBuf::from(line?);
+        let experiment = Experiment::parse(&fs::read(&path)?)?;
+        let mut files = BTreeMap::<String, Arc<[u8]>>::new();
+        for name in experiment.files() {
+            files.insert(name.to_string(), fs::read(path.with_file_name(&name))?.into());
+        }
+        println!("{}", timings(&experiment, &files)?);
+    }
+    Ok(())
+}
