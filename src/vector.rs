@@ -1,24 +1,26 @@
 //! Vector arithmetic on flat `f32` arrays. Every reduction accumulates in `f64`.
 
+use crate::simd::widest;
+
 /// One term aᵢ·xᵢ of a linear combination.
 pub(crate) type Term<'a> = (f32, &'a [f32]);
 
 /// out ← Σ aᵢxᵢ
 #[inline]
 pub(crate) fn set<const N: usize>(out: &mut [f32], terms: [Term; N]) {
-    combine(out, terms, |_, sum| sum);
+    widest!(combine(out, terms, |_, sum| sum));
 }
 
 /// out ← out + Σ aᵢxᵢ
 #[inline]
 pub(crate) fn add<const N: usize>(out: &mut [f32], terms: [Term; N]) {
-    combine(out, terms, |old, sum| old + sum);
+    widest!(combine(out, terms, |old, sum| old + sum));
 }
 
 /// out ← keep·out + Σ aᵢxᵢ
 #[inline]
 pub(crate) fn blend<const N: usize>(keep: f32, out: &mut [f32], terms: [Term; N]) {
-    combine(out, terms, |old, sum| keep * old + sum);
+    widest!(combine(out, terms, |old, sum| keep * old + sum));
 }
 
 #[inline(always)]
@@ -33,12 +35,19 @@ fn combine<const N: usize>(out: &mut [f32], terms: [Term; N], merge: impl Fn(f32
 
 /// x ← a·x
 pub(crate) fn scale(x: &mut [f32], a: f32) {
-    x.iter_mut().for_each(|x| *x *= a);
+    widest!(for x in x {
+        *x *= a;
+    });
 }
 
 /// Σⱼ term(xⱼ, yⱼ), in independent lanes so that it vectorises.
 #[inline]
 pub(crate) fn sum_pairs(x: &[f32], y: &[f32], term: impl Fn(f64, f64) -> f64) -> f64 {
+    widest!(sum_in_lanes(x, y, term))
+}
+
+#[inline(always)]
+fn sum_in_lanes(x: &[f32], y: &[f32], term: impl Fn(f64, f64) -> f64) -> f64 {
     const LANES: usize = 8;
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
     let mut lanes = [0.0; LANES];
@@ -78,8 +87,8 @@ pub(crate) struct RunningSum(pub Vec<f64>);
 impl RunningSum {
     /// In one sweep: change ← sum + weight · change, and sum ← sum + change, both from the old values.
     pub fn add_and_extrapolate(&mut self, change: &mut [f32], weight: f32) {
-        for (sum, change) in self.0.iter_mut().zip(change) {
+        widest!(for (sum, change) in self.0.iter_mut().zip(change) {
             (*sum, *change) = (*sum + f64::from(*change), *sum as f32 + weight * *change);
-        }
+        });
     }
 }

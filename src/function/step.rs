@@ -1,5 +1,7 @@
 //! A step size, the same for every entry or scaled entry by entry.
 
+use crate::simd::widest;
+
 /// Entry j has the step `size · diagonal[j]`.
 #[derive(Clone, Copy)]
 pub(crate) struct Step<'a> {
@@ -19,12 +21,12 @@ impl Step<'_> {
     pub fn update(self, x: &mut [f32], other: &[f32], update: impl Fn(f32, f32, f32) -> f32) {
         let pairs = x.iter_mut().zip(other);
         match self.diagonal {
-            None => pairs.for_each(|(x, &other)| *x = update(*x, other, self.size)),
-            Some(diagonal) => {
-                pairs
-                    .zip(diagonal)
-                    .for_each(|((x, &other), d)| *x = update(*x, other, self.size * d));
-            }
+            None => widest!(for (x, &other) in pairs {
+                *x = update(*x, other, self.size);
+            }),
+            Some(diagonal) => widest!(for ((x, &other), d) in pairs.zip(diagonal) {
+                *x = update(*x, other, self.size * d);
+            }),
         }
     }
 

@@ -102,9 +102,19 @@ pub(crate) fn run<K: Kernel>(kernel: K) -> K::Output {
 }
 
 /// Lets the compiler vectorise a plain loop with the best instructions that this processor has.
-/// The results are the same with any. The closure must be `#[inline(always)]`.
+/// The results are the same with any.
+macro_rules! widest {
+    ($work:expr) => {
+        $crate::simd::run_plain(
+            #[inline(always)]
+            move || $work,
+        )
+    };
+}
+pub(crate) use widest;
+
 #[inline]
-pub(crate) fn widest<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn run_plain<T>(work: impl FnOnce() -> T) -> T {
     struct Plain<F>(F);
 
     impl<T, F: FnOnce() -> T> Kernel for Plain<F> {
