@@ -64,14 +64,21 @@ def astra_pair(experiment: Path) -> Callable[[], float]:
     document = tomllib.loads(experiment.read_text())
     image, scanner = document["image"], document["operator"]
     pixel, views = image.get("pixel", 1.0), scanner["views"]
-    detector = (scanner.get("pitch", 1.0) / pixel, scanner["bins"], np.radians(scanner["span_deg"]) * np.arange(views) / views)
+    detector = (
+        scanner.get("pitch", 1.0) / pixel,
+        scanner["bins"],
+        np.radians(scanner["span_deg"]) * np.arange(views) / views,
+    )
     if scanner["kind"] == "fan":
         distances = (scanner["source_origin"] / pixel, scanner["origin_detector"] / pixel)
         kind, rays = "line_fanflat", astra.create_proj_geom("fanflat", *detector, *distances)
     else:
         kind, rays = "linear", astra.create_proj_geom("parallel", *detector)
     grid = astra.create_vol_geom(*image["size"])
-    shared = {"ProjectorId": astra.create_projector(kind, rays, grid), "ProjectionDataId": astra.data2d.create("-sino", rays)}
+    shared = {
+        "ProjectorId": astra.create_projector(kind, rays, grid),
+        "ProjectionDataId": astra.data2d.create("-sino", rays),
+    }
     forward = {"type": "FP", "VolumeDataId": astra.data2d.create("-vol", grid, 1.0), **shared}
     back = {"type": "BP", "ReconstructionDataId": astra.data2d.create("-vol", grid), **shared}
     algorithms = [astra.algorithm.create(forward), astra.algorithm.create(back)]

@@ -15,7 +15,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let experiment = Experiment::parse(&fs::read(&path)?)?;
         let mut files = BTreeMap::<String, Arc<[u8]>>::new();
         for name in experiment.files() {
-            files.insert(name.to_string(), fs::read(path.with_file_name(&name))?.into());
+            let bytes = fs::read(path.with_file_name(&name))?;
+            files.insert(name, bytes.into());
         }
         println!("{}", timings(&experiment, &files)?);
     }

@@ -5,6 +5,7 @@ mod file;
 mod noise;
 mod prepare;
 mod run;
+mod timing;
 
 pub use csv::curves_csv;
 pub use file::{
@@ -13,4 +14,6 @@ pub use file::{
 };
 pub use prepare::{Files, Instrument, Problem, Workbench};
 pub use run::{Optimum, Reference, Run, Sample, Status};
+#[doc(hidden)]
+pub use timing::timings;
 pub use toml::Value;

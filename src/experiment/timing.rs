@@ -33,14 +33,21 @@ fn time_run(problem: &Arc<Problem>, spec: &RunSpec, began: Instant) -> Result<St
         let (passes, seconds, objective) = (sample.passes, sample.seconds, sample.objective?);
         Some(format!(r#"{{"passes":{passes},"seconds":{seconds},"objective":{objective}}}"#))
     });
-    Ok(format!(r#"{{"setup":{setup},"wall":{wall},"samples":[{}]}}"#, rows.collect::<Vec<_>>().join(",")))
+    Ok(format!(
+        r#"{{"setup":{setup},"wall":{wall},"samples":[{}]}}"#,
+        rows.collect::<Vec<_>>().join(",")
+    ))
 }
 
 fn time_operator(whole: &Arc<dyn Operator>) -> String {
     let views = whole.data_shape().0;
     let subset = |first| whole.subset(&(first..views).step_by(SUBSETS).collect::<Vec<_>>());
     let subsets: Vec<_> = (0..SUBSETS.min(views)).map(subset).collect();
-    format!(r#"{{"whole":{},"subsets":{}}}"#, pair_seconds(std::slice::from_ref(whole)), pair_seconds(&subsets))
+    format!(
+        r#"{{"whole":{},"subsets":{}}}"#,
+        pair_seconds(std::slice::from_ref(whole)),
+        pair_seconds(&subsets)
+    )
 }
 
 /// The time to apply each operator and then its adjoint. The first must be the largest.
