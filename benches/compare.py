@@ -33,7 +33,7 @@ SIDES = {
 TARGET = 1e-5
 SOLVERS = {
     "SAGA, 60 subsets": 'algorithm = "saga"\nsubsets = 60\npasses = 24',
-    "`auto`": 'algorithm = "auto"\npasses = 12',
+    "`auto`": 'algorithm = "auto"\npasses = 30',
 }
 
 Timings = dict[str, Any]

@@ -17,7 +17,7 @@ async function time({ experiment, files }) {
   /** @type {(worker: Worker) => Promise<any>} */
   const answer = (worker) =>
     new Promise((resolve, reject) => Object.assign(worker, { onmessage: resolve, onerror: reject }));
-  if (!page.timed) await answer((page.timed = new Worker("worker_loader.js")));
+  if (!page.timed) await answer((page.timed = new Worker("start-worker.js")));
 
   /** @type {(value: number) => number[]} */
   const number = (value) => (value < 128 ? [value] : [128 + (value % 128), ...number(value >> 7)]);

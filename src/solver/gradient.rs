@@ -119,7 +119,8 @@ impl<E: Estimator + ?Sized> Gradient<E> {
     }
 
     /// Short steps move the prox's argument little, so its warm start needs fewer iterations.
+    /// What counts is then their number in a pass, and more than 120 gain next to nothing.
     pub fn prox_iterations(&self) -> usize {
-        if self.is_exact() { 20 } else { 5 }
+        if self.is_exact() { 20 } else { 120usize.div_ceil(self.n).clamp(2, 5) }
     }
 }

@@ -107,7 +107,7 @@ parameters! {
         "Gives each pixel its own step.";
     SPLIT = "split", "Regulariser", Kind::Choice(Split::ALTERNATIVES), "prox",
         "Whether the regulariser is used through its prox or has a dual variable of its own.";
-    PROX_ITERATIONS = "prox_iterations", "Prox iterations", Kind::Count { min: 1, max: 10_000 }, "20; with subsets 5, or 10 for SPDHG",
+    PROX_ITERATIONS = "prox_iterations", "Prox iterations", Kind::Count { min: 1, max: 10_000 }, "20; with subsets 2 to 5, or 10 for SPDHG",
         "Warm-started iterations of a prox that has no formula, such as TV's.";
     MOMENTUM = "momentum", "Momentum", Kind::Choice(Momentum::ALTERNATIVES), "beck-teboulle",
         "The sequence that sets FISTA's momentum.";

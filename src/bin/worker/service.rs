@@ -37,6 +37,7 @@ struct Runner {
 impl Service {
     pub fn answer(&mut self, revision: u32, request: Request) -> Option<Reply> {
         let answer = match request {
+            Request::Time(source) => time(&source).map(Reply::Timings),
             Request::Prepare(source) => {
                 self.prepare(&source).map(|(_, problem)| Reply::Scene(scene(&problem)))
             }
@@ -145,6 +146,11 @@ impl Runner {
             memory_bytes: run.memory_bytes(),
         }
     }
+}
+
+fn time(source: &Source) -> Result<String> {
+    let experiment = Experiment::parse(source.experiment.as_bytes())?;
+    sinoptic::experiment::timings(&experiment, &OpenFiles(&source.files))
 }
 
 fn not_started() -> Error {

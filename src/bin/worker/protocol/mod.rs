@@ -16,6 +16,8 @@ pub use picture::Picture;
 
 #[derive(Serialize, Deserialize)]
 pub enum Request {
+    /// Answers with the experiment's `Timings`. benches/worker.mjs writes it by hand, so it stays first.
+    Time(Source),
     /// Prepares a problem, and answers with its `Scene`.
     Prepare(Source),
     /// Starts the experiment's one run, and answers with its `Progress`.
@@ -37,6 +39,8 @@ pub enum Reply {
     /// With the image that attains it.
     Optimum(Optimum, Picture),
     Picture(Picture),
+    /// As JSON.
+    Timings(String),
     /// The input cannot be used: the cause and the remedy.
     Refused(String),
 }
