@@ -10,7 +10,6 @@ pub(crate) type Generator = rand::rngs::Xoshiro256PlusPlus;
 pub(crate) enum Stream {
     Noise = 1,
     Operator = 2,
-    Phantom = 3,
     Partition = 4,
     Sampling = 5,
     Coin = 6,

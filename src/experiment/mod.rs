@@ -5,15 +5,17 @@ mod file;
 mod noise;
 mod prepare;
 mod run;
+mod sweep;
 mod timing;
 
 pub use csv::curves_csv;
 pub use file::{
-    AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, NoiseSpec, ObjectiveSpec,
-    OperatorKind, OperatorSpec, RunSpec, Start,
+    AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, Measure, NoiseSpec, ObjectiveSpec,
+    OperatorKind, OperatorSpec, RunSpec, Start, SweepSpec, Vary,
 };
 pub use prepare::{Files, Instrument, Problem, Workbench};
 pub use run::{Optimum, Reference, Run, Sample, Status};
+pub use sweep::{Ending, Record, Spread, Sweep, SweepAxis, Trial};
 #[doc(hidden)]
 pub use timing::timings;
 pub use toml::Value;

@@ -2,6 +2,8 @@
 
 #![cfg(not(target_arch = "wasm32"))]
 
+#[cfg(feature = "cli")]
+mod command_line;
 mod experiment_file;
 mod formats;
 mod fuzz;

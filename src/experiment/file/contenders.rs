@@ -2,6 +2,7 @@
 
 use super::{Experiment, RunSpec};
 use crate::function::Fidelity;
+use crate::problem::Outline;
 
 /// How many race when the file names none.
 const FIELD: usize = 4;
@@ -13,13 +14,17 @@ const EMISSION: &[&str] = &["auto", "mlem", "osem", "spdhg", "pdhg", "svrg", "fi
 impl Experiment {
     /// The runs that race, each with a name of its own. Without `[[run]]` they are a few that fit.
     pub fn contenders(&self) -> Vec<RunSpec> {
+        self.contenders_for(&self.outline())
+    }
+
+    /// The same for a prepared problem's outline, which also knows what the files hold.
+    pub fn contenders_for(&self, outline: &Outline) -> Vec<RunSpec> {
         let mut runs = self.runs.clone();
         if runs.is_empty() {
-            let outline = self.outline();
             let favourites =
                 if self.objective.fidelity == Fidelity::Kl { EMISSION } else { GENERAL };
             let candidates = favourites.iter().map(|algorithm| RunSpec::new(algorithm));
-            runs.extend(candidates.filter(|run| run.check(&outline).is_ok()).take(FIELD));
+            runs.extend(candidates.filter(|run| run.check(outline).is_ok()).take(FIELD));
         }
         for index in 0..runs.len() {
             if runs[index].name.is_empty() {

@@ -58,7 +58,10 @@ impl Experiment {
         if lookup(&table, path) != value.as_ref() {
             let displaced = DISPLACES.iter().filter(|(key, _)| *key == path && value.is_some());
             displaced.flat_map(|(_, others)| *others).for_each(|other| remove(&mut table, other));
-            if path != "title" && (path != "seed" || self.draws_on_seed()) {
+            if path != "title"
+                && !path.starts_with("sweep.")
+                && (path != "seed" || self.draws_on_seed())
+            {
                 remove(&mut table, "objective.optimum");
             }
         }

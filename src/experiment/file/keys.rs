@@ -7,7 +7,7 @@ use crate::function::{Fidelity, Regulariser};
 use crate::operator::Geometry;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
 
-pub(super) static TABLES: &[&[Key]] = &[TOP, OPERATOR, DATA, OBJECTIVE];
+pub(super) static TABLES: &[&[Key]] = &[TOP, OPERATOR, DATA, OBJECTIVE, super::sweep::KEYS];
 
 // Products of two such numbers still fit an f64, and each fits an f32.
 pub(super) const REAL: KeyKind = Number(-1e30, 1e30);

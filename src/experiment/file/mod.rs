@@ -9,6 +9,7 @@ mod keys;
 mod read;
 mod run;
 mod scanner;
+mod sweep;
 mod tables;
 mod write;
 
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 pub use key::{Key, KeyKind};
 pub use run::{RunSpec, Start};
 pub use scanner::{AngleUnit, OperatorKind, OperatorSpec};
+pub use sweep::{Measure, SweepSpec, Vary};
 pub use tables::{DataSpec, ImageSpec, NoiseSpec, ObjectiveSpec};
 
 /// The newest version of the file that this release reads, and the one it writes.
@@ -49,6 +51,8 @@ pub struct Experiment {
     pub data: DataSpec,
     /// What is minimised.
     pub objective: ObjectiveSpec,
+    /// The keys to vary, if this is a sweep.
+    pub sweep: Option<SweepSpec>,
     /// The runs as written. See [`Self::contenders`] for those that race.
     #[serde(rename = "run")]
     pub runs: Vec<RunSpec>,
@@ -64,6 +68,7 @@ impl Default for Experiment {
             operator: OperatorSpec::default(),
             data: DataSpec::default(),
             objective: ObjectiveSpec::default(),
+            sweep: None,
             runs: Vec::new(),
         }
     }
@@ -88,6 +93,7 @@ macro_rules! stored_by_name {
 
 stored_by_name!(
     AngleUnit,
+    Measure,
     OperatorKind,
     crate::function::Fidelity,
     crate::function::Regulariser,

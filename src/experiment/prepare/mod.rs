@@ -106,8 +106,13 @@ impl Inputs {
     fn of(experiment: &Experiment) -> Self {
         let ObjectiveSpec { fidelity, intensity, .. } = experiment.objective;
         let objective = ObjectiveSpec { fidelity, intensity, ..Default::default() };
-        let reading =
-            Experiment { title: String::new(), objective, runs: Vec::new(), ..experiment.clone() };
+        let reading = Experiment {
+            title: String::new(),
+            objective,
+            sweep: None,
+            runs: Vec::new(),
+            ..experiment.clone()
+        };
 
         let seed = if experiment.has_random_operator() { experiment.seed } else { 0 };
         let mut source =

@@ -1,0 +1,79 @@
+//! The command line: a thin shell around the library's experiments.
+
+mod cores;
+mod failure;
+mod figure;
+mod input;
+mod journal;
+mod list;
+mod output;
+#[path = "../plot/mod.rs"]
+#[allow(dead_code, reason = "the page uses the rest")]
+mod plot;
+mod project;
+mod report;
+mod run;
+mod sweep;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Outcome;
+
+/// Races optimisation algorithms on imaging inverse problems.
+#[derive(Parser)]
+#[command(name = "sinoptic", version, after_help = "Start with: sinoptic run walnut --out results")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print only notices and errors
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Race an experiment's runs, and write their images, curves and a plot
+    Run(run::Arguments),
+    /// Count the passes to a target over a grid of keys and seeds
+    Sweep(sweep::Arguments),
+    /// Apply an experiment's operator to an image
+    Project(project::Forward),
+    /// Apply the adjoint of an experiment's operator to data
+    Backproject(project::Back),
+    /// List the algorithms, the built-in experiments and the parts of a problem
+    List(list::Arguments),
+    /// Print an experiment as TOML, to start your own from a built-in one
+    Show(input::Source),
+}
+
+fn main() -> ExitCode {
+    match dispatch(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            terminal::warn("error", &failure);
+            failure.exit_code()
+        }
+    }
+}
+
+fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
+    terminal::set_quiet(quiet);
+    if let Some(threads) = threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global().map_err(|fault| failure::Failure::other("start the threads", fault))?;
+    }
+    match command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Sweep(arguments) => sweep::sweep(&arguments),
+        Command::Project(arguments) => project::forward(&arguments),
+        Command::Backproject(arguments) => project::back(&arguments),
+        Command::List(arguments) => list::list(&arguments),
+        Command::Show(source) => terminal::print(&source.text()?),
+    }
+}
