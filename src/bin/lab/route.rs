@@ -1,10 +1,17 @@
 //! The address after `#`: a path that names the tab, and parameters. Being in the fragment, it
 //! works on any static host and never reaches the server.
 
+use std::cell::RefCell;
+
 use leptos::prelude::*;
 use wasm_bindgen::JsValue;
 
 use crate::browser;
+
+thread_local! {
+    /// The fragment as it was last read or written.
+    static KNOWN: RefCell<String> = RefCell::default();
+}
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Route {
@@ -21,7 +28,8 @@ impl Route {
     }
 
     fn of_window() -> Self {
-        let fragment = window().location().hash().unwrap_or_default();
+        let fragment = window_fragment();
+        KNOWN.set(fragment.clone());
         let fragment = fragment.trim_start_matches(['#', '/']);
         let (path, query) = fragment.split_once('?').unwrap_or((fragment, ""));
         let (tab, page) = path.split_once('/').unwrap_or((path, ""));
@@ -74,14 +82,24 @@ impl Route {
 
     /// Records what the page already shows: as a step for Back, or in place of the present one.
     pub fn record(&self, as_step: bool) {
-        let Ok(history) = window().history() else { return };
+        // If the user has just gone elsewhere, the news of it is still on its way and must not be overwritten.
+        let (Ok(history), true) =
+            (window().history(), KNOWN.with_borrow(|known| *known == window_fragment()))
+        else {
+            return;
+        };
         let write = if as_step {
             web_sys::History::push_state_with_url
         } else {
             web_sys::History::replace_state_with_url
         };
         let _ = write(&history, &JsValue::NULL, "", Some(&self.fragment()));
+        KNOWN.set(window_fragment());
     }
+}
+
+fn window_fragment() -> String {
+    window().location().hash().unwrap_or_default()
 }
 
 /// The route that the user last arrived at: by a link, Back or Forward.

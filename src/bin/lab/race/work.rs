@@ -32,9 +32,16 @@ impl Race {
         spawn_local(async move {
             match prepared.await {
                 Ok(Reply::Scene(scene)) => self.scene.set(Some(scene)),
-                Err(Failure::Refused(reason)) => return self.refusal.set(Some(reason)),
                 Err(Failure::Lost) => return self.prepare(problem),
-                _ => return,
+                Err(Failure::Cancelled) => return,
+                failure => {
+                    self.backstage.write_value().reference = None;
+                    return self.refusal.set(if let Err(Failure::Refused(reason)) = failure {
+                        Some(reason)
+                    } else {
+                        None
+                    });
+                }
             }
             self.backstage.write_value().preparation = None;
             browser::sleep(REFERENCE_DELAY_MILLISECONDS).await;
