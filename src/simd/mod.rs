@@ -141,6 +141,9 @@ pub(crate) fn transpose<V: Vector>([a, b, c, d]: [V; 4]) -> [V; 4] {
 pub(crate) mod tests {
     use std::cell::Cell;
 
+    #[cfg(target_arch = "wasm32")]
+    wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_dedicated_worker);
+
     thread_local!(pub(super) static PORTABLE: Cell<bool> = const { Cell::new(false) });
 
     /// Runs a check with this processor's vectors, then with the portable ones.
