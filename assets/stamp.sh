@@ -9,3 +9,5 @@ for file in index.html offline.js; do
     sed -e "s|@RELEASE@|$release|" -e "s|@FILES@|$files|" "$file" >stamped
     mv stamped "$file"
 done
+# While the page is being edited, nothing may be served from a cache.
+[ "${TRUNK_PROFILE:-release}" = release ] || echo 'skipWaiting();' >offline.js

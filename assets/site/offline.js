@@ -10,8 +10,12 @@ const CACHE = PREFIX + RELEASE;
 
 /** Fetches every file past the HTTP cache. If one fails, the release in use stays. */
 async function install() {
+  const page = await fetch("./", { cache: "no-cache" });
+  if (!(await page.clone().text()).includes(RELEASE)) throw new Error("The host is between two releases.");
   const cache = await caches.open(CACHE);
-  await cache.addAll(["./", ...FILES].map((file) => new Request(file, { cache: "no-cache" })));
+  const addresses = FILES.map((file) => (file.includes("worker") ? `${file}?${RELEASE}` : file));
+  await cache.addAll(addresses.map((address) => new Request(address, { cache: "no-cache" })));
+  await cache.put("./", page);
   await skipWaiting();
 }
 

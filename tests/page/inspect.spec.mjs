@@ -5,9 +5,9 @@ test("zoom, pan and the pixel under the pointer are linked across images", async
   const [truth, saga] = [tile(page, "Truth"), tile(page, "SAGA")];
   const whole = await pixels(saga);
   const { x, y, width } = await truth.getByRole("img").boundingBox();
-  await page.mouse.move(x + (16.5 / 32) * width, y + (16.5 / 32) * width);
-  await expect(truth.locator(".reading")).toHaveText("0.2 at 16, 16");
-  await expect(saga.locator(".reading")).toHaveText(/ at 16, 16$/);
+  await page.mouse.move(x + (21.5 / 32) * width, y + (24.5 / 32) * width);
+  await expect(truth.locator(".reading")).toHaveText("0.2 at 24, 21");
+  await expect(saga.locator(".reading")).toHaveText(/ at 24, 21$/);
 
   await page.mouse.dblclick(x + width / 2, y + width / 2);
   await expect.poll(() => pixels(saga)).not.toBe(whole);

@@ -67,10 +67,10 @@ impl Document {
     /// Takes another experiment, and any files that come with it.
     pub fn load(self, experiment: Experiment, files: Vec<OpenFile>) {
         let files = self.files_with(files);
-        if self.is_complete(&experiment, &files) {
-            self.chosen_runs.set_value(experiment.runs.clone());
+        let runs = experiment.runs.clone();
+        if self.is_complete(&experiment, &files) && self.commit(Ok(experiment)) {
+            self.chosen_runs.set_value(runs);
             self.files.set(files);
-            self.commit(Ok(experiment));
             self.loaded.notify();
         }
     }

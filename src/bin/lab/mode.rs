@@ -7,7 +7,7 @@ use web_sys::{Element, KeyboardEvent};
 use crate::app::Spotlight;
 use crate::race::Speed;
 use crate::route::Route;
-use crate::{browser, notice, route};
+use crate::{browser, notice, route, widgets};
 
 const PRESENTER_TEXT_SCALE: f64 = 1.35;
 
@@ -74,6 +74,9 @@ pub fn provide(spotlight: Spotlight) {
     });
     Effect::new(move || browser::mark_root("data-mode", mode.read().name()));
     browser::listen(leptos::ev::keydown, move |event| {
+        if event.key() == "Escape" && widgets::close_drawer() {
+            return;
+        }
         if *mode.read_untracked() == Mode::Present
             && is_for_presenter(&event)
             && obey(&event.key(), mode, spotlight).is_some()

@@ -172,6 +172,7 @@ pub async fn try_and_load(
     experiment: Experiment,
     arrays: Vec<OpenFile>,
 ) -> Result<bool, String> {
+    experiment.validate().map_err(|error| error.to_string())?;
     let files = document.files_with(arrays.clone());
     if !document.is_complete(&experiment, &files) {
         document.files.set(files);

@@ -15,7 +15,7 @@ use crate::protocol::{Ending, Frame, Picture, Progress, Reply, Request, Scene, S
 
 const RUN_SLICE: Duration = Duration::from_millis(25);
 const REFERENCE_SLICE: Duration = Duration::from_millis(120);
-/// Every sample up to this pass has its frame.
+/// Every sample up to this pass has its frame. Later ones thin out gradually.
 const EARLY_PASSES: f64 = 10.0;
 
 #[derive(Default)]
@@ -115,7 +115,8 @@ impl Runner {
             let must_stop = has_arrived || (sample.iteration > 0 && started.elapsed() >= RUN_SLICE);
             if has_arrived
                 || sample.passes <= EARLY_PASSES
-                || sample.passes - self.framed >= stride.frame_spacing
+                || sample.passes - self.framed
+                    >= stride.frame_spacing.min(sample.passes / EARLY_PASSES)
             {
                 self.framed = sample.passes;
                 frames.push(Frame {

@@ -78,7 +78,7 @@ fn entries(
         let (data, objective) = (&experiment.data, &experiment.objective);
         (
             experiment.operator.kind,
-            data.is_measured(),
+            data.file.is_some(),
             data.noise.kind,
             objective.fidelity,
             objective.regulariser,
@@ -87,10 +87,10 @@ fn entries(
         )
     });
     let entries = Memo::new(move |_| {
-        let (_, is_measured, ..) = circumstances.get();
+        let (_, is_from_file, ..) = circumstances.get();
         let problem = document.problem();
         let entry = |alternative: &Alternative| {
-            let is_preset = key.path == "operator.kind" && !is_measured;
+            let is_preset = key.path == "operator.kind" && !is_from_file;
             let trial = if is_preset {
                 Ok(())
             } else {

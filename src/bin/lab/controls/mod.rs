@@ -49,11 +49,11 @@ fn keys_of(experiment: &Experiment) -> impl Iterator<Item = &'static Key> {
     Key::all().filter(has_control).filter(applies)
 }
 
-/// Measured data fixes the scanner and brings its own noise.
+/// Data from a file fixes the scanner and brings its own noise.
 fn is_folded(key: &Key, experiment: &Experiment) -> bool {
     key.advanced
         || FOLDED.contains(&key.path)
-        || (experiment.data.is_measured() && group_of(key) != "Model")
+        || (experiment.data.file.is_some() && group_of(key) != "Model")
 }
 
 /// The keys whose controls are in view.

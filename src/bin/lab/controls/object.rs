@@ -12,9 +12,10 @@ use web_sys::{File, ImageBitmap};
 use super::{drawing, examples};
 use crate::document::Document;
 use crate::picture::{self, Shading, Zoom};
+use crate::pool::{Lane, Lease};
 use crate::protocol::{Reply, Request};
 use crate::widgets::{self, Icon};
-use crate::{browser, notice, open, pool};
+use crate::{browser, notice, open};
 
 const THUMBNAIL_SIDE: usize = 64;
 const PHOTOGRAPH: &str = "photograph.npy";
@@ -54,8 +55,10 @@ pub fn choose(document: Document, phantom: Phantom) {
 fn thumbnail(document: Document, phantom: Phantom) -> AnyView {
     let shown = RwSignal::new(None);
     spawn_local(async move {
+        // The reference's worker is starting anyway, and has nothing to do yet.
+        let lease = Lease::new(Lane::Reference);
         if let Ok(Reply::Picture(picture)) =
-            pool::job(&Request::Thumbnail(phantom, THUMBNAIL_SIDE)).await
+            lease.call(&Request::Thumbnail(phantom, THUMBNAIL_SIDE)).await
         {
             shown.try_set(Some((picture.clone(), Shading::fitted(&picture))));
         }

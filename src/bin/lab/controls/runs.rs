@@ -80,6 +80,7 @@ pub fn run_controls(document: Document, race: Race, viewing: Viewing) -> TileExt
         };
         let drawer = move || drawer(editor, race, viewing, entrant.clone(), [open, swapping]);
         let beside_name = vec![
+            widgets::icon_button(Icon::More, "Change the algorithm", move || swapping.set(true)),
             widgets::icon_button(Icon::Settings, "Settings of this run", move || open.set(true)),
             widgets::dialog("Run", "drawer", open, drawer.into()),
             picker::picker("Change the algorithm", document, swapping, Arc::new(swap)),

@@ -5,15 +5,13 @@ use sinoptic::experiment::Sample;
 
 use super::entrant::Record;
 use super::{Entrant, Race, Viewing};
-use crate::plot::{Axis, Plot, Series, format};
+use crate::plot::{Axis, Plot, Series};
 use crate::protocol::Picture;
 
 /// A longer curve is thinned to about this many points.
 const MOST_POINTS: usize = 600;
 /// A curve leaves the chart when it is this many times worse than the worst start.
 const HEADROOM: f64 = 100.0;
-/// Below this share of Φ, differences are the rounding of `f32`.
-const RESOLUTION: f64 = 1e-7;
 /// Distances are worked out for this many pixels at a time, which keeps the page responsive.
 const PIXELS_AT_A_TIME: usize = 1 << 20;
 
@@ -85,20 +83,6 @@ impl Abscissa {
     }
 }
 
-/// Φ* as far as it is known.
-#[derive(Clone, Copy)]
-struct Floor {
-    objective: f64,
-    error: f64,
-}
-
-impl Floor {
-    /// Nothing where the gap is within the error of Φ*: such a point would only draw that error.
-    fn gap(self, sample: &Sample) -> Option<f64> {
-        sample.objective.map(|objective| objective - self.objective).filter(|&gap| gap > self.error)
-    }
-}
-
 impl Race {
     pub fn has_objective(self) -> bool {
         self.experiment.read().objective.regulariser
@@ -112,40 +96,6 @@ impl Race {
             .into_iter()
             .find(|metric| metric.refusal(self).is_none())
             .unwrap_or(Metric::Residual)
-    }
-
-    /// A run may be ahead of the reference, and then it is the better bound on Φ*.
-    fn floor(self) -> Option<Floor> {
-        if let Some(objective) = self.experiment.read().objective.optimum {
-            return Some(Floor { objective, error: RESOLUTION * objective.abs() });
-        }
-        let optimum = self.optimum.get().filter(|optimum| optimum.objective.is_finite())?;
-        let entrants = self.entrants.read();
-        let objective = entrants
-            .iter()
-            .filter_map(|entrant| entrant.record.read_value().best)
-            .fold(optimum.objective, f64::min);
-        Some(Floor { objective, error: optimum.error })
-    }
-
-    /// What is known of Φ*, in a line.
-    pub fn optimum_caption(self) -> String {
-        let is_refining = self.is_refining();
-        let Some(floor) = self.floor() else {
-            return if is_refining { "Φ* is provisional" } else { "Φ* is unknown" }.into();
-        };
-        let objective = format::number(floor.objective);
-        let settled = self.optimum.get().filter(|optimum| optimum.settled);
-        match settled.map(|optimum| optimum.bound) {
-            _ if self.experiment.read().objective.optimum.is_some() => {
-                format!("Φ* = {objective}, as given")
-            }
-            Some(Some(bound)) => {
-                format!("Φ* = {objective}, certified to {}", format::number(bound.max(floor.error)))
-            }
-            Some(None) => format!("Φ* = {objective}, estimated to {}", format::number(floor.error)),
-            None => format!("Φ* ≈ {objective}, provisional"),
-        }
     }
 
     /// The curves up to the cursor.

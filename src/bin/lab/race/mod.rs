@@ -6,6 +6,7 @@
 mod curves;
 mod entrant;
 mod inspector;
+mod optimum;
 mod panel;
 mod playback;
 mod tiles;
@@ -54,7 +55,7 @@ struct Backstage {
     /// The experiment without its runs.
     problem: Option<Source>,
     preparation: Option<Lease>,
-    reference: Option<Lease>,
+    search: Option<optimum::Search>,
     entrants_made: u32,
     ticking: bool,
 }

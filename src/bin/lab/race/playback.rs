@@ -97,7 +97,7 @@ impl Race {
     }
 
     /// How far the slowest run that has not ended has come.
-    fn rear(self) -> Option<f64> {
+    pub(super) fn rear(self) -> Option<f64> {
         let entrants = self.entrants.read_untracked();
         let records = entrants.iter().map(|entrant| entrant.record.read_value());
         records

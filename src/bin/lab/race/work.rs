@@ -17,75 +17,42 @@ const REFERENCE_DELAY_MILLISECONDS: i32 = 150;
 
 impl Race {
     pub(super) fn prepare(self, problem: Source) {
+        let mut backstage = self.backstage.write_value();
         // Dropped first, so that the new lease can go to the same worker, which has the caches.
-        self.backstage.write_value().preparation = None;
-        let (preparation, reference) = (Lease::new(Lane::Race), Lease::new(Lane::Reference));
-        let prepared = preparation.call(&Request::Prepare(problem.clone()));
-        let revision = reference.revision();
-        self.backstage.update_value(|backstage| {
-            backstage.problem = Some(problem.clone());
-            (backstage.preparation, backstage.reference) = (Some(preparation), Some(reference));
-        });
+        (backstage.preparation, backstage.search) = (None, None);
+        let lease = backstage.preparation.insert(Lease::new(Lane::Race));
+        let (revision, prepared) =
+            (lease.revision(), lease.call(&Request::Prepare(problem.clone())));
+        backstage.problem = Some(problem.clone());
+        drop(backstage);
         self.optimum.set(None);
         self.minimiser.set(None);
         self.refusal.set(None);
         spawn_local(async move {
-            match prepared.await {
-                Ok(Reply::Scene(scene)) => self.scene.set(Some(scene)),
+            let is_prepared = match prepared.await {
+                Ok(Reply::Scene(scene)) => self.scene.try_set(Some(scene)).is_none(),
                 Err(Failure::Lost) => return self.prepare(problem),
-                Err(Failure::Cancelled) => return,
-                failure => {
-                    self.backstage.write_value().reference = None;
-                    return self.refusal.set(if let Err(Failure::Refused(reason)) = failure {
-                        Some(reason)
-                    } else {
-                        None
-                    });
+                Err(Failure::Refused(reason)) => {
+                    self.refusal.set(Some(reason));
+                    false
                 }
-            }
-            self.backstage.write_value().preparation = None;
+                _ => false,
+            };
             browser::sleep(REFERENCE_DELAY_MILLISECONDS).await;
-            self.find_optimum(revision, problem).await;
-        });
-    }
-
-    /// Refines Φ* until it has settled, or the lease of this revision has ended.
-    async fn find_optimum(self, revision: u32, problem: Source) {
-        let mut request = Request::Refer(problem.clone());
-        loop {
-            let Some(Some(answer)) = self.backstage.try_with_value(|backstage| {
-                let lease =
-                    backstage.reference.as_ref().filter(|lease| lease.revision() == revision);
-                lease.map(|lease| lease.call(&request))
-            }) else {
-                return;
-            };
-            let settled = match answer.await {
-                Ok(Reply::Optimum(optimum, minimiser)) => {
-                    self.minimiser.set(Some(minimiser));
-                    self.optimum.set(Some(optimum));
-                    optimum.settled
-                }
-                Err(Failure::Cancelled) => return,
-                _ => true,
-            };
-            if settled {
-                self.backstage.write_value().reference = None;
-                return self.news.notify();
+            let ended = self.backstage.try_update_value(|backstage| {
+                backstage.preparation.take_if(|lease| lease.revision() == revision)
+            });
+            match ended.flatten() {
+                Some(_) if is_prepared => self.start_search(problem),
+                Some(_) => self.wake(),
+                None => {}
             }
-            request = Request::Refine;
-        }
-    }
-
-    /// Whether the reference run is still at work.
-    pub fn is_refining(self) -> bool {
-        self.news.track();
-        self.optimum.track();
-        self.backstage.read_value().reference.is_some()
+        });
     }
 
     /// Asks for more of each run that is behind the demand and not already being computed.
     pub(super) fn feed_workers(self) {
+        self.feed_search();
         let (entrants, until) = (self.entrants.get_untracked(), self.demand());
         let pixels = self.experiment.read_untracked().grid().values().max(1);
         let most_frames = (HISTORY_BYTES / 4 / pixels / entrants.len().max(1))

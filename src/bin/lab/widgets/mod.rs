@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use wasm_bindgen::JsCast;
 
 pub use icon::Icon;
 pub use slider::{Stops, slider};
@@ -167,7 +168,8 @@ pub fn checkbox(caption: Caption, checked: Signal<bool>, set: Setter<bool>) -> A
     .into_any()
 }
 
-/// A modal dialog, open while `open` is true. Its content is built each time it opens.
+/// A dialog, open while `open` is true. Its content is built each time it opens.
+/// One of the class `drawer` takes the sidebar's place and leaves the rest of the page in use.
 pub fn dialog(
     title: &'static str,
     class: &'static str,
@@ -175,14 +177,19 @@ pub fn dialog(
     content: ViewFn,
 ) -> AnyView {
     let element = NodeRef::<leptos::html::Dialog>::new();
-    Effect::new(move || match (element.get(), open.get()) {
+    let is_open = Memo::new(move |_| open.get());
+    Effect::new(move || match (element.get(), is_open.get()) {
+        (Some(element), true) if class == "drawer" => queue_microtask(move || {
+            close_drawer();
+            element.show();
+        }),
         (Some(element), true) => queue_microtask(move || drop(element.show_modal())),
         (Some(element), false) => element.close(),
         (None, _) => {}
     });
     // Only the backdrop is the dialog itself: the sheet covers the rest.
     let on_press = move |event: web_sys::PointerEvent| {
-        if event.target() == event.current_target() {
+        if class != "drawer" && event.target() == event.current_target() {
             open.set(false);
         }
     };
@@ -197,11 +204,16 @@ pub fn dialog(
             </div>
         }
     };
-    let is_open = Memo::new(move |_| open.get());
     view! {
         <dialog node_ref=element class=class aria-label=title on:close=move |_| _ = open.try_set(false) on:pointerdown=on_press>
             {move || is_open.get().then(&sheet)}
         </dialog>
     }
     .into_any()
+}
+
+/// Returns whether one was open.
+pub fn close_drawer() -> bool {
+    let drawer = document().query_selector("dialog.drawer[open]").ok().flatten();
+    drawer.map(|drawer| drawer.unchecked_into::<web_sys::HtmlDialogElement>().close()).is_some()
 }
