@@ -35,13 +35,13 @@ impl Limits {
     /// The share of the nearest budget that is spent.
     pub fn spent(&self, sample: &Sample) -> f64 {
         let budgets = [
-            (sample.passes + SLACK, self.passes),
+            (sample.passes, self.passes),
             (sample.iteration as f64, self.iterations),
             (sample.seconds, self.seconds),
         ];
         budgets
             .into_iter()
-            .map(|(used, budget)| if used >= budget { 1.0 } else { used / budget })
+            .map(|(used, budget)| if used + SLACK >= budget { 1.0 } else { used / budget })
             .fold(0.0, f64::max)
     }
 
