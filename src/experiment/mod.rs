@@ -5,6 +5,7 @@ mod file;
 mod noise;
 mod prepare;
 mod run;
+mod scan;
 mod sweep;
 mod timing;
 
@@ -15,6 +16,7 @@ pub use file::{
 };
 pub use prepare::{Files, Instrument, Problem, Workbench};
 pub use run::{Optimum, Reference, Run, Sample, Status};
+pub use scan::{Answers, Axes, Guess, Import, Importer, Origin, Question, ScanSpec, Values};
 pub use sweep::{Ending, Record, Spread, Sweep, SweepAxis, Trial};
 #[doc(hidden)]
 pub use timing::timings;

@@ -109,7 +109,7 @@ impl Geometry {
     }
 
     /// 1 / `source_origin`, which is 0 for a parallel beam.
-    pub(crate) fn divergence(&self) -> f64 {
+    fn divergence(&self) -> f64 {
         match self.beam {
             Beam::Parallel => 0.0,
             Beam::Fan { source_origin, .. } => 1.0 / source_origin,

@@ -25,6 +25,7 @@ pub use matrix::{Matrix, Tridiagonal};
 
 use std::sync::Arc;
 
+pub(crate) use fbp::Coverage;
 pub use fbp::Filter;
 pub use norm::norm;
 pub use projector::{Beam, Geometry, Projector};

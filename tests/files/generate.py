@@ -30,13 +30,24 @@ scipy.io.savemat("image-nested-compressed.mat", nested | {"A": scipy.sparse.eye(
 scipy.io.savemat("stack-compressed.mat", {"scan": STACK.astype("i8")}, do_compression=True)
 scipy.io.savemat("refused-sparse.mat", {"A": scipy.sparse.eye(3).tocsc()})
 
-for name, libver, array, options in [
+HDF5: list[tuple[str, str | None, np.ndarray, dict[str, object]]] = [
     ("image-big-endian", None, IMAGE.astype(">f8"), {}),
     ("image-lzf", None, IMAGE.astype("f4"), {"compression": "lzf", "shuffle": True}),
     ("image-scale-offset", None, IMAGE.astype("i4"), {"scaleoffset": 0}),
-    ("stack-gzip", None, STACK.astype("u2"), {"chunks": (2, 8, 16), "compression": 4, "shuffle": True, "fletcher32": True}),
-    ("stack-latest", "latest", STACK.astype("f2"), {"chunks": (1, 18, 21), "maxshape": (None, 18, 21), "compression": 4}),
-]:
+    (
+        "stack-gzip",
+        None,
+        STACK.astype("u2"),
+        {"chunks": (2, 8, 16), "compression": 4, "shuffle": True, "fletcher32": True},
+    ),
+    (
+        "stack-latest",
+        "latest",
+        STACK.astype("f2"),
+        {"chunks": (1, 18, 21), "maxshape": (None, 18, 21), "compression": 4},
+    ),
+]
+for name, libver, array, options in HDF5:
     with h5py.File(f"{name}.h5", "w", libver=libver) as file:
         file.create_dataset("entry/scan", data=array, **options)
 with h5py.File("image-links.h5", "w") as file:
@@ -59,7 +70,9 @@ with h5py.File("refused-virtual.h5", "w") as file:
     file.create_virtual_dataset("scan", layout)
 
 grey = {"photometric": "minisblack"}
-tifffile.imwrite("image-tiled.tif", IMAGE.astype("u2"), tile=(16, 16), compression="zlib", predictor=True, byteorder=">")
+tifffile.imwrite(
+    "image-tiled.tif", IMAGE.astype("u2"), tile=(16, 16), compression="zlib", predictor=True, byteorder=">"
+)
 tifffile.imwrite("image-big.tif", IMAGE.astype("f8"), bigtiff=True, tile=(16, 16))
 tifffile.imwrite("image-strips.tif", IMAGE.astype("i4"), rowsperstrip=5, compression="zlib")
 tifffile.imwrite("image-half.tif", IMAGE.astype("f2"), rowsperstrip=5)

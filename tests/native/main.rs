@@ -8,3 +8,4 @@ mod experiment_file;
 mod formats;
 mod fuzz;
 mod preparation;
+mod scans;

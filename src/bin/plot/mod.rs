@@ -4,10 +4,12 @@ mod draw;
 pub mod format;
 mod palette;
 mod scale;
+mod sweep;
 
 #[cfg(target_arch = "wasm32")]
 pub use draw::{FIGURE, Layout, SUBPIXELS};
 pub use palette::{Ink, Theme};
+pub use sweep::passes_to_target;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Plot {

@@ -1,12 +1,12 @@
 //! The experiment that a command is given, and the files beside it.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use sinoptic::experiment::{Experiment, Files, Value};
-use sinoptic::{Error, Result};
+use sinoptic::{Error, Result, io};
 
 /// More than any experiment, so that the library can refuse what is not one.
 const MAX_DOCUMENT: u64 = 4 << 20;
@@ -81,18 +81,11 @@ impl Source {
 }
 
 /// The folder that an experiment's file names are relative to.
+#[derive(Default)]
 pub struct Folder(PathBuf);
 
 impl Folder {
-    pub fn path(&self, name: &str) -> PathBuf {
-        let literal = self.0.join(name);
-        // An experiment written on Windows separates folders with backslashes.
-        if literal.exists() { literal } else { self.0.join(name.replace('\\', "/")) }
-    }
-}
-
-impl Files for Folder {
-    fn read(&self, name: &str) -> Result<Arc<[u8]>> {
+    fn file(&self, name: &str) -> Result<PathBuf> {
         let path = self.path(name);
         // Someone else's experiment must not leave us waiting on a device or a pipe.
         if path.exists() && !path.is_file() {
@@ -101,7 +94,44 @@ impl Files for Folder {
                 "Name a file that holds an array",
             ));
         }
-        read(&path, MAX_FILE).map(Arc::from)
+        Ok(path)
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        let literal = self.0.join(name);
+        // An experiment written on Windows separates folders with backslashes.
+        if literal.exists() { literal } else { self.0.join(name.replace('\\', "/")) }
+    }
+}
+
+/// A file that is read in parts.
+struct OnDisk {
+    file: Mutex<std::fs::File>,
+    size: u64,
+}
+
+impl io::Source for OnDisk {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(offset))?;
+        file.read_exact(buffer)
+    }
+}
+
+impl Files for Folder {
+    fn read(&self, name: &str) -> Result<Arc<[u8]>> {
+        read(&self.file(name)?, MAX_FILE).map(Arc::from)
+    }
+
+    fn open(&self, name: &str) -> Result<Arc<dyn io::Source>> {
+        let path = self.file(name)?;
+        let opened = std::fs::File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (size, file) = opened.map_err(|fault| unreadable(&path, &fault))?;
+        Ok(Arc::new(OnDisk { file: Mutex::new(file), size }))
     }
 
     fn stamp(&self, name: &str) -> Result<u64> {
@@ -115,7 +145,7 @@ impl Files for Folder {
 
 /// Reads a file that is named on the command line.
 pub fn read_array(path: &Path) -> Result<sinoptic::ndarray::ArrayD<f32>> {
-    sinoptic::io::read_array(&path.to_string_lossy(), &read(path, MAX_FILE)?, None)
+    io::read_array(&path.to_string_lossy(), &read(path, MAX_FILE)?, None)
 }
 
 fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {

@@ -3,6 +3,7 @@
 mod cores;
 mod failure;
 mod figure;
+mod import;
 mod input;
 mod journal;
 mod list;
@@ -13,6 +14,7 @@ mod plot;
 mod project;
 mod report;
 mod run;
+mod slices;
 mod sweep;
 mod terminal;
 
@@ -40,6 +42,8 @@ struct Arguments {
 enum Command {
     /// Race an experiment's runs, and write their images, curves and a plot
     Run(run::Arguments),
+    /// Write an experiment file for a scan, with all that can be read from it or guessed
+    Import(import::Arguments),
     /// Count the passes to a target over a grid of keys and seeds
     Sweep(sweep::Arguments),
     /// Apply an experiment's operator to an image
@@ -70,6 +74,7 @@ fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
     }
     match command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Import(arguments) => import::import(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Project(arguments) => project::forward(&arguments),
         Command::Backproject(arguments) => project::back(&arguments),

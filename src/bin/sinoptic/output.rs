@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::Write;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use sinoptic::Error;
@@ -18,17 +18,24 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn add(&mut self, path: &Path, bytes: &[u8]) -> Outcome {
+    pub fn add(&mut self, path: &Path, mut bytes: &[u8]) -> Outcome {
+        self.add_from(path, &mut bytes)
+    }
+
+    pub fn add_from(&mut self, path: &Path, content: &mut dyn Read) -> Outcome {
         let fail = |fault| Failure::other(format!("write {}", path.display()), fault);
         if path.exists() && !path.is_file() {
             // A pipe or a device is written to, never replaced.
-            return fs::write(path, bytes).map_err(fail);
+            return fs::File::create(path)
+                .and_then(|mut file| io::copy(content, &mut file))
+                .map(drop)
+                .map_err(fail);
         }
         // A link keeps pointing at the result.
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
         let (temporary, mut file) = create_beside(&target).map_err(fail)?;
         self.staged.push((temporary, target));
-        file.write_all(bytes).and_then(|()| file.sync_all()).map_err(fail)
+        io::copy(content, &mut file).and_then(|_| file.sync_all()).map_err(fail)
     }
 
     pub fn commit(self) -> Outcome {
@@ -46,6 +53,12 @@ impl Drop for Batch {
             let _ = fs::remove_file(temporary);
         }
     }
+}
+
+/// Room in a folder for a result that grows slowly. It has no name, so an interruption leaves nothing behind.
+pub fn scratch_file(folder: &Path) -> io::Result<fs::File> {
+    let (path, file) = create_beside(&folder.join("scratch"))?;
+    fs::remove_file(path).map(|()| file)
 }
 
 fn create_beside(target: &Path) -> std::io::Result<(PathBuf, fs::File)> {
@@ -93,9 +106,8 @@ pub fn make_folder(folder: &Path) -> Outcome {
         )
         .into());
     }
-    let probe = fs::create_dir_all(folder).and_then(|()| create_beside(&folder.join("probe")));
-    let removed = probe.and_then(|(path, _)| fs::remove_file(path));
-    removed.map_err(|fault| Failure::other(format!("write in {}", folder.display()), fault))
+    let probe = fs::create_dir_all(folder).and_then(|()| scratch_file(folder));
+    probe.map(drop).map_err(|fault| Failure::other(format!("write in {}", folder.display()), fault))
 }
 
 /// Refuses to put a result where an input is.

@@ -38,6 +38,9 @@ pub struct Arguments {
     /// Also write the data, and the truth if it is known, in DIR/inputs
     #[arg(long)]
     inputs: bool,
+    /// Reconstruct these slices of a stack (FIRST:END without END, or all), and write only NAME.tif for each run
+    #[arg(long, value_name = "RANGE", conflicts_with_all = ["inputs", "reference"])]
+    slices: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -66,6 +69,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let (mut experiment, folder) = source.load()?;
     if let Some(passes) = arguments.passes {
         experiment = experiment.with("run.passes", passes).map_err(|error| error.at("--passes"))?;
+    }
+    if let Some(range) = &arguments.slices {
+        return crate::slices::reconstruct(source, &experiment, &folder, range, out);
     }
     let (problem, specs) = prepare(&experiment, &folder).map_err(|error| source.blame(error))?;
     terminal::notices(&problem.notices);

@@ -10,7 +10,7 @@ use crate::failure::Outcome;
 use crate::input::{Folder, Source};
 use crate::journal::Journal;
 use crate::output::{self, Batch};
-use crate::{cores, figure, terminal};
+use crate::{cores, plot, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -106,8 +106,7 @@ pub fn sweep(Arguments { source, out, shard, merge }: &Arguments) -> Outcome {
     let all = records(&|_| true);
     if missing == 0 {
         batch.add(&out.join("sweep.csv"), sweep.csv(&all).as_bytes())?;
-        batch
-            .add(&out.join("sweep.svg"), figure::passes_to_target(&sweep, &all).svg().as_bytes())?;
+        batch.add(&out.join("sweep.svg"), plot::passes_to_target(&sweep, &all).svg().as_bytes())?;
     }
     batch.commit()?;
     let reached = all.iter().filter(|record| record.passes_to_target().is_some()).count();

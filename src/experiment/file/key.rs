@@ -54,7 +54,7 @@ pub enum KeyKind {
 }
 
 impl Key {
-    pub(super) const fn new(
+    pub(crate) const fn new(
         path: &'static str,
         label: &'static str,
         kind: KeyKind,
@@ -71,11 +71,11 @@ impl Key {
         Self { slider: Some((from, to)), ..self }
     }
 
-    pub(super) const fn advanced(self) -> Self {
+    pub(crate) const fn advanced(self) -> Self {
         Self { advanced: true, ..self }
     }
 
-    pub(super) const fn when(self, applies: fn(&Experiment) -> bool) -> Self {
+    pub(crate) const fn when(self, applies: fn(&Experiment) -> bool) -> Self {
         Self { applies, ..self }
     }
 
@@ -131,7 +131,7 @@ pub(super) fn quoted(value: &Value) -> String {
 
 impl KeyKind {
     /// The value in its standard form. `name` is for messages.
-    pub(super) fn accept(self, name: &str, value: &Value) -> Result<Value> {
+    pub(crate) fn accept(self, name: &str, value: &Value) -> Result<Value> {
         let standard = match (self, value) {
             (Self::Count(low, high), Value::Integer(count)) => u64::try_from(*count)
                 .is_ok_and(|count| (low..=high).contains(&count))

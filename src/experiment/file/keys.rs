@@ -7,11 +7,12 @@ use crate::function::{Fidelity, Regulariser};
 use crate::operator::Geometry;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
 
-pub(super) static TABLES: &[&[Key]] = &[TOP, OPERATOR, DATA, OBJECTIVE, super::sweep::KEYS];
+pub(super) static TABLES: &[&[Key]] =
+    &[TOP, OPERATOR, DATA, crate::experiment::scan::KEYS, OBJECTIVE, super::sweep::KEYS];
 
 // Products of two such numbers still fit an f64, and each fits an f32.
 pub(super) const REAL: KeyKind = Number(-1e30, 1e30);
-pub(super) const POSITIVE: KeyKind = Number(1e-30, 1e30);
+pub(crate) const POSITIVE: KeyKind = Number(1e-30, 1e30);
 pub(super) const NONNEGATIVE: KeyKind = Number(0.0, 1e30);
 const BOUND: KeyKind = Number(f64::NEG_INFINITY, f64::INFINITY);
 const ANGLE: KeyKind = Number(-1e6, 1e6);

@@ -16,6 +16,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub use key::{Key, KeyKind};
+pub(super) use keys::POSITIVE;
 pub use run::{RunSpec, Start};
 pub use scanner::{AngleUnit, OperatorKind, OperatorSpec};
 pub use sweep::{Measure, SweepSpec, Vary};
@@ -49,6 +50,8 @@ pub struct Experiment {
     pub operator: OperatorSpec,
     /// The measurements v, or how to simulate them.
     pub data: DataSpec,
+    /// How a scanner's file becomes the measurements.
+    pub scan: Option<super::ScanSpec>,
     /// What is minimised.
     pub objective: ObjectiveSpec,
     /// The keys to vary, if this is a sweep.
@@ -67,6 +70,7 @@ impl Default for Experiment {
             image: ImageSpec::default(),
             operator: OperatorSpec::default(),
             data: DataSpec::default(),
+            scan: None,
             objective: ObjectiveSpec::default(),
             sweep: None,
             runs: Vec::new(),
@@ -95,6 +99,9 @@ stored_by_name!(
     AngleUnit,
     Measure,
     OperatorKind,
+    super::Axes,
+    super::Question,
+    super::Values,
     crate::function::Fidelity,
     crate::function::Regulariser,
     crate::simulate::Kernel,

@@ -13,6 +13,11 @@ pub trait Files {
     /// The content of the file with this name, as the experiment writes it.
     fn read(&self, name: &str) -> Result<Arc<[u8]>>;
 
+    /// The same content, to be read in parts. A scan may be far larger than memory.
+    fn open(&self, name: &str) -> Result<Arc<dyn io::Source>> {
+        Ok(Arc::new(self.read(name)?))
+    }
+
     /// A number that changes when the file's content does.
     fn stamp(&self, name: &str) -> Result<u64> {
         let mut hasher = DefaultHasher::new();

@@ -7,6 +7,7 @@ use ndarray::{Array2, ArrayD, Axis, aview1};
 use super::files::{Files, axes, check_finite, read_array, table};
 use super::instrument::{Instrument, flat, flat_mut};
 use crate::experiment::Experiment;
+use crate::experiment::scan::Loader;
 use crate::operator::{Geometry, Grid, Operator, Projector, Weighted};
 use crate::simulate::{self, Phantom};
 use crate::{Error, Result, io};
@@ -104,12 +105,18 @@ impl Source {
 fn measurements(
     experiment: &Experiment,
     files: &dyn Files,
-    _notices: &mut Vec<String>,
+    notices: &mut Vec<String>,
 ) -> Result<ArrayD<f32>> {
     let spec = &experiment.data;
-    match &spec.file {
-        Some(name) => io::read_array(name, &files.read(name)?, spec.dataset.as_deref()),
-        None => Ok(aview1(spec.values.as_deref().unwrap_or_default())
+    match (&spec.file, &experiment.scan) {
+        (Some(name), Some(scan)) => {
+            Ok(Loader::open(name, files)?.sinogram(experiment, scan, files, notices)?.into_dyn())
+        }
+        (Some(name), None) => {
+            let container = io::Container::open(name, files.open(name)?)?;
+            container.read(container.choose(spec.dataset.as_deref())?)
+        }
+        (None, _) => Ok(aview1(spec.values.as_deref().unwrap_or_default())
             .mapv(|value| value as f32)
             .into_dyn()),
     }

@@ -1,0 +1,234 @@
+//! From a bare scan to an experiment.
+
+use std::fmt::Write;
+
+use ndarray::{Array2, ArrayView2, Axis};
+
+use super::geometry::{self, Listed};
+use super::inspect::{noise, peak};
+use super::load::Loader;
+use super::metadata::{Metadata, candidates, recognise};
+use super::question::{Record, guessed};
+use super::{Answers, Guess, Origin, Question, rounded, treatment};
+use crate::experiment::{Experiment, Files};
+use crate::io::Entry;
+use crate::operator::{Filter, Geometry, Grid};
+use crate::{Choice, Result};
+
+/// What follows the scan's own tables in an imported experiment.
+const MODEL: &str = r#"
+[objective]
+fidelity = "least-squares"
+regulariser = "tv"
+lower = 0.0
+
+[[run]]
+algorithm = "fbp"
+
+[[run]]
+algorithm = "auto"
+passes = 20
+"#;
+
+/// An open scan, from which experiments are proposed.
+///
+/// ```no_run
+/// use sinoptic::experiment::{Answers, Files, Importer, Question};
+///
+/// # fn example(files: &dyn Files) -> sinoptic::Result<()> {
+/// let mut answers = Answers::default();
+/// answers.set(Question::Binning, "1")?;
+/// let import = Importer::open("tooth.h5", files)?.import(&answers, files)?;
+/// println!("{}", import.to_toml());
+/// # Ok(()) }
+/// ```
+pub struct Importer(Loader);
+
+/// A scan with every question settled.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Import {
+    /// Repeats it all, and reconstructs the scan.
+    pub experiment: Experiment,
+    /// How each question that applies was settled, in the order of [`Question`].
+    pub guesses: Vec<Guess>,
+    /// What was clipped or masked.
+    pub notices: Vec<String>,
+    /// The experiment's data: (views, bins).
+    pub sinogram: Array2<f32>,
+    /// The experiment's scanner.
+    pub geometry: Geometry,
+    /// The number of slices to choose from.
+    pub slices: usize,
+}
+
+impl Importer {
+    /// Opens one of `files`.
+    pub fn open(name: &str, files: &dyn Files) -> Result<Self> {
+        Loader::open(name, files).map(Self)
+    }
+
+    /// The arrays that could be the scan, largest first.
+    pub fn arrays(&self) -> Vec<&Entry> {
+        candidates(&self.0.container)
+    }
+
+    /// Whether several arrays could be the scan, so that [`Question::Dataset`] needs an answer.
+    pub fn is_ambiguous(&self) -> bool {
+        recognise(&self.0.container).is_none() && self.arrays().len() > 1
+    }
+
+    /// Takes the answers, reads what it can of the rest from the file, and guesses what is left.
+    pub fn import(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
+        let name = self.0.container.name();
+        self.settle(answers, files)
+            .map_err(|error| if error.cause().starts_with(name) { error } else { error.at(name) })
+    }
+
+    fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
+        let (loader, container) = (&self.0, &self.0.container);
+        let mut record = Record { answers, guesses: Vec::new() };
+        let dataset = record.try_settle(Question::Dataset, || match recognise(container) {
+            Some((entry, reason)) => {
+                Ok(guessed(entry.path().to_owned(), format!("{entry}: {reason}.")))
+            }
+            None if self.is_ambiguous() => {
+                Err(container.refuse("several arrays could be the scan", self.arrays()))
+            }
+            None => container.choose(None).map(|entry| guessed(entry.path().to_owned(), "")),
+        })?;
+        let file = Metadata { container, scan: container.find(&dataset)? };
+        if file.scan.rank().is_none() {
+            container.read(file.scan)?;
+        }
+        let listed = Listed::settle(file, files, &mut record)?;
+        let mut scan = treatment::settle(
+            loader,
+            file,
+            listed.as_ref().map(|listed| listed.angles.len()),
+            files,
+            &mut record,
+        )?;
+
+        let mut experiment = Experiment::parse(MODEL.as_bytes())?;
+        experiment.operator = geometry::settle(loader, file, listed, &mut scan, &mut record)?;
+        experiment.data.file = Some(container.name().into());
+        experiment.data.dataset = (container.entries().len() > 1).then(|| file.scan.path().into());
+        let sinogram = scan.sinogram.select(Axis(0), &scan.spec.kept_views(scan.sinogram.nrows()));
+        experiment.scan = Some(scan.spec);
+        let geometry = settle_image(&mut experiment, &mut record)?;
+        experiment.objective.weight = record.settle(Question::Weight, || {
+            // Real data also differs from the model by more than its noise.
+            let sigma = noise(&sinogram).max(0.004 * peak(&sinogram));
+            let column_norm = geometry.pixel
+                * (geometry.views() as f64 * geometry.pixel / geometry.pitch_at_axis()).sqrt();
+            let reason = format!(
+                "Half of what errors of {} in the data add to a pixel's gradient.",
+                rounded(sigma, 2)
+            );
+            guessed(rounded(0.5 * sigma * column_norm, 2), reason)
+        });
+        scan.notices.extend(record.unused());
+        experiment.validate()?;
+        record.guesses.sort_by_key(|guess| guess.question as usize);
+        Ok(Import {
+            experiment,
+            guesses: record.guesses,
+            notices: scan.notices,
+            sinogram,
+            geometry,
+            slices: scan.slices,
+        })
+    }
+}
+
+fn settle_image(experiment: &mut Experiment, record: &mut Record) -> Result<Geometry> {
+    let operator = &experiment.operator;
+    let (bins, offset) = (operator.bins.unwrap_or(1), operator.offset.abs());
+    let shrink = operator
+        .source_origin
+        .zip(operator.origin_detector)
+        .map_or(1.0, |(source, detector)| source / (source + detector));
+    let bin = operator.pitch.unwrap_or(1.0) * shrink;
+    // With the axis well to one side, the detector sweeps a circle wider than itself.
+    let across = bins + if offset > bins as f64 / 8.0 { 2 * offset as usize } else { 0 };
+    let pixel: Option<f64> =
+        record.answers.get(Question::Pixel).and_then(|pixel| pixel.parse().ok());
+    let size = record.settle(Question::Size, || {
+        let size = pixel.map_or(across, |pixel| (across as f64 * bin / pixel).round() as usize);
+        guessed(size.max(2), "The image covers what the detector sees.")
+    });
+    let reason = if size == across {
+        "One binned bin, as seen at the axis."
+    } else {
+        "The image covers what the detector sees."
+    };
+    experiment.image.pixel = record
+        .settle(Question::Pixel, || guessed(rounded(across as f64 * bin / size as f64, 6), reason));
+    experiment.image.size = [size; 2];
+    Ok(experiment.geometry()?.expect("an import is tomographic"))
+}
+
+impl Import {
+    /// The filtered backprojection, at most `side` pixels wide.
+    pub fn preview(&self, side: usize, filter: Filter) -> Array2<f32> {
+        let side = side.clamp(1, self.geometry.grid.rows);
+        let pixel = self.geometry.pixel * self.geometry.grid.rows as f64 / side as f64;
+        let geometry = Geometry { grid: Grid::new(side, side), pixel, ..self.geometry.clone() };
+        let (data, mut image): (Vec<f32>, _) =
+            (self.sinogram.iter().copied().collect(), vec![0.0; side * side]);
+        geometry.fbp(filter, &data, &mut image);
+        Array2::from_shape_vec((side, side), image).expect("the image is square")
+    }
+
+    /// The values to show as black and white in a preview. A few streaks or hot pixels do not decide them.
+    pub fn window(image: ArrayView2<f32>) -> (f32, f32) {
+        let white = super::quantile(&mut image.iter().copied().collect::<Vec<_>>(), 0.998);
+        if white > 0.0 { (-0.05 * white, 1.05 * white) } else { (-1.0, 1.0) }
+    }
+
+    /// The experiment file, with each guess and its reason above the key that it decided.
+    pub fn to_toml(&self) -> String {
+        let plain = self.experiment.to_toml();
+        let mut table = "";
+        let mut lines = Vec::new();
+        for line in plain.lines() {
+            table = line.strip_prefix('[').map_or(table, |name| name.trim_matches(['[', ']']));
+            lines.push((
+                format!("{table}.{}", line.split(" = ").next().unwrap_or_default()),
+                String::new(),
+                line,
+            ));
+        }
+        let mut text = String::from(
+            "# Written by Sinoptic's import. Each comment names the option of `sinoptic import` that changes it.\n\
+             # [operator] describes the sinogram as [scan] leaves it, so import again to crop or bin otherwise.\n",
+        );
+        for guess in &self.guesses {
+            let place = guess
+                .question
+                .keys()
+                .iter()
+                .find_map(|key| lines.iter().position(|line| line.0 == *key));
+            let comments = place.map_or(&mut text, |place| &mut lines[place].1);
+            // Writing to a `String` cannot fail.
+            let _ = writeln!(comments, "# {guess}");
+        }
+        text.extend(lines.into_iter().map(|(_, comments, line)| format!("{comments}{line}\n")));
+        text
+    }
+}
+
+/// One line, as the option that would give this answer and the reason for it.
+impl std::fmt::Display for Guess {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let value = self
+            .value
+            .char_indices()
+            .nth(60)
+            .map_or(self.value.clone(), |(end, _)| format!("{}…", &self.value[..end]));
+        let warning = if self.origin == Origin::Assumed { "CHECK. " } else { "" };
+        let line = format!("--{} {value}: {warning}{}", self.question.name(), self.reason);
+        formatter.write_str(&line.replace(char::is_control, " "))
+    }
+}
