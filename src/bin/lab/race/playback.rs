@@ -155,6 +155,9 @@ impl Race {
 
     /// Puts the workers to work, and sees that the screen follows.
     pub(super) fn wake(self) {
+        if self.backstage.is_disposed() {
+            return;
+        }
         self.feed_workers();
         if std::mem::replace(&mut self.backstage.write_value().ticking, true) {
             return;
