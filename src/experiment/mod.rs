@@ -1,5 +1,6 @@
 //! From the experiment file to a problem, its runs and their samples.
 
+mod advice;
 mod csv;
 mod file;
 mod noise;
@@ -9,6 +10,7 @@ mod scan;
 mod sweep;
 mod timing;
 
+pub use advice::{Advice, WeightAdvice, WeightTrial, advise, propose_weight};
 pub use csv::curves_csv;
 pub use file::{
     AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, Measure, NoiseSpec, ObjectiveSpec,

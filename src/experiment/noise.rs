@@ -1,12 +1,12 @@
 //! The size of the noise in the data, for the discrepancy principle.
 
 use super::Problem;
-use crate::problem::Meter;
+use crate::problem::{Meter, Model};
 
 /// ‖v − the noiseless data‖: known if it was simulated, and otherwise estimated, with a note.
 pub(super) fn norm(problem: &Problem, meter: &Meter) -> f64 {
     problem.noise_norm.unwrap_or_else(|| {
-        let norm = estimate(&problem.model.misfit().target().collect::<Vec<_>>());
+        let norm = estimate(&problem.model);
         meter.note(format!(
             "The noise is not known, so its norm is estimated from the data as {norm:.3e}."
         ));
@@ -15,7 +15,8 @@ pub(super) fn norm(problem: &Problem, meter: &Meter) -> f64 {
 }
 
 /// Smooth data has small second differences, so their median measures the noise and ignores edges.
-fn estimate(data: &[f32]) -> f64 {
+pub(super) fn estimate(model: &Model) -> f64 {
+    let data: Vec<f32> = model.misfit().target().collect();
     let mut bends: Vec<f32> = data.windows(3).map(|v| (v[0] - 2.0 * v[1] + v[2]).abs()).collect();
     if bends.is_empty() {
         return 0.0;

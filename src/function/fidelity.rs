@@ -27,6 +27,9 @@ pub(crate) struct Misfit {
     pub data: Vec<f32>,
     /// r
     pub background: f32,
+    /// Whether Kx ≥ 0 within the bounds. KL's gradient is then continued flat below the background,
+    /// where only extrapolated points go.
+    pub nonnegative: bool,
     /// I₀, for [`Fidelity::Transmission`].
     pub intensity: f32,
 }
@@ -53,7 +56,10 @@ impl Misfit {
         match self.fidelity {
             Fidelity::LeastSquares => pairs.for_each(|(z, v)| *z += r - v),
             Fidelity::Absolute => pairs.for_each(|(z, v)| *z = (*z + r - v).signum()),
-            Fidelity::Kl => pairs.for_each(|(z, &v)| *z = 1.0 - count_ratio(*z + r, v)),
+            Fidelity::Kl => {
+                let least = if self.nonnegative { 0.0 } else { f32::NEG_INFINITY };
+                pairs.for_each(|(z, &v)| *z = 1.0 - count_ratio(z.max(least) + r, v));
+            }
             Fidelity::Transmission => pairs.for_each(|(z, v)| *z = v - i0 * libm::expf(-*z - r)),
             Fidelity::Amplitude => {
                 for (z, &v) in z.as_chunks_mut::<2>().0.iter_mut().zip(self.data.iter().step_by(2))

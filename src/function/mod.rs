@@ -10,6 +10,8 @@ mod prox;
 mod relative_difference;
 mod smooth;
 mod step;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 pub use bounds::Bounds;

@@ -14,7 +14,7 @@ use crate::vector;
 pub(crate) struct Prox {
     grid: Grid,
     bounds: Bounds,
-    iterations: usize,
+    pub iterations: usize,
     method: Method,
 }
 

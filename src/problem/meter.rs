@@ -34,6 +34,14 @@ impl Meter {
         }
     }
 
+    /// Drops the notes that `work` makes.
+    pub fn quietly<T>(&self, work: impl FnOnce() -> T) -> T {
+        let kept = self.0.notes.borrow().len();
+        let result = work();
+        self.0.notes.borrow_mut().truncate(kept);
+        result
+    }
+
     pub fn notes(&self) -> Vec<String> {
         self.0.notes.borrow().clone()
     }

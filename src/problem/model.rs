@@ -157,6 +157,11 @@ impl Model {
         self.subsets.split(Partition::WHOLE)[0].norm()
     }
 
+    /// K_max
+    pub(crate) fn largest_subset_norm(&self, partition: Partition) -> f64 {
+        self.subsets.split(partition).iter().map(|subset| subset.norm()).fold(0.0, f64::max)
+    }
+
     /// What decides which algorithms fit.
     pub fn outline(&self) -> Outline {
         let outline = Outline::new(self.objective, self.grid(), Some(self.views()));
@@ -254,12 +259,8 @@ impl Model {
 }
 
 fn misfit(objective: &Objective, data: Vec<f32>) -> Misfit {
-    Misfit {
-        fidelity: objective.fidelity,
-        data,
-        background: objective.background,
-        intensity: objective.intensity,
-    }
+    let Objective { fidelity, background, intensity, bounds, .. } = *objective;
+    Misfit { fidelity, data, background, nonnegative: bounds.lower >= 0.0, intensity }
 }
 
 /// Evaluates weight · R(x) without allocating. For TGV it takes the solver's own field w in place

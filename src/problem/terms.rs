@@ -258,6 +258,10 @@ impl Proximal {
         Self { prox, meter: meter.cloned() }
     }
 
+    pub fn set_iterations(&mut self, iterations: usize) {
+        self.prox.iterations = iterations;
+    }
+
     /// x ← prox of τg at x
     pub fn prox<'a>(&mut self, x: &mut [f32], tau: impl Into<Step<'a>>) {
         self.meter.as_ref().inspect(|meter| meter.count_prox());

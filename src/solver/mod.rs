@@ -14,11 +14,15 @@ mod settings;
 mod setup;
 pub(crate) mod start;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 pub use algorithm::{Algorithm, Family};
 pub use method::catalogue;
 pub use parameter::{Kind, Parameter};
 pub use settings::{Settings, Value};
+
+pub(crate) use method::{WORTHWHILE, acceleration_factor, useful_subsets};
 
 use gradient::Gradient;
 use setup::Setup;

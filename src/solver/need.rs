@@ -14,6 +14,8 @@ use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Need {
+    /// The fidelity has a gradient, or the regulariser a prox.
+    SomeMethod,
     SmoothData,
     ConvexData,
     LeastSquares,
@@ -49,6 +51,10 @@ impl Need {
         let (fidelity, bounds) = (outline.objective.fidelity, outline.objective.bounds);
         let prior = outline.objective.prior.active();
         let (met, lack) = match self {
+            Self::SomeMethod => (
+                fidelity != Fidelity::Absolute || prior != Regulariser::RelativeDifference,
+                "a fidelity with a gradient, or a regulariser with a prox",
+            ),
             Self::SmoothData => (fidelity != Fidelity::Absolute, "a fidelity with a gradient"),
             Self::ConvexData => (fidelity != Fidelity::Amplitude, "a convex fidelity"),
             Self::LeastSquares => {

@@ -123,7 +123,7 @@ parameters! {
         "Iterations spent on each subproblem.";
     BLOCKS = "blocks", "Blocks", Kind::Count { min: 1, max: 1024 }, "4",
         "How many interleaved blocks the pixels are split into.";
-    PROBABILITY = "probability", "Prox probability", Kind::Number { min: 1e-4, max: 1.0 }, "0.2",
+    PROBABILITY = "probability", "Prox probability", Kind::Number { min: 1e-4, max: 1.0 }, "0.2; 0.5 for RandProx",
         "The chance that a step calls the prox.";
     HISTORY = "history", "History", Kind::Count { min: 1, max: 32 }, "8",
         "How many pairs of moves and gradient changes L-BFGS keeps.";

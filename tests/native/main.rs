@@ -2,10 +2,18 @@
 
 #![cfg(not(target_arch = "wasm32"))]
 
+mod advice;
+mod boxes;
 #[cfg(feature = "cli")]
 mod command_line;
 mod experiment_file;
 mod formats;
 mod fuzz;
+mod identities;
+mod optima;
+mod other_physics;
+mod paper;
 mod preparation;
+mod racing;
+mod random_experiments;
 mod scans;

@@ -190,6 +190,11 @@ impl Run {
         })
     }
 
+    /// ‖Kx + r − v‖ and weight · R(x) at the latest sample.
+    pub(super) fn misfit_and_penalty(&mut self) -> (f64, f64) {
+        (self.monitor.discrepancy(), self.monitor.penalty())
+    }
+
     /// Whether it goes on.
     pub fn status(&self) -> Status {
         if self.waiting.is_empty() { self.status } else { Status::Running }

@@ -149,6 +149,11 @@ impl Monitor {
             sample.objective.zip(lower).map(|(objective, lower)| (objective - lower).max(0.0));
     }
 
+    /// weight · R(x)
+    pub fn penalty(&mut self) -> f64 {
+        self.prior.at(&self.x)
+    }
+
     /// ‖Kx + r − v‖
     pub fn discrepancy(&self) -> f64 {
         self.data

@@ -56,8 +56,10 @@ impl Solver for Accelerated {
 
 fn build(setup: &Setup) -> Box<dyn Solver> {
     let h = Gradient::of_data(setup);
-    let tau = setup.step(h.theory_step() / h.n as f32);
-    h.flag_step(setup, tau / h.theory_step() * h.n as f32, 1.0);
+    // SAG's estimate lags by a pass, and momentum turns a lag into growing oscillations.
+    let theory = h.theory_step() / (h.n as f32).powi(if h.kind == Estimate::Sag { 2 } else { 1 });
+    let tau = setup.step(theory);
+    h.flag_step(setup, tau / theory, 1.0);
     let (g, period) = (h.remainder(setup), if h.n == 1 { usize::MAX } else { 20 * h.n });
     Box::new(Accelerated {
         h,

@@ -10,6 +10,8 @@ const OPTIMISM: f32 = 8.0;
 pub(super) struct Backtracking {
     h: Gradient<Full>,
     g: Proximal,
+    /// Keeps the extrapolated point where KL is finite.
+    domain: Proximal,
     tau: f32,
     shortest: f32,
     momentum: Sequence,
@@ -24,6 +26,11 @@ impl Backtracking {
         let h = Gradient::exact(setup, setup.prior_without_prox());
         Self {
             g: h.remainder(setup),
+            domain: if setup.model.objective().fidelity == Fidelity::Kl {
+                setup.bounds()
+            } else {
+                setup.clip_to(Bounds::NONE)
+            },
             tau: setup.step(OPTIMISM * h.theory_step()),
             shortest: shortest_step(setup, h.theory_step()),
             momentum: Sequence::from_settings(setup),
@@ -38,10 +45,16 @@ impl Backtracking {
 
 impl Solver for Backtracking {
     fn step(&mut self) {
-        let Self { h, g, tau, shortest, momentum, x, x_before, ahead, gradient } = self;
+        let Self { h, g, domain, tau, shortest, momentum, x, x_before, ahead, gradient } = self;
         let a = momentum.next();
         set(ahead, [(1.0 + a, x), (-a, x_before)]);
-        let value = h.value(ahead);
+        domain.prox(ahead, *tau);
+        let mut value = h.value(ahead);
+        if value.is_infinite() {
+            momentum.reset();
+            ahead.copy_from_slice(x);
+            value = h.value(ahead);
+        }
         h.gradient(ahead, gradient);
         swap(x, x_before);
         loop {

@@ -39,9 +39,12 @@ mod stochastic_lbfgs;
 mod stochastic_proximal_point;
 mod three_term;
 
+pub(crate) use auto::{WORTHWHILE, acceleration_factor, useful_subsets};
 pub(crate) use balance::Split;
 pub(crate) use momentum::Momentum;
 pub(crate) use sketch::Sketching;
+#[cfg(test)]
+pub(crate) use spdhg::Spdhg;
 
 use super::Algorithm;
 

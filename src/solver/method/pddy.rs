@@ -33,7 +33,7 @@ pub(super) const RANDPROX: Algorithm = Algorithm {
     condition: "τ < 2/L and στ‖A‖² ≤ p.",
     source: "Condat and Richtárik (2023)",
     takes: &[ESTIMATED, STEPPED, &[DUAL_STEP, PROBABILITY]],
-    build: |setup| build(setup, setup.number(PROBABILITY).unwrap_or(0.2)),
+    build: |setup| build(setup, setup.number(PROBABILITY).unwrap_or(0.5)),
     ..THREE_TERM
 };
 

@@ -35,7 +35,7 @@ struct Block {
     weight: f32,
 }
 
-pub(super) struct Spdhg {
+pub(crate) struct Spdhg {
     /// The subsets, then the regulariser if it has a block.
     blocks: Vec<Block>,
     subsets: Vec<DataTerm>,
@@ -133,6 +133,27 @@ impl Spdhg {
     pub fn rebalance(&mut self, factor: f32) {
         self.tau /= factor;
         self.blocks.iter_mut().for_each(|block| block.sigma *= factor);
+    }
+
+    pub fn tau(&self) -> f32 {
+        self.tau
+    }
+
+    pub fn subsets(&self) -> &[DataTerm] {
+        &self.subsets
+    }
+
+    /// K_max
+    pub fn largest_norm(&self) -> f64 {
+        self.subsets.iter().map(Composite::norm).fold(0.0, f64::max)
+    }
+
+    pub fn restart_from(&mut self, x: &[f32]) {
+        self.x.copy_from_slice(x);
+    }
+
+    pub fn set_prox_iterations(&mut self, iterations: usize) {
+        self.g.set_iterations(iterations);
     }
 
     /// Multiplies τ alone, for a margin below the condition for convergence.

@@ -1,0 +1,95 @@
+//! Properties of the parts, which no run shows from outside.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::estimator::{Estimate, Estimator, Full, Sampled};
+use super::method::Spdhg;
+use super::*;
+use crate::operator::{Grid, Matrix};
+use crate::problem::{Meter, Model, Objective};
+use crate::vector::{add, distance, norm};
+
+fn model(matrix: &Array2<f32>) -> Model {
+    let data = Array2::from_shape_fn((matrix.nrows(), 1), |(i, _)| i as f32 - 3.0);
+    let operator = Matrix::new(Grid::new(1, matrix.ncols()), matrix.view()).unwrap();
+    Model::new(Arc::new(operator), data.view(), Objective::default()).unwrap()
+}
+
+fn uneven() -> Model {
+    model(&Array2::from_shape_fn((10, 3), |(i, j)| {
+        ((i * 7 + j * 3) % 5) as f32 * (1.0 + i as f32 / 5.0)
+    }))
+}
+
+#[test]
+fn estimators_are_unbiased_with_uneven_subsets() {
+    let (model, x0, x) = (uneven(), [0.0; 3], [0.5, -1.0, 2.0]);
+    for kind in [Estimate::Sgd, Estimate::Saga, Estimate::Svrg, Estimate::Sarah, Estimate::Sarge] {
+        for sampling in ["uniform", "importance"] {
+            let settings =
+                Settings::default().with("subsets", 3).unwrap().with("sampling", sampling).unwrap();
+            let setup = |seed| Setup::new(&model, settings.clone(), seed, &Meter::default(), &x0);
+            let (mut exact, mut mean, mut estimate) = ([0.0; 3], [0.0; 3], [0.0; 3]);
+            Full::new(&setup(0)).estimate(&x, &mut exact);
+            // The first draw of a recursive estimator is unbiased too.
+            for seed in 0..3000 {
+                let mut estimator = kind.build(&setup(seed), Sampled::new(&setup(seed)));
+                estimator.estimate(&x0, &mut estimate);
+                estimator.estimate(&x, &mut estimate);
+                add(&mut mean, [(1.0 / 3000.0, &estimate)]);
+            }
+            assert!(
+                distance(&mean, &exact) < 0.02 * norm(&exact),
+                "{kind:?}, {sampling}: {mean:?} against {exact:?}"
+            );
+        }
+    }
+}
+
+fn spdhg_products(model: &Model, settings: Settings) -> Vec<f64> {
+    Spdhg::new(&Setup::new(model, settings, 1, &Meter::default(), &vec![0.0; model.unknowns()]))
+        .products()
+}
+
+#[test]
+fn gamma_leaves_the_product_of_spdhgs_steps_alone() {
+    for gamma in [0.1, 1.0, 10.0] {
+        let products = spdhg_products(
+            &uneven(),
+            Settings::default().with("subsets", 3).unwrap().with("gamma", gamma).unwrap(),
+        );
+        assert!((products.into_iter().fold(0.0, f64::max) - 0.99).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn spdhg_meets_its_condition_in_every_block_under_uneven_probabilities() {
+    for norms in [[9.0, 1.0], [1.0, 9.0]] {
+        let model = model(&Array2::from_diag(&ndarray::arr1(&norms)));
+        let products = spdhg_products(
+            &model,
+            Settings::default().with("subsets", 2).unwrap().with("sampling", "importance").unwrap(),
+        );
+        assert!(
+            products.len() == 2 && products.iter().all(|&product| product < 1.0),
+            "{products:?}"
+        );
+    }
+}
+
+#[test]
+fn every_preset_is_a_valid_setting_and_every_name_is_unique() {
+    for (index, algorithm) in catalogue().iter().enumerate() {
+        assert_eq!(catalogue().iter().position(|other| other.name == algorithm.name), Some(index));
+        for (key, value) in algorithm.resolve(&Settings::default(), Some(100)).iter() {
+            Settings::default().set(key, value.clone()).unwrap();
+            assert!(
+                algorithm.parameters().any(|parameter| parameter.key == key),
+                "{} presets {key}",
+                algorithm.name
+            );
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! Methods that must coincide, invariances, and how the driver counts.
+
+use std::sync::Arc;
+
+use sinoptic::experiment::{Problem, Run, Status};
+use sinoptic::function::{Bounds, Fidelity, Prior, Regulariser};
+use sinoptic::ndarray::array;
+use sinoptic::operator::{Grid, Identity, Weighted};
+use sinoptic::problem::{Model, Objective};
+use sinoptic::solver::catalogue;
+
+use crate::racing::{apart, builtin, case, race, spec};
+
+#[test]
+fn special_cases_coincide() {
+    let problem = case("parallel-tv").problem();
+    let pairs = [
+        ("sgd; subsets = 1; step = 1e-3", "pgd; step = 1e-3"),
+        ("saga; subsets = 1; step = 1e-3", "pgd; step = 1e-3"),
+        ("svrg; subsets = 1; step = 1e-3", "pgd; step = 1e-3"),
+        ("saga", "saga; storage = 'gradients'"),
+        ("sag", "sag; storage = 'gradients'"),
+        ("svrg", "svrg; storage = 'gradients'"),
+        ("svrg", "svrg; storage = 'snapshot'"),
+        ("saga", "pgd; estimator = 'saga'"),
+        ("iaga", "saga; sampling = 'herman-meyer'"),
+        ("proxskip; probability = 1", "pgd"),
+        ("randprox; probability = 1", "pddy"),
+    ];
+    for (a, b) in pairs {
+        let [x, y] = [a, b].map(|text| {
+            race(&problem, &format!("{text}; iterations = 40; prox_iterations = 50")).x()
+        });
+        assert!(apart(&x, &y) < 1e-4, "{a} is {} from {b}", apart(&x, &y));
+    }
+}
+
+/// SPDHG extrapolates y where PDHG extrapolates x. So with one subset it is PDHG on the dual
+/// problem, and on least squares with no regulariser it has a recursion that can be followed by hand.
+#[test]
+fn one_subset_turns_spdhg_into_pdhg() {
+    let objective = Objective::default();
+    let model =
+        Model::new(Arc::new(Identity::new(Grid::new(1, 1))), array![[1.0]].view(), objective)
+            .unwrap();
+    let (tau, sigma, mut x, mut y, mut before) = (0.5, 0.8, 0.0, 0.0, 0.0);
+    for _ in 0..6 {
+        x -= tau * (2.0 * y - before);
+        (before, y) = (y, (y + sigma * (x - 1.0)) / (1.0 + sigma));
+    }
+    let ours = race(
+        &Arc::new(Problem::new(model)),
+        "spdhg; subsets = 1; step = 0.5; dual_step = 0.8; iterations = 6",
+    )
+    .x();
+    assert!((ours[0] - x).abs() < 1e-6);
+
+    // The two orders of extrapolation share their default steps, and so their pace and their limit.
+    let problem = case("parallel-tv").problem();
+    let [a, b] = ["spdhg; subsets = 1", "pdhg"]
+        .map(|text| race(&problem, &format!("{text}; iterations = 300")).x());
+    assert!(apart(&a, &b) < 1e-3, "{}", apart(&a, &b));
+}
+
+/// The same problem with K and v in other units.
+fn rescaled(problem: &Problem, operator_unit: f32, data_unit: f32) -> Arc<Problem> {
+    let (inner, mut objective) = (problem.model.operator(), *problem.model.objective());
+    let operator = Weighted::new(inner.clone(), vec![operator_unit; inner.data_len()]).unwrap();
+    objective.prior.weight *=
+        operator_unit * if objective.fidelity == Fidelity::LeastSquares { data_unit } else { 1.0 };
+    objective.background *= data_unit;
+    Arc::new(Problem::new(
+        Model::new(Arc::new(operator), (&problem.data * data_unit).view(), objective).unwrap(),
+    ))
+}
+
+#[test]
+fn a_problem_in_other_units_gives_the_same_run_in_those_units() {
+    let denoising = builtin("denoise", "image.size = [16, 16]; objective.regulariser = 'tv'");
+    for problem in [denoising, case("parallel-tv").problem(), case("pet-tv").problem()] {
+        let (outline, is_identity) = (problem.model.outline(), problem.ct.is_none());
+        let plain = rescaled(&problem, 1.0, 1.0);
+        for algorithm in
+            catalogue().iter().filter(|algorithm| spec(algorithm.name).check(&outline).is_ok())
+        {
+            let text = format!("{}; passes = 4", algorithm.name);
+            let x = race(&plain, &text).x();
+            // The paper's γ = 1 ties these to the units of K, as far as they are reasonable.
+            let follows_the_paper =
+                ["pdhg", "spdhg", "linearised-admm", "douglas-rachford"].contains(&algorithm.name);
+            let operator_unit = if follows_the_paper && !is_identity { 1.0 } else { 1e-8 };
+            for (operator_unit, data_unit) in [(operator_unit, 1.0), (1.0, 1e6), (1.0, 1e-6)] {
+                let scaled = race(&rescaled(&problem, operator_unit, data_unit), &text).x();
+                let restored: Vec<f64> =
+                    scaled.iter().map(|x| x * f64::from(operator_unit / data_unit)).collect();
+                assert!(
+                    apart(&restored, &x) < 2e-3,
+                    "{text}, K × {operator_unit}, v × {data_unit}: {}",
+                    apart(&restored, &x)
+                );
+            }
+        }
+        let norm = rescaled(&problem, 1e-8, 1.0).model.operator_norm();
+        assert!(!is_identity || (norm / 1e-8 - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn rays_that_meet_no_pixel_and_pixels_that_no_ray_meets_leave_iterates_finite() {
+    let lopsided = "image.size = [12, 40]; operator.views = 4; operator.span_deg = 8; operator.bins = 30; operator.offset = 12";
+    for (name, model) in [("shepp-logan", ""), ("pet", "data.background = 0")] {
+        let problem =
+            builtin(name, &format!("{lopsided}; objective.regulariser = 'none'; {model}"));
+        let preconditioned = ["pgd", "saga", "fista", "pdhg", "spdhg"]
+            .map(|name| format!("{name}; preconditioner = 'diagonal'"));
+        for text in
+            catalogue().iter().map(|algorithm| algorithm.name.to_owned()).chain(preconditioned)
+        {
+            let text = format!("{text}; passes = 10");
+            if spec(&text).check(&problem.model.outline()).is_ok() {
+                let outcome = race(&problem, &text);
+                assert_eq!(outcome.run.status(), Status::Finished, "{text} on {name}");
+                assert!(outcome.x().iter().all(|x| x.is_finite()), "{text} on {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn krylov_and_quasi_newton_methods_stay_at_an_exact_solution() {
+    let objective = Objective::new(
+        Fidelity::LeastSquares,
+        Prior::new(Regulariser::Tikhonov, 1.0),
+        Bounds::NONE,
+    );
+    for data in [array![[2.0, -4.0], [6.0, 0.0]], array![[0.0, 0.0], [0.0, 0.0]]] {
+        let model =
+            Model::new(Arc::new(Identity::new(Grid::new(2, 2))), data.view(), objective).unwrap();
+        let problem = Arc::new(Problem::new(model));
+        for name in ["cgls", "lbfgs", "stochastic-lbfgs", "admm", "auto"] {
+            let outcome = race(&problem, &format!("{name}; iterations = 500"));
+            assert_eq!(outcome.run.status(), Status::Finished, "{name}");
+            assert!(
+                outcome.x().iter().zip(&data).all(|(x, &v)| (x - f64::from(v) / 2.0).abs() < 1e-5),
+                "{name}: {:?}",
+                outcome.x()
+            );
+        }
+    }
+    let case = case("parallel-tikhonov");
+    for name in ["cgls", "lbfgs"] {
+        assert!(
+            (race(&case.problem(), &format!("{name}; passes = 2000")).objective() / case.optimum()
+                - 1.0)
+                .abs()
+                < 1e-6
+        );
+    }
+}
+
+#[test]
+fn passes_count_tables_and_snapshots() {
+    let problem = case("parallel-tv").problem();
+    let passes = [
+        ("pgd; iterations = 7", 7.0),
+        ("fista; iterations = 7", 7.0),
+        ("pdhg; iterations = 7", 7.0),
+        ("pd3o; iterations = 7", 7.0),
+        ("sgd; subsets = 6; iterations = 12", 2.0),
+        ("spdhg; subsets = 6; iterations = 12", 2.0),
+        ("saga; subsets = 6; iterations = 12", 3.0),
+        ("svrg; subsets = 6; iterations = 24", 6.0),
+        ("svrg; subsets = 6; iterations = 12; storage = 'snapshot'", 4.0),
+        ("pgd; iterations = 2; start = 'fbp'", 2.5),
+        ("fbp", 0.5),
+    ];
+    for (text, expected) in passes {
+        assert_eq!(race(&problem, text).last().passes, expected, "{text}");
+    }
+    for name in ["admm", "svrg", "douglas-rachford"] {
+        let samples = race(&problem, &format!("{name}; passes = 30")).samples;
+        let whole: Vec<u64> = samples.iter().map(|sample| sample.passes as u64).collect();
+        assert!((0..30).all(|pass| whole.contains(&pass)), "{name}: {whole:?}");
+    }
+    assert_eq!(race(&problem, "saga; subsets = 6; iterations = 12").last().prox_calls, 12);
+}
+
+#[test]
+fn a_step_past_the_limit_is_flagged_and_its_divergence_reported() {
+    let problem = case("parallel-tikhonov").problem();
+    let outcome = race(&problem, "pgd; step_scale = 5");
+    assert!(matches!(outcome.run.status(), Status::Diverged { passes } if passes < 10.0));
+    assert!(outcome.run.notes()[0].contains("2.50 times the theory's limit"));
+    assert!(outcome.x().iter().all(|x| x.is_finite()));
+    for algorithm in catalogue()
+        .iter()
+        .filter(|algorithm| spec(algorithm.name).check(&problem.model.outline()).is_ok())
+    {
+        let notes = Run::new(&problem, &spec(algorithm.name)).unwrap().notes();
+        assert!(!notes.concat().contains("limit"), "{}: {notes:?}", algorithm.name);
+    }
+}
+
+#[test]
+fn notes_tell_of_a_prime_herman_meyer_order_and_of_idle_keys() {
+    let problem = case("parallel-tv").problem();
+    let notes = |text| Run::new(&problem, &spec(text)).unwrap().notes().concat();
+    assert!(notes("igd; subsets = 7").contains("plain cyclic"));
+    assert_eq!(notes("igd; subsets = 6"), "");
+    assert!(notes("pgd; subsets = 6").contains("`subsets` has no effect"));
+}
+
+#[test]
+fn a_refusal_gives_the_reason_and_the_algorithms_that_fit() {
+    let refusal = |name, text| Run::new(&case(name).problem(), &spec(text)).err().unwrap();
+    let error = refusal("parallel-absolute-tv", "saga");
+    assert!(
+        error.cause().contains("a fidelity with a gradient") && error.remedy().contains("pdhg")
+    );
+    assert!(refusal("parallel-tv", "saga; subsets = 31").remedy().contains("1 to 30"));
+    assert!(refusal("parallel-tv", "saga; step_rule = 'armijo'").cause().contains("full gradient"));
+}
+
+#[test]
+fn reported_memory_is_what_was_allocated_and_steps_allocate_nothing() {
+    let problem = builtin(
+        "shepp-logan",
+        "image.size = [48, 48]; operator.views = 24; objective.regulariser = 'huber-tv'",
+    );
+    let (image, outline) = (4 * 48 * 48, problem.model.outline());
+    // What a run holds beyond its solver's arrays: the monitor, and each subset's share of the data
+    // and its few words of bookkeeping.
+    let overhead = |text: &str| {
+        race(&problem, &format!("{text}; passes = 2"));
+        let mut run = None;
+        let held = allocation_counter::measure(|| run = Run::new(&problem, &spec(text)).ok())
+            .bytes_current;
+        held - run.unwrap().memory_bytes() as i64
+    };
+    let (monitor, data) = (overhead("pgd"), 4 * problem.data.len() as i64);
+    for algorithm in
+        catalogue().iter().filter(|algorithm| spec(algorithm.name).check(&outline).is_ok())
+    {
+        let unreported = overhead(algorithm.name) - monitor;
+        assert!(
+            (-1024..data + 24 * 256).contains(&unreported),
+            "{} has {unreported} bytes unreported",
+            algorithm.name
+        );
+    }
+    let bytes = |text| Run::new(&problem, &spec(text)).unwrap().memory_bytes() as i64;
+    assert_eq!(
+        bytes("saga; subsets = 12; storage = 'gradients'") - bytes("saga; subsets = 12"),
+        12 * image - data
+    );
+
+    // The monitor allocates by the sample, so more steps in the same passes must allocate no more.
+    for name in ["sgd", "saga", "svrg", "sarah", "spdhg", "adam", "katyusha"] {
+        let count = |subsets: usize| {
+            let mut run =
+                Run::new(&problem, &spec(&format!("{name}; subsets = {subsets}"))).unwrap();
+            (0..5).for_each(|_| drop(run.advance()));
+            allocation_counter::measure(|| (0..4).for_each(|_| drop(run.advance()))).count_total
+        };
+        assert!(count(24) <= count(2) + 2, "{name}");
+    }
+}

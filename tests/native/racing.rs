@@ -1,0 +1,146 @@
+//! What the solver tests share: problems from `tests/cases`, and runs written as in an experiment file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Sample, Workbench};
+use sinoptic::ndarray::ArrayD;
+
+/// An experiment on disk, with the files beside it.
+pub struct Stored {
+    pub name: String,
+    pub experiment: Experiment,
+    files: BTreeMap<String, Arc<[u8]>>,
+    folder: PathBuf,
+}
+
+impl Stored {
+    pub fn open(path: &Path) -> Self {
+        let folder = path.parent().unwrap().to_owned();
+        let experiment = Experiment::parse(&std::fs::read(path).unwrap()).unwrap();
+        let read = |name: String| (name.clone(), std::fs::read(folder.join(name)).unwrap().into());
+        let files = experiment.files().into_iter().map(read).collect();
+        Self {
+            name: folder.file_name().unwrap().to_string_lossy().into(),
+            experiment,
+            files,
+            folder,
+        }
+    }
+
+    pub fn problem(&self) -> Arc<Problem> {
+        self.variant(&self.experiment)
+    }
+
+    pub fn variant(&self, experiment: &Experiment) -> Arc<Problem> {
+        Workbench::default().prepare(experiment, &self.files).unwrap()
+    }
+
+    pub fn array(&self, name: &str) -> ArrayD<f32> {
+        sinoptic::io::read_array(name, &std::fs::read(self.folder.join(name)).unwrap(), None)
+            .unwrap()
+    }
+
+    /// A number from a JSON file beside it.
+    pub fn figure(&self, file: &str, key: &str) -> f64 {
+        let json = std::fs::read_to_string(self.folder.join(file)).unwrap();
+        let value = json.split_once(&format!("\"{key}\":")).unwrap().1;
+        value.split([',', '}']).next().unwrap().trim().parse().unwrap()
+    }
+
+    /// Φ* by CVXPY.
+    pub fn optimum(&self) -> f64 {
+        self.figure("expected.json", "objective")
+    }
+}
+
+fn cases_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/optima")
+}
+
+pub fn case(name: &str) -> Stored {
+    Stored::open(&cases_folder().join(name).join("experiment.toml"))
+}
+
+pub fn cases() -> Vec<Stored> {
+    let mut names: Vec<_> = std::fs::read_dir(cases_folder())
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name())
+        .collect();
+    names.sort();
+    assert!(names.len() >= 13);
+    names.iter().map(|name| case(&name.to_string_lossy())).collect()
+}
+
+/// A built-in experiment with some keys changed: `"image.size = [32, 32]; seed = 2"`.
+pub fn builtin(name: &str, changes: &str) -> Arc<Problem> {
+    Workbench::default().prepare(&edited(Experiment::builtin(name).unwrap(), changes), &()).unwrap()
+}
+
+pub fn edited(mut experiment: Experiment, changes: &str) -> Experiment {
+    experiment.runs.clear();
+    assignments(changes)
+        .fold(experiment, |experiment, (key, value)| experiment.with(key, value).unwrap())
+}
+
+/// `"saga; subsets = 6; sampling = 'cyclic'"`
+pub fn spec(text: &str) -> RunSpec {
+    let (algorithm, keys) = text.split_once(';').unwrap_or((text, ""));
+    assignments(keys)
+        .fold(RunSpec::new(algorithm), |spec, (key, value)| spec.with(key, value).unwrap())
+}
+
+fn assignments(text: &str) -> impl Iterator<Item = (&str, toml::Value)> {
+    text.split(';')
+        .filter_map(|pair| pair.split_once('='))
+        .map(|(key, value)| (key.trim(), value.trim().parse().unwrap()))
+}
+
+pub struct Outcome {
+    pub run: Run,
+    pub samples: Vec<Sample>,
+}
+
+impl Outcome {
+    pub fn last(&self) -> &Sample {
+        self.samples.last().unwrap()
+    }
+
+    pub fn objective(&self) -> f64 {
+        self.last().objective.unwrap()
+    }
+
+    pub fn x(&self) -> Vec<f64> {
+        self.run.image().iter().map(|&x| x.into()).collect()
+    }
+}
+
+pub fn race(problem: &Arc<Problem>, text: &str) -> Outcome {
+    race_until(problem, &spec(text), |_| false)
+}
+
+pub fn race_until(
+    problem: &Arc<Problem>,
+    spec: &RunSpec,
+    mut enough: impl FnMut(&Sample) -> bool,
+) -> Outcome {
+    let mut run = Run::new(problem, spec).unwrap();
+    let mut samples = Vec::new();
+    while let Some(sample) = run.advance() {
+        let stop = enough(&sample);
+        samples.push(sample);
+        if stop {
+            break;
+        }
+    }
+    Outcome { run, samples }
+}
+
+/// ‖a − b‖/‖b‖
+pub fn apart(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    let squares =
+        |values: &mut dyn Iterator<Item = f64>| values.map(|value| value * value).sum::<f64>();
+    (squares(&mut a.iter().zip(b).map(|(a, b)| a - b)) / squares(&mut b.iter().copied())).sqrt()
+}
