@@ -1,4 +1,24 @@
-//! A laboratory for stochastic optimisation in imaging.
+//! A laboratory for stochastic optimisation in imaging, after *A Guide to Stochastic Optimisation for
+//! Large-Scale Inverse Problems* by Ehrhardt, Kereta, Liang and Tang (arXiv:2406.06342).
+//!
+//! An [`Experiment`](experiment::Experiment) states a problem, a
+//! [`Workbench`](experiment::Workbench) prepares it, and a [`Run`](experiment::Run) solves it with
+//! an algorithm from the [`catalogue`](solver::catalogue):
+//!
+//! ```
+//! use sinoptic::experiment::{Experiment, Run, RunSpec, Workbench};
+//!
+//! let experiment = Experiment::builtin("shepp-logan")?.with("image.size", vec![32, 32])?;
+//! let problem = Workbench::default().prepare(&experiment, &())?;
+//! let mut run = Run::new(&problem, &RunSpec::new("auto").with("tolerance", 1e-3)?)?;
+//! let last = std::iter::from_fn(|| run.advance()).last().unwrap();
+//! // A proof that the objective is within 0.1 % of its minimum.
+//! assert!(last.gap_bound.unwrap() <= 1e-3 * last.objective.unwrap());
+//! # Ok::<(), sinoptic::Error>(())
+//! ```
+//!
+//! For an operator of your own, implement [`Operator`](operator::Operator) and build a
+//! [`Model`](problem::Model).
 
 mod choice;
 mod error;
