@@ -24,9 +24,11 @@ pub(crate) fn blend<const N: usize>(keep: f32, out: &mut [f32], terms: [Term; N]
 }
 
 #[inline(always)]
-fn combine<const N: usize>(out: &mut [f32], terms: [Term; N], merge: impl Fn(f32, f32) -> f32) {
+fn combine<const N: usize>(out: &mut [f32], mut terms: [Term; N], merge: impl Fn(f32, f32) -> f32) {
     // Equal lengths let the compiler drop the bounds checks and vectorise.
-    let terms = terms.map(|(a, x)| (a, &x[..out.len()]));
+    for term in &mut terms {
+        term.1 = &term.1[..out.len()];
+    }
     for (j, out) in out.iter_mut().enumerate() {
         let sum = terms[1..].iter().fold(terms[0].0 * terms[0].1[j], |sum, (a, x)| sum + a * x[j]);
         *out = merge(*out, sum);

@@ -59,7 +59,7 @@ impl Vector for Avx2 {
     unsafe fn store_pairs(self, at: impl Fn(usize, usize) -> *mut f32) {
         unsafe {
             let pairs: [f64; 4] = std::mem::transmute(self.0);
-            for (k, pair) in pairs.into_iter().enumerate() {
+            for (k, &pair) in pairs.iter().enumerate() {
                 at(k / 2, k % 2).cast::<f64>().write_unaligned(pair);
             }
         }

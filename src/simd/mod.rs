@@ -2,7 +2,9 @@
 //!
 //! A [`Kernel`] is written once, generic over [`Vector`], and [`run`] gives it the widest vector
 //! that this processor has. Everything between `run` and the instructions must be
-//! `#[inline(always)]`: a function that is not inlined is compiled without AVX2.
+//! `#[inline(always)]`: a function that is not inlined is compiled without AVX2. Avoid
+//! `array::map`, `array::from_fn` and iterating over arrays by value: only link-time optimisation
+//! inlines them reliably.
 
 #![allow(unsafe_code)]
 

@@ -114,12 +114,11 @@ impl Vector for Neon {
         unsafe {
             let (low, high) = (vzip1q_f32(self.0, b.0), vzip2q_f32(self.0, b.0));
             [
-                vzip1q_f32(low, low),
-                vzip2q_f32(low, low),
-                vzip1q_f32(high, high),
-                vzip2q_f32(high, high),
+                Self(vzip1q_f32(low, low)),
+                Self(vzip2q_f32(low, low)),
+                Self(vzip1q_f32(high, high)),
+                Self(vzip2q_f32(high, high)),
             ]
-            .map(Self)
         }
     }
 

@@ -304,7 +304,7 @@ impl<'a, V: Vector> Sweep<'a, V> {
                 let trial = self.trial.add(3 * j);
                 let one = V::splat(1.0);
                 let shrink = if DISC { one.div(V::load(trial.add(2 * V::LANES))) } else { one };
-                for (k, ahead) in [AHEAD_DOWN, AHEAD_ACROSS].into_iter().enumerate() {
+                for (k, &ahead) in [AHEAD_DOWN, AHEAD_ACROSS].iter().enumerate() {
                     let (p, stored) =
                         (V::load(trial.add(k * V::LANES)), row.dual.add(k * self.stride + j));
                     let p = if DISC {

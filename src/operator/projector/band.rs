@@ -139,10 +139,9 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
             let span = self.span(row);
             for (column, cell) in self.values[span].as_chunks_mut::<4>().0.iter_mut().enumerate() {
                 let (pixel, turned) = (row * side + column, (side - 1 - column) * side + row);
-                for (value, pixel) in
-                    cell.iter_mut().zip([pixel, turned, last - pixel, last - turned])
-                {
-                    visit(value, pixel);
+                let pixels = [pixel, turned, last - pixel, last - turned];
+                for layer in 0..4 {
+                    visit(&mut cell[layer], pixels[layer]);
                 }
             }
         }
@@ -225,7 +224,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
                         *pixels = if k % LAYERS == 1 { quads.reverse() } else { quads };
                     }
                     let start = self.span(line).start + value;
-                    for (k, values) in transpose(block).into_iter().enumerate() {
+                    for (k, &values) in transpose(block).iter().enumerate() {
                         values.store(self.values.as_mut_ptr().add(start + k * self.stride));
                     }
                 }
@@ -251,7 +250,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
                     for (k, values) in block.iter_mut().enumerate() {
                         *values = V::load(self.values.as_ptr().add(start + k * self.stride));
                     }
-                    for (k, pixels) in transpose(block).into_iter().enumerate() {
+                    for (k, &pixels) in transpose(block).iter().enumerate() {
                         let at = |quad: usize| image.add(blocks.quad(line, value + 4 * quad, k));
                         let pixels = if k % LAYERS == 1 { pixels.reverse() } else { pixels };
                         V::load_quads(|quad| at(quad)).add(pixels).store_quads(at);

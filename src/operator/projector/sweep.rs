@@ -113,7 +113,7 @@ impl<const LAYERS: usize> Kernel for Project<'_, LAYERS> {
                 for (ray, path) in bundle.paths().iter().enumerate() {
                     // SAFETY: a sweep's paths were made for its grid and its lines.
                     let Some(walk) = (unsafe { window.walk(path) }) else { continue };
-                    for (layer, sum) in trace::gather(walk).into_iter().enumerate() {
+                    for (layer, &sum) in trace::gather(walk).iter().enumerate() {
                         data[bundle.data_index(ray, layer)] += path.length * sum;
                     }
                 }

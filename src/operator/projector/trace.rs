@@ -118,18 +118,18 @@ pub(super) fn gather<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>) 
         // SAFETY: `Window::walk` keeps both cells of every step inside the band.
         unsafe {
             if LAYERS == 1 {
-                for (k, weights) in before.zip(after).into_iter().enumerate() {
+                for (k, &weights) in before.zip(after).iter().enumerate() {
                     let cells = V::load_pairs(|quad, pair| walk.cell(4 * quad + 2 * k + pair));
                     sums[k] = cells.mul_add(weights, sums[k]);
                 }
             } else if LAYERS == 2 {
-                for (k, weights) in before.spread(after).into_iter().enumerate() {
+                for (k, &weights) in before.spread(after).iter().enumerate() {
                     let cells = V::load_quads(|quad| walk.cell(4 * quad + k));
                     sums[k % 2] = cells.mul_add(weights, sums[k % 2]);
                 }
             } else {
-                for (half, weights) in before.zip_quads(after).into_iter().enumerate() {
-                    for (k, weights) in weights.spread(weights).into_iter().enumerate() {
+                for (half, &weights) in before.zip_quads(after).iter().enumerate() {
+                    for (k, &weights) in weights.spread(weights).iter().enumerate() {
                         sums[k] = V::load(walk.vector(half, k)).mul_add(weights, sums[k]);
                     }
                 }
@@ -139,11 +139,12 @@ pub(super) fn gather<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>) 
     }
     let sum = sums[0].add(sums[1]);
     let [a, b, c, d] = if LAYERS == 4 { sum.add(sums[2].add(sums[3])) } else { sum }.quad_sum();
-    std::array::from_fn(|layer| match LAYERS {
-        1 => (a + c) + (b + d),
-        2 => [a + c, b + d][layer],
-        _ => [a, b, c, d][layer],
-    })
+    let sums = match LAYERS {
+        1 => [(a + c) + (b + d); 4],
+        2 => [a + c, b + d, 0.0, 0.0],
+        _ => [a, b, c, d],
+    };
+    *sums.first_chunk().expect("there are at most four layers")
 }
 
 /// Adds a weighted value for each layer to the cells along the ray.
@@ -152,26 +153,27 @@ pub(super) fn scatter<V: Vector, const LAYERS: usize>(
     mut walk: Walk<V, LAYERS>,
     values: [f32; LAYERS],
 ) {
-    let values = V::splat_quad(std::array::from_fn(|lane| values[lane % LAYERS]));
+    let values =
+        V::splat_quad([values[0], values[1 % LAYERS], values[2 % LAYERS], values[3 % LAYERS]]);
     for _ in 0..walk.rounds {
         let (before, after) = walk.weights();
         // SAFETY: as in `gather`. Each step is on its own line, so no two overlap.
         unsafe {
             if LAYERS == 1 {
-                for (k, weights) in before.zip(after).into_iter().enumerate() {
+                for (k, &weights) in before.zip(after).iter().enumerate() {
                     let at = |quad, pair| walk.cell(4 * quad + 2 * k + pair);
                     values
                         .mul_add(weights, V::load_pairs(|quad, pair| at(quad, pair)))
                         .store_pairs(at);
                 }
             } else if LAYERS == 2 {
-                for (k, weights) in before.spread(after).into_iter().enumerate() {
+                for (k, &weights) in before.spread(after).iter().enumerate() {
                     let at = |quad| walk.cell(4 * quad + k);
                     values.mul_add(weights, V::load_quads(|quad| at(quad))).store_quads(at);
                 }
             } else {
-                for (half, weights) in before.zip_quads(after).into_iter().enumerate() {
-                    for (k, weights) in weights.spread(weights).into_iter().enumerate() {
+                for (half, &weights) in before.zip_quads(after).iter().enumerate() {
+                    for (k, &weights) in weights.spread(weights).iter().enumerate() {
                         let at = walk.vector(half, k);
                         values.mul_add(weights, V::load(at)).store(at);
                     }

@@ -24,6 +24,7 @@ pub(super) enum Lines {
 
 impl Lines {
     /// The number of lines, and of cells in each.
+    #[inline(always)]
     pub fn shape(self, grid: Grid) -> (usize, usize) {
         match self {
             Self::Rows => (grid.rows, grid.columns),
