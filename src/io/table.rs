@@ -8,12 +8,13 @@ use super::source::Window;
 use crate::{Error, Result};
 
 const MAX_BYTES: u64 = 1 << 28;
+const MAX_LINE: usize = 1 << 25;
 
 /// A line without its comment, and its number from 1.
 type Line<'a> = (usize, &'a str);
 
 pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
-    let unknown = |_| {
+    let unknown = || {
         Error::new(
             "the file is in no known format",
             "Save it as NPY, NPZ, MAT (v5 or later), HDF5, TIFF, PNG, JPEG or CSV",
@@ -24,7 +25,7 @@ pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
     if head.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count() > 16
         || head.windows(4).any(|bytes| bytes == [0; 4])
     {
-        return Err(unknown(damaged("")));
+        return Err(unknown());
     }
     if file.size() > MAX_BYTES {
         return Err(Error::new(
@@ -32,10 +33,16 @@ pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
             "Save it as NPY or HDF5",
         ));
     }
-    parse(&decode_text(&file.head(MAX_BYTES as usize)?).map_err(unknown)?)
+    parse(&decode_text(&file.head(MAX_BYTES as usize)?).map_err(|_| unknown())?)
 }
 
 fn parse(text: &str) -> Result<ArrayD<f32>> {
+    if let Some(index) = text.lines().position(|line| line.len() > MAX_LINE) {
+        return Err(Error::new(
+            format!("line {} is over the limit of 32 MiB", index + 1),
+            "Save the table as NPY or HDF5",
+        ));
+    }
     let lines = || (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !is_blank(line));
     let last = text
         .lines()
@@ -101,7 +108,7 @@ fn cells(line: &str, separator: Option<char>) -> Vec<&str> {
 /// An empty cell is a missing value.
 fn number(cell: &str) -> Option<f32> {
     cell.parse().ok().or_else(|| match cell {
-        "" | "NA" | "N/A" | "#N/A" => Some(f32::NAN),
+        "" | "NA" | "n/a" | "N/A" | "#N/A" => Some(f32::NAN),
         // Fortran writes 1.5D+03.
         _ => cell.replace(',', ".").replace('−', "-").replace(['D', 'd'], "e").parse().ok(),
     })
@@ -141,19 +148,15 @@ fn check_heading(heading: Option<&(usize, Vec<&str>)>, width: usize) -> Result<(
     let Some((line, cells)) = heading.filter(|(_, cells)| cells.len() == width) else {
         return Ok(());
     };
+    // With few cells, one slip may be all there is, so a number with a tail counts too.
+    let tailed = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(' ');
     let numeric = cells
         .iter()
-        .filter(|cell| {
-            cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
-        })
+        .filter(|cell| tailed(cell) || (!cell.is_empty() && number(cell).is_some()))
         .count();
     let titled = cells.len() <= 2 && cells[0].starts_with(char::is_alphabetic);
     match cells.iter().find(|cell| number(cell).is_none()) {
-        Some(cell)
-            if 2 * numeric >= width && !titled && !cells.iter().any(|cell| cell.contains(' ')) =>
-        {
-            Err(not_a_number(*line, cell))
-        }
+        Some(cell) if 2 * numeric >= width && !titled => Err(not_a_number(*line, cell)),
         _ => Ok(()),
     }
 }

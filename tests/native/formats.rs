@@ -255,6 +255,7 @@ fn a_doubtful_table_is_refused_with_its_line() {
         ("1,2x,3\n4,5,6", "line 1, `2x`"),
         ("1\t2.5\n1,234\t4", "line 2, the comma in `1,234`"),
         ("\"1,234\",2\n3,4", "line 1, the comma in `1,234`"),
+        ("1,2 (est.),3\n4,5,6", "line 1, `2 (est.)`"),
         ("only words", "no table"),
     ];
     for (table, cause) in tables {

@@ -141,6 +141,18 @@ fn a_fan_scan_tells_which_way_it_turned() {
 }
 
 #[test]
+fn heavy_noise_hides_neither_the_range_nor_the_centre() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    for span in [180.0, 360.0] {
+        let noisy = discs(&Geometry::even_angles(200, span), Beam::Parallel)
+            .mapv(|value| value + random.random_range(-0.15..0.15));
+        let import = import(&folder(write_npy(noisy.view())), &[]).unwrap();
+        assert_eq!(guess(&import, "span"), span.to_string());
+        assert!((centre(&import) - CENTRE).abs() < 1.0, "{}", centre(&import));
+    }
+}
+
+#[test]
 fn cropping_and_binning_keep_the_axis_where_it_is() {
     let files = folder(write_npy(half_turn().view()));
     let import =

@@ -1,12 +1,4 @@
-import { createRequire } from "node:module";
-import { button, chart, expect, finished, link, race, SMALL, test, tile } from "./lab.mjs";
-
-async function seriousFaults(page) {
-  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core/axe.min.js") });
-  const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ["violations"] }));
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  return serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-}
+import { button, chart, expect, finished, link, race, seriousFaults, SMALL, test, tile } from "./lab.mjs";
 
 for (const colorScheme of ["light", "dark"]) {
   test(`axe-core finds nothing serious in the ${colorScheme} theme`, async ({ page }) => {

@@ -1,5 +1,6 @@
 // What the page's tests share: a served site, a small experiment, and the gestures of a user.
 import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { inflateSync } from "node:zlib";
 import { test as base, expect } from "@playwright/test";
@@ -103,4 +104,11 @@ export function optimumCase(name) {
     arrays: arrays.map((part) => file(part, read(part))),
     optimum: JSON.parse(read("expected.json").toString()).objective,
   };
+}
+
+export async function seriousFaults(page) {
+  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("axe-core/axe.min.js") });
+  const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ["violations"] }));
+  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  return serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }

@@ -5,7 +5,7 @@ use leptos::prelude::*;
 use crate::laboratory::{self, Laboratory};
 use crate::race::{Race, Viewing};
 use crate::widgets::{Icon, icon_button};
-use crate::{algorithms, export, mode, notice, open, route, share, theme};
+use crate::{algorithms, export, import, mode, notice, open, route, share, theme};
 
 struct Tab {
     name: &'static str,
@@ -16,6 +16,7 @@ struct Tab {
 /// The first is the opening page.
 const TABS: &[Tab] = &[
     Tab { name: laboratory::TAB, label: "Lab", view: laboratory::tab },
+    Tab { name: "tune", label: "Tune", view: crate::tune::tab },
     Tab { name: "algorithms", label: "Algorithms", view: algorithms::tab },
 ];
 
@@ -73,6 +74,7 @@ pub fn app() -> AnyView {
             let tab = &TABS[open_tab.get()];
             untrack(|| (tab.view)(lab))
         }}
+        {import::dialog(lab)}
         {notice::notices()}
     }
     .into_any()

@@ -7,6 +7,7 @@ mod chart;
 mod controls;
 mod document;
 mod export;
+mod import;
 mod laboratory;
 mod link;
 mod maths;
@@ -24,6 +25,7 @@ mod release;
 mod route;
 mod share;
 mod theme;
+mod tune;
 mod widgets;
 
 use leptos::prelude::document;

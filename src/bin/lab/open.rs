@@ -1,4 +1,4 @@
-//! "Open files" and drag-and-drop: an experiment with its arrays, or a photograph.
+//! "Open files" and drag-and-drop: an experiment with its arrays, a bare scan or a photograph.
 
 use std::cell::Cell;
 
@@ -12,7 +12,7 @@ use crate::laboratory::Laboratory;
 use crate::pool::{Failure, Lane, Lease};
 use crate::protocol::{self, Attached, OpenFile, Request};
 use crate::widgets::Icon;
-use crate::{browser, controls, link, notice, race};
+use crate::{browser, controls, import, link, notice, race};
 
 const LARGEST_EXPERIMENT: f64 = 4e6;
 /// Files up to this size are copied, so that the race goes on if they change on disk.
@@ -45,7 +45,7 @@ fn unreadable(file: &File) -> String {
     )
 }
 
-async fn keep(file: &File) -> Result<OpenFile, String> {
+pub async fn keep(file: &File) -> Result<OpenFile, String> {
     Ok(match file.size() {
         size if size <= link::MOST_BYTES as f64 => from_bytes(&file.name(), &read(file).await?),
         size if size <= LARGEST_COPY => new_file(
@@ -105,6 +105,7 @@ pub fn accept_drops(lab: Laboratory) {
 }
 
 fn open(lab: Laboratory, files: Vec<File>) {
+    import::begin(Vec::new());
     lab.document.opening.set(true);
     spawn_local(async move {
         match sort_out(lab.document, files).await {
@@ -134,7 +135,8 @@ async fn sort_out(document: Document, files: Vec<File>) -> Result<bool, String> 
             .pending
             .get_value()
             .into_iter()
-            .chain([document.experiment.get_untracked()])
+            // Opening an imported scan again is the way to import it otherwise.
+            .chain(Some(document.experiment.get_untracked()).filter(|shown| shown.scan.is_none()))
             .find(uses_arrays),
         [file] if file.size() > LARGEST_EXPERIMENT => {
             return Err(format!(
@@ -153,16 +155,23 @@ async fn sort_out(document: Document, files: Vec<File>) -> Result<bool, String> 
     };
     match (experiment, &others[..]) {
         (Some(experiment), _) => try_and_load(document, experiment, arrays).await,
-        (None, [file])
-            if ["image/jpeg", "image/png", "image/webp", "image/gif"]
-                .contains(&file.type_().as_str()) =>
-        {
+        (None, [file]) if is_photograph(file).await => {
             controls::use_photograph(document, file).await.map(|()| true)
         }
         (None, _) => {
-            document.files.set(document.files_with(arrays));
-            Err("No experiment uses these files yet. Open the `.toml` file that names them.".into())
+            // They may yet turn out to be the arrays of an experiment that is opened next.
+            document.files.set(document.files_with(arrays.clone()));
+            import::begin(arrays);
+            Ok(false)
         }
+    }
+}
+
+/// A PNG with 16 bits to a sample is a measurement.
+async fn is_photograph(file: &File) -> bool {
+    match (file.type_().as_str(), file.slice_with_i32_and_i32(24, 25)) {
+        ("image/png", Ok(depth)) => browser::bytes_of(&depth).await != Some(vec![16]),
+        (kind, _) => ["image/jpeg", "image/webp", "image/gif"].contains(&kind),
     }
 }
 

@@ -112,10 +112,9 @@ fn with_slot<T>(index: usize, action: impl FnOnce(&mut Slot) -> T) -> T {
     POOL.with_borrow_mut(|pool| action(&mut pool.slots[index]))
 }
 
-/// A one-off job. Dropping the future cancels it.
-pub async fn job(request: &Request) -> Result<Reply, Failure> {
-    let lease = Lease::new(Lane::Jobs);
-    lease.call(request).await
+/// How many workers a lane has.
+pub fn width(lane: Lane) -> usize {
+    POOL.with_borrow(|pool| pool.slots.iter().filter(|slot| slot.lane == lane).count())
 }
 
 impl Lease {

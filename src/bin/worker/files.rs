@@ -4,13 +4,38 @@ use std::sync::Arc;
 
 use js_sys::Uint8Array;
 use sinoptic::experiment::Files;
+use sinoptic::io::Source;
 use sinoptic::{Error, Result};
-use web_sys::FileReaderSync;
+use web_sys::{Blob, FileReaderSync};
 
 use crate::protocol::{OpenFile, find_file};
 
 /// WebAssembly has 4 GB in all, and a file is held beside the arrays that are made from it.
 const LARGEST_FILE: f64 = 1e9;
+
+/// A larger scan stays on disk, and only the slice that is wanted is read.
+const LARGEST_HELD: f64 = 64e6;
+
+struct OnDisk(Blob);
+
+impl Source for OnDisk {
+    fn size(&self) -> u64 {
+        self.0.size() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        let part =
+            self.0.slice_with_f64_and_f64(offset as f64, offset as f64 + buffer.len() as f64);
+        let read = part.and_then(|part| FileReaderSync::new()?.read_as_array_buffer(&part));
+        let bytes = read
+            .ok()
+            .map(|read| Uint8Array::new(&read))
+            .filter(|bytes| bytes.length() as usize == buffer.len());
+        bytes
+            .map(|bytes| bytes.copy_to(buffer))
+            .ok_or_else(|| std::io::Error::other("it has changed or moved"))
+    }
+}
 
 pub struct OpenFiles<'a>(pub &'a [OpenFile]);
 
@@ -28,6 +53,13 @@ impl Files for OpenFiles<'_> {
         let buffer = buffer
             .map_err(|_| Error::new(format!("`{name}` has changed or moved"), "Open it again"))?;
         Ok(Uint8Array::new(&buffer).to_vec().into())
+    }
+
+    fn open(&self, name: &str) -> Result<Arc<dyn Source>> {
+        match find_file(self.0, name).filter(|file| file.content.0.size() > LARGEST_HELD) {
+            Some(file) => Ok(Arc::new(OnDisk(file.content.0.clone()))),
+            None => Ok(Arc::new(self.read(name)?)),
+        }
     }
 
     fn stamp(&self, name: &str) -> Result<u64> {

@@ -4,6 +4,8 @@ mod files;
 #[allow(dead_code, unused_imports, reason = "the page uses the rest")]
 mod protocol;
 mod service;
+mod survey;
+mod trials;
 
 use js_sys::{Array, ArrayBuffer};
 use wasm_bindgen::prelude::*;

@@ -5,13 +5,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sinoptic::experiment::{Experiment, Problem, Reference, Run, Status, Workbench};
+use sinoptic::experiment::{
+    Experiment, Problem, Reference, Run, Status, Workbench, advise, propose_weight,
+};
 use sinoptic::ndarray::ArrayView2;
 use sinoptic::{Error, Result};
 use web_time::Instant;
 
 use crate::files::OpenFiles;
 use crate::protocol::{Ending, Frame, Picture, Progress, Reply, Request, Scene, Source, Stride};
+use crate::survey::Surveyor;
+use crate::trials::Trials;
 
 const RUN_SLICE: Duration = Duration::from_millis(25);
 const REFERENCE_SLICE: Duration = Duration::from_millis(120);
@@ -21,6 +25,8 @@ const EARLY_PASSES: f64 = 10.0;
 #[derive(Default)]
 pub struct Service {
     workbench: Workbench,
+    surveyor: Surveyor,
+    trials: Trials,
     runners: BTreeMap<u32, Runner>,
     references: BTreeMap<u32, (Arc<Problem>, Reference)>,
 }
@@ -52,7 +58,22 @@ impl Service {
             Request::Thumbnail(phantom, side) => {
                 Ok(Reply::Picture(phantom.render(side, side).view().into()))
             }
+            Request::Survey(files, answers) => self
+                .surveyor
+                .survey(revision, &files[0].name, answers, &OpenFiles(&files))
+                .map(|survey| Reply::Survey(survey.into())),
+            Request::Advise(source) => {
+                self.prepare(&source).map(|(_, problem)| Reply::Advice(advise(&problem)))
+            }
+            Request::Weigh(source) => {
+                self.prepare(&source).map(|(_, problem)| Reply::Weight(propose_weight(&problem)))
+            }
+            Request::Trial(source, index) => {
+                self.trials.run(revision, &source, index, &mut self.workbench).map(Reply::Records)
+            }
             Request::Forget => {
+                self.trials.forget(revision);
+                self.surveyor.forget(revision);
                 self.runners.remove(&revision);
                 self.references.remove(&revision);
                 return None;

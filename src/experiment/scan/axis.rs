@@ -5,6 +5,7 @@
 
 use ndarray::Array2;
 
+use super::inspect::smoothed;
 use super::mean;
 use crate::operator::Coverage;
 
@@ -23,8 +24,9 @@ pub(super) struct Centre {
 }
 
 /// A sinogram that can be read at any angle between its views.
-pub(super) struct Turn<'a> {
-    sinogram: &'a Array2<f32>,
+pub(super) struct Turn {
+    /// Smoothed along the detector, which quietens the noise and moves no mirror line.
+    sinogram: Array2<f32>,
     /// Each view's angle from the start of the covered arc, and its index, in order.
     views: Vec<(f64, usize)>,
     /// The length of that arc.
@@ -33,8 +35,8 @@ pub(super) struct Turn<'a> {
     fan: f64,
 }
 
-impl<'a> Turn<'a> {
-    pub fn new(sinogram: &'a Array2<f32>, angles_deg: &[f64], fan: f64) -> Self {
+impl Turn {
+    pub fn new(sinogram: &Array2<f32>, angles_deg: &[f64], fan: f64) -> Self {
         let coverage = Coverage::new(angles_deg);
         let along = |angle: &f64| (angle - coverage.start.to_degrees()).rem_euclid(360.0);
         let mut views: Vec<(f64, usize)> = angles_deg.iter().map(along).zip(0..).collect();
@@ -45,7 +47,7 @@ impl<'a> Turn<'a> {
             views.insert(0, (last.0 - 360.0, last.1));
             views.push((first.0 + 360.0, first.1));
         }
-        Self { sinogram, views, arc, fan }
+        Self { sinogram: smoothed(sinogram, sinogram.ncols() / 80), views, arc, fan }
     }
 
     /// Interpolates between the views around an angle, or extrapolates from the two nearest.

@@ -252,7 +252,7 @@ fn settle_even_angles(scan: &Treated, fan: f64, record: &mut Record) -> Result<V
     };
     let span = record.settle(Question::Span, || {
         match (mirror(360.0, 180.0), mirror(360.0, 90.0), mirror(180.0, 180.0)) {
-            (Some(half), Some(quarter), _) if half.mismatch < 0.4 * quarter.mismatch => {
+            (Some(half), Some(quarter), _) if half.mismatch < 0.5 * quarter.mismatch => {
                 guessed(360.0, "The second half of the views mirrors the first.")
             }
             _ if fan != 0.0 => {

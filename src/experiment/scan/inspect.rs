@@ -1,6 +1,6 @@
 //! What a sinogram's own values tell about it. Every test is a ratio, so none depends on units.
 
-use ndarray::{Array2, ArrayView1, Axis, s};
+use ndarray::{Array2, ArrayView1, Axis};
 
 use super::clean::running_median;
 use super::load::mean_frame;
@@ -65,6 +65,15 @@ impl Profile {
     }
 }
 
+/// Each value averaged with those up to `reach` bins to either side.
+pub(super) fn smoothed(sinogram: &Array2<f32>, reach: usize) -> Array2<f32> {
+    Array2::from_shape_fn(sinogram.dim(), |(view, bin)| {
+        let reach = reach.min(bin).min(sinogram.ncols() - 1 - bin);
+        (bin - reach..=bin + reach).map(|bin| sinogram[[view, bin]]).sum::<f32>()
+            / (2 * reach + 1) as f32
+    })
+}
+
 /// A high value that a few outliers do not move.
 pub(super) fn peak(sinogram: &Array2<f32>) -> f64 {
     quantile(&mut sinogram.iter().map(|value| value.abs()).collect::<Vec<_>>(), 0.995).into()
@@ -117,22 +126,11 @@ pub(super) fn closing_gap(sinogram: &Array2<f32>, mirrored: Option<f64>) -> f64 
     if views < 4 || bins < 8 {
         return 1.0;
     }
-    let smooth = |view: usize| -> Vec<f32> {
-        (0..bins)
-            .map(|bin| {
-                mean(
-                    sinogram
-                        .slice(s![view, bin.saturating_sub(2)..bins.min(bin + 3)])
-                        .iter()
-                        .copied(),
-                )
-            })
-            .collect()
-    };
+    let ends = smoothed(&sinogram.select(Axis(0), &[0, 1, views - 2, views - 1]), 2);
+    let [first, second, before_last, last] = [0, 1, 2, 3].map(|end| ends.row(end).to_vec());
     let distance =
         |a: &[f32], b: &[f32]| f64::from(mean(a.iter().zip(b).map(|(a, b)| (a - b) * (a - b))));
-    let (first, last) = (smooth(0), smooth(views - 1));
-    let step = (distance(&first, &smooth(1)) + distance(&last, &smooth(views - 2))) / 2.0;
+    let step = (distance(&first, &second) + distance(&last, &before_last)) / 2.0;
     let reflect = |centre: f64, bin: usize| {
         let at = 2.0 * centre - bin as f64;
         let pair = first.get(at as usize..at as usize + 2).filter(|_| at >= 0.0);

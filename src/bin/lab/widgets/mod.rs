@@ -11,7 +11,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsCast;
 
 pub use icon::Icon;
-pub use slider::{Stops, slider};
+pub use slider::{Stops, number_field, slider};
 
 /// What a control does with the user's choice.
 pub type Setter<T> = Arc<dyn Fn(T) + Send + Sync>;

@@ -84,7 +84,11 @@ pub fn slider(
     .into_any()
 }
 
-fn number_field(label: String, value: Signal<Option<f64>>, set: Setter<Option<f64>>) -> AnyView {
+pub fn number_field(
+    label: String,
+    value: Signal<Option<f64>>,
+    set: Setter<Option<f64>>,
+) -> AnyView {
     let text = move || value.get().map(typed).unwrap_or_default();
     let on_change = move |event| {
         let entered = event_target_value(&event).trim().replace(',', ".").replace('−', "-");

@@ -6,13 +6,15 @@
 
 mod envelope;
 mod picture;
+mod survey;
 
 use serde::{Deserialize, Serialize};
-use sinoptic::experiment::{Optimum, Sample};
+use sinoptic::experiment::{Advice, Answers, Optimum, Record, Sample, WeightAdvice};
 use sinoptic::simulate::Phantom;
 
 pub use envelope::{Attached, Envelope, open, seal};
 pub use picture::Picture;
+pub use survey::{Imported, Survey};
 
 #[derive(Serialize, Deserialize)]
 pub enum Request {
@@ -28,6 +30,14 @@ pub enum Request {
     Refine,
     /// Answers with a `Picture` of this many pixels a side.
     Thumbnail(Phantom, usize),
+    /// Imports the first of these files, and answers with its `Survey`.
+    Survey(Vec<OpenFile>, Answers),
+    /// Answers with the `Advice` on a problem.
+    Advise(Source),
+    /// Answers with a `Weight` for it, if it has one.
+    Weigh(Source),
+    /// Runs one trial of the experiment's sweep, and answers with its `Records`.
+    Trial(Source, usize),
     /// Drops what is kept under the revision.
     Forget,
 }
@@ -41,6 +51,10 @@ pub enum Reply {
     Picture(Picture),
     /// As JSON.
     Timings(String),
+    Survey(Box<Survey>),
+    Advice(Advice),
+    Weight(Option<WeightAdvice>),
+    Records(Vec<Record>),
     /// The input cannot be used: the cause and the remedy.
     Refused(String),
 }
