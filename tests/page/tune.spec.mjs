@@ -34,6 +34,8 @@ test("a sweep fills its chart and heat maps, and exports what they show", async 
   await expect(chart(page)).toBeVisible();
   expect(await seriousFaults(page)).toEqual([]);
 
+  await page.screenshot({ path: test.info().outputPath("sweep.png") });
+
   const cells = (step) => page.getByRole("table", { name: "saga" }).getByRole("row", { name: new RegExp(`^${step} `) }).getByRole("cell");
   const [few, many] = (await cells("1(\\.0)?").allTextContents()).map(Number);
   expect(many).toBeLessThan(few);

@@ -118,6 +118,7 @@ fn weight(lab: Laboratory, advice: WeightAdvice) -> AnyView {
     let points: Vec<_> = advice
         .trials
         .iter()
+        .rev()
         .filter(|trial| trial.penalty > least)
         .map(|trial| (trial.misfit, trial.penalty))
         .collect();

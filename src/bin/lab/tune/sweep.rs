@@ -20,6 +20,8 @@ use crate::{browser, chart, notice, race, widgets};
 struct Campaign {
     sweep: RwSignal<Option<Arc<Sweep>>>,
     records: RwSignal<Vec<Record>>,
+    /// The value of the second key at which the chart cuts through the grid, by its index.
+    cut: RwSignal<usize>,
     /// One for each worker that is still at it. Dropping them stops the sweep.
     leases: RwSignal<Vec<Lease>>,
 }
@@ -28,6 +30,7 @@ impl Campaign {
     fn start(self, sweep: Sweep, source: Source) {
         let (trials, next) = (sweep.trials(), Rc::new(Cell::new(0)));
         self.records.set(Vec::new());
+        self.cut.set(sweep.axes().get(1).map_or(0, |axis| (axis.values.len() - 1) / 2));
         self.sweep.set(Some(Arc::new(sweep)));
         self.leases.set(Vec::new());
         self.leases.set(
@@ -61,6 +64,14 @@ impl Campaign {
             }
         }
         self.leases.write().retain(|lease| lease.revision() != revision);
+    }
+
+    fn cut_picker(self) -> Option<AnyView> {
+        let axis = self.sweep.get()?.axes().get(1)?.clone();
+        let option = |index: usize| view! { <option value=index.to_string() selected=index == self.cut.get_untracked()>{axis.label(index)}</option> };
+        let options = (0..axis.values.len()).map(option).collect_view();
+        let choose = move |event| self.cut.set(event_target_value(&event).parse().unwrap_or(0));
+        Some(view! { <label class="row cut">"Chart at" <code>{axis.key.clone()}</code> <select on:change=choose>{options}</select></label> }.into_any())
     }
 
     fn status(self) -> String {
@@ -108,7 +119,11 @@ pub fn page(lab: Laboratory) -> AnyView {
     };
     let plot = Signal::derive(move || match campaign.sweep.get() {
         Some(sweep) if !campaign.records.read().is_empty() => {
-            plot::passes_to_target(&sweep, &campaign.records.read())
+            let (mut records, cut) = (campaign.records.get(), campaign.cut.get());
+            records.retain(|record| {
+                sweep.position(record.trial).get(1).is_none_or(|&index| index == cut)
+            });
+            plot::passes_to_target(&sweep, &records)
         }
         Some(_) => Plot { placeholder: "Finding the optimum to aim at…", ..Plot::default() },
         None => Plot {
@@ -141,8 +156,9 @@ pub fn page(lab: Laboratory) -> AnyView {
             </div>
             <div class="stack">
                 <div class="figure">{chart::chart(plot)}</div>
+                {move || campaign.cut_picker()}
                 <p class="help" hidden=move || campaign.sweep.read().is_none()>
-                    "Lines are medians and bands are quartiles, over the seeds and any key that has no line of its own. "
+                    "Lines are medians and bands are quartiles, over the seeds and any further keys. "
                     {move || refusal.get().map(|note| notice::with_code(&note))}
                 </p>
                 {move || campaign.sweep.get().map(|sweep| heat_maps(&sweep, &campaign.records.read()))}
