@@ -35,27 +35,21 @@ fn special_cases_coincide() {
     }
 }
 
-/// SPDHG extrapolates y where PDHG extrapolates x. So with one subset it is PDHG on the dual
-/// problem, and on least squares with no regulariser it has a recursion that can be followed by hand.
+/// SPDHG extrapolates y where PDHG extrapolates x. On least squares, SPDHG's ȳ obeys the recursion
+/// of PDHG's y, and the two begin alike if Kx₀ = v.
 #[test]
 fn one_subset_turns_spdhg_into_pdhg() {
-    let objective = Objective::default();
-    let model =
-        Model::new(Arc::new(Identity::new(Grid::new(1, 1))), array![[1.0]].view(), objective)
-            .unwrap();
-    let (tau, sigma, mut x, mut y, mut before) = (0.5, 0.8, 0.0, 0.0, 0.0);
-    for _ in 0..6 {
-        x -= tau * (2.0 * y - before);
-        (before, y) = (y, (y + sigma * (x - 1.0)) / (1.0 + sigma));
+    let denoising = builtin("denoise", "image.size = [16, 16]; objective.regulariser = 'tv'");
+    let start: Vec<f32> = denoising.data.iter().copied().collect();
+    for iterations in 1..=8 {
+        let keys =
+            format!("step = 0.5; dual_step = 0.8; iterations = {iterations}; start = {start:?}");
+        let [a, b] = ["spdhg; subsets = 1", "pdhg"]
+            .map(|text| race(&denoising, &format!("{text}; {keys}")).x());
+        assert!(apart(&a, &b) < 1e-5, "iterate {iterations}: {}", apart(&a, &b));
     }
-    let ours = race(
-        &Arc::new(Problem::new(model)),
-        "spdhg; subsets = 1; step = 0.5; dual_step = 0.8; iterations = 6",
-    )
-    .x();
-    assert!((ours[0] - x).abs() < 1e-6);
 
-    // The two orders of extrapolation share their default steps, and so their pace and their limit.
+    // From any other start they still share their default steps, and so their pace and their limit.
     let problem = case("parallel-tv").problem();
     let [a, b] = ["spdhg; subsets = 1", "pdhg"]
         .map(|text| race(&problem, &format!("{text}; iterations = 300")).x());
