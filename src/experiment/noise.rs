@@ -14,15 +14,16 @@ pub(super) fn norm(problem: &Problem, meter: &Meter) -> f64 {
     })
 }
 
-/// Smooth data has small second differences, so their median measures the noise and ignores edges.
+/// Smooth data has small fourth differences, so their median measures the noise and ignores edges.
 pub(super) fn estimate(model: &Model) -> f64 {
     let data: Vec<f32> = model.misfit().target().collect();
-    let mut bends: Vec<f32> = data.windows(3).map(|v| (v[0] - 2.0 * v[1] + v[2]).abs()).collect();
+    let mut bends: Vec<f32> =
+        data.windows(5).map(|v| (v[0] + v[4] - 4.0 * (v[1] + v[3]) + 6.0 * v[2]).abs()).collect();
     if bends.is_empty() {
         return 0.0;
     }
     let middle = bends.len() / 2;
     let median = *bends.select_nth_unstable_by(middle, f32::total_cmp).1;
-    // A second difference has deviation √6 σ, and the median of |N(0, 1)| is 0.6745.
-    f64::from(median) / (0.6745 * 6f64.sqrt()) * (data.len() as f64).sqrt()
+    // A fourth difference has deviation √70 σ, and the median of |N(0, 1)| is 0.6745.
+    f64::from(median) / (0.6745 * 70f64.sqrt()) * (data.len() as f64).sqrt()
 }

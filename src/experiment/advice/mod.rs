@@ -50,8 +50,8 @@ pub fn advise(problem: &Arc<Problem>) -> Advice {
     let choice = worthwhile.min_by(|a, b| time(a).total_cmp(&time(b))).copied();
     let recommendation = match choice {
         Some((n, factor)) => format!(
-            "Yes, use a stochastic method. With {n} subsets Υ = {factor:.1}, so each subset allows a step nearly that many \
-             times longer for its share of the data. On this device the prox then takes {:.0} % of a pass. \
+            "Yes, use a stochastic method. With {n} subsets Υ = {factor:.1}, so a pass over them can gain up to that many \
+             times what a full gradient does. On this device the prox then takes {:.0} % of a pass. \
              Try `auto`, or `spdhg` with {n} shuffled subsets.",
             100.0 * n as f64 * prox_seconds
                 / (gradient_seconds + n as f64 * prox_seconds).max(f64::MIN_POSITIVE),
