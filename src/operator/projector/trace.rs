@@ -83,13 +83,7 @@ impl<V: Vector, const LAYERS: usize> Walk<'_, V, LAYERS> {
     #[inline(always)]
     fn cell(&self, step: usize) -> *mut f32 {
         let cell = (self.position + step as i64 * self.step) >> FRACTION_BITS;
-        self.values.wrapping_add(cell as usize * LAYERS)
-    }
-
-    /// With four layers a round's cells fill eight vectors: the `k`th of either half of them.
-    #[inline(always)]
-    fn vector(&self, half: usize, k: usize) -> *mut f32 {
-        if V::LANES == 8 { self.cell(4 * half + k) } else { self.cell(k).wrapping_add(4 * half) }
+        self.values.cast::<[f32; LAYERS]>().wrapping_add(cell as usize).cast()
     }
 
     /// The weights of the cells before and after the ray, at each step of this round.
@@ -127,10 +121,16 @@ pub(super) fn gather<V: Vector, const LAYERS: usize>(mut walk: Walk<V, LAYERS>) 
                     let cells = V::load_quads(|quad| walk.cell(4 * quad + k));
                     sums[k % 2] = cells.mul_add(weights, sums[k % 2]);
                 }
+            } else if V::LANES == 4 {
+                // With a vector to each cell, a + f(b − a) takes fewer instructions than two weights.
+                for (k, &after) in after.spread(after).iter().enumerate() {
+                    let (a, b) = (V::load(walk.cell(k)), V::load(walk.cell(k).add(4)));
+                    sums[k] = sums[k].add(b.sub(a).mul_add(after, a));
+                }
             } else {
                 for (half, &weights) in before.zip_quads(after).iter().enumerate() {
                     for (k, &weights) in weights.spread(weights).iter().enumerate() {
-                        sums[k] = V::load(walk.vector(half, k)).mul_add(weights, sums[k]);
+                        sums[k] = V::load(walk.cell(4 * half + k)).mul_add(weights, sums[k]);
                     }
                 }
             }
@@ -171,10 +171,16 @@ pub(super) fn scatter<V: Vector, const LAYERS: usize>(
                     let at = |quad| walk.cell(4 * quad + k);
                     values.mul_add(weights, V::load_quads(|quad| at(quad))).store_quads(at);
                 }
+            } else if V::LANES == 4 {
+                for (k, &after) in after.spread(after).iter().enumerate() {
+                    let (at, share) = (walk.cell(k), values.mul(after));
+                    V::load(at).add(values.sub(share)).store(at);
+                    V::load(at.add(4)).add(share).store(at.add(4));
+                }
             } else {
                 for (half, &weights) in before.zip_quads(after).iter().enumerate() {
                     for (k, &weights) in weights.spread(weights).iter().enumerate() {
-                        let at = walk.vector(half, k);
+                        let at = walk.cell(4 * half + k);
                         values.mul_add(weights, V::load(at)).store(at);
                     }
                 }
