@@ -114,8 +114,8 @@ fn pgd_and_sgd() {
 
 #[test]
 fn sgd_schedules() {
-    let schedules: [(&str, fn(f64) -> f64); 2] =
-        [("linear-decay", |k| k), ("sqrt-decay", f64::sqrt)];
+    type Growth = fn(f64) -> f64;
+    let schedules: [(&str, Growth); 2] = [("linear-decay", |k| k), ("sqrt-decay", f64::sqrt)];
     for (rule, growth) in schedules {
         let mut x = zero();
         check(&format!("sgd; step_rule = '{rule}'"), |k| {

@@ -253,8 +253,8 @@ fn reported_memory_is_what_was_allocated_and_steps_allocate_nothing() {
         let count = |subsets: usize| {
             let mut run =
                 Run::new(&problem, &spec(&format!("{name}; subsets = {subsets}"))).unwrap();
-            (0..5).for_each(|_| drop(run.advance()));
-            allocation_counter::measure(|| (0..4).for_each(|_| drop(run.advance()))).count_total
+            (0..5).for_each(|_| _ = run.advance());
+            allocation_counter::measure(|| (0..4).for_each(|_| _ = run.advance())).count_total
         };
         assert!(count(24) <= count(2) + 2, "{name}");
     }

@@ -49,6 +49,7 @@ impl Solver for Accelerated {
         }
     }
 
+    #[expect(clippy::misnamed_getters, reason = "the iterate that converges is y")]
     fn x(&self) -> &[f32] {
         &self.y
     }

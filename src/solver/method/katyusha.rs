@@ -68,6 +68,7 @@ impl Solver for Katyusha {
         *k += 1;
     }
 
+    #[expect(clippy::misnamed_getters, reason = "the iterate that converges is y")]
     fn x(&self) -> &[f32] {
         &self.y
     }
