@@ -8,6 +8,6 @@ export default [
   { files: ["**/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["assets/site/*.js"],
-    languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, wasm_bindgen: "readonly" } },
+    languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, wasm_bindgen: "readonly", fetchModule: "readonly" } },
   },
 ];

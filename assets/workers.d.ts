@@ -6,4 +6,6 @@ declare function addEventListener<K extends keyof ServiceWorkerGlobalScopeEventM
   type: K,
   listener: (event: ServiceWorkerGlobalScopeEventMap[K]) => void,
 ): void;
-declare function wasm_bindgen(options: { module_or_path: string }): Promise<unknown>;
+declare function wasm_bindgen(options: { module_or_path: Promise<Response> }): Promise<unknown>;
+
+declare var fetchModule: (address: string) => Promise<Response>;

@@ -115,7 +115,7 @@ async function footprint(page) {
   const workers = /** @type {number[]} */ (await Promise.all(page.workers().map(inWorker)));
   const megabytes = (/** @type {number} */ bytes) => Math.round(bytes / 1e5) / 10;
   return {
-    page_mb: megabytes(await page.evaluate("wasmBindings.default().then(({ memory }) => memory.buffer.byteLength)")),
+    page_mb: megabytes(await page.evaluate("labModule.memory.buffer.byteLength")),
     workers_mb: megabytes(workers.reduce((sum, bytes) => sum + bytes, 0)),
     heap_mb: megabytes((await session.send("Runtime.getHeapUsage")).usedSize),
     nodes: (await session.send("Memory.getDOMCounters")).nodes,

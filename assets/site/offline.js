@@ -13,7 +13,7 @@ async function install() {
   const page = await fetch("./", { cache: "no-cache" });
   if (!(await page.clone().text()).includes(RELEASE)) throw new Error("The host is between two releases.");
   const cache = await caches.open(CACHE);
-  const addresses = FILES.map((file) => (file.includes("worker") ? `${file}?${RELEASE}` : file));
+  const addresses = FILES.map((file) => (/worker|fetch-module/.test(file) ? `${file}?${RELEASE}` : file));
   await cache.addAll(addresses.map((address) => new Request(address, { cache: "no-cache" })));
   await cache.put("./", page);
   await skipWaiting();

@@ -106,6 +106,7 @@ need_site_tools() {
   # The command must be the same version as the crate. Its own lock file no longer resolves.
   need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
   need_crate trunk trunk $TRUNK_VERSION --locked
+  has xz || install_system xz xz-utils xz xz
   # wasm-opt comes from npm. Without Node.js, Trunk downloads it.
   if node_is_recent; then need_node_packages; fi
 }
