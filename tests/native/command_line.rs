@@ -278,3 +278,12 @@ fn list_names_the_whole_catalogue() {
     );
     desk.refuse("list sagga", "Did you mean `saga`?");
 }
+
+#[test]
+fn advise_says_yes_to_ct_and_no_to_denoising() {
+    let desk = Desk::new("advise");
+    let advice = desk.write("e.toml", PROBLEM).succeed("advise e.toml").out;
+    assert!(advice.starts_with("Yes") && advice.contains("\nweight = "), "{advice}");
+    let advice = desk.succeed("advise e.toml --set operator.kind=identity --no-weight").out;
+    assert!(advice.starts_with("No") && !advice.contains("weight = "), "{advice}");
+}

@@ -10,6 +10,8 @@ mod experiment_file;
 mod formats;
 mod fuzz;
 mod identities;
+#[cfg(feature = "cli")]
+mod lessons;
 mod optima;
 mod other_physics;
 mod paper;
@@ -17,3 +19,5 @@ mod preparation;
 mod racing;
 mod random_experiments;
 mod scans;
+#[cfg(feature = "cli")]
+mod sweeps;

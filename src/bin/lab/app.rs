@@ -16,6 +16,7 @@ struct Tab {
 /// The first is the opening page.
 const TABS: &[Tab] = &[
     Tab { name: laboratory::TAB, label: "Lab", view: laboratory::tab },
+    Tab { name: "lessons", label: "Lessons", view: crate::lessons::tab },
     Tab { name: "tune", label: "Tune", view: crate::tune::tab },
     Tab { name: "algorithms", label: "Algorithms", view: algorithms::tab },
 ];

@@ -9,6 +9,9 @@ mod document;
 mod export;
 mod import;
 mod laboratory;
+#[path = "../lesson/mod.rs"]
+mod lesson;
+mod lessons;
 mod link;
 mod maths;
 mod mode;

@@ -78,3 +78,15 @@ impl Plot {
         format!("Chart of {} against {}.{endings}", self.y.title, self.x.title)
     }
 }
+
+/// Every sample at first and then ever fewer, which suits a log axis too, and the last.
+pub fn thinned<T>(samples: &[T]) -> impl Iterator<Item = &T> {
+    const MOST_POINTS: usize = 600;
+    let widest = samples.len().div_ceil(MOST_POINTS).next_power_of_two();
+    let indices =
+        std::iter::successors(Some(0), move |index| Some(index + (index / 32).clamp(1, widest)));
+    indices
+        .take_while(|index| index + 1 < samples.len())
+        .map(|index| &samples[index])
+        .chain(samples.last())
+}

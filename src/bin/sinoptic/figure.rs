@@ -2,12 +2,10 @@
 
 use sinoptic::experiment::Sample;
 
-use crate::plot::{Axis, Ink, Plot, Series};
+use crate::lesson::Lesson;
+use crate::plot::{Axis, Ink, Plot, Series, thinned};
 use crate::report::Floor;
 use crate::run::Ended;
-
-/// A curve is thinned to about this many points.
-const POINTS: usize = 1000;
 
 /// Φ − Φ* against passes; Φ where there is no optimum; the fixed-point residual where there is no Φ.
 pub fn convergence(runs: &[Ended], floor: Option<Floor>) -> Plot {
@@ -23,18 +21,46 @@ pub fn convergence(runs: &[Ended], floor: Option<Floor>) -> Plot {
         None if has_objective => sample.objective,
         None => sample.residual,
     };
-    let series = |(index, run): (usize, &Ended)| {
-        let (stride, last) =
-            (run.samples.len().div_ceil(POINTS).max(1), run.samples.len().saturating_sub(1));
-        let kept = run.samples.iter().enumerate().filter(|&(at, _)| at % stride == 0 || at == last);
-        let points = kept.map(|(_, sample)| (sample.passes, height(sample).unwrap_or(f64::NAN)));
-        Series::new(&run.spec.name, Ink::Run(index), points.collect())
+    curves(runs, Axis::log(title), height, false)
+}
+
+/// The chart that a lesson opens with.
+pub fn for_lesson(lesson: &Lesson, runs: &[Ended], floor: Option<Floor>) -> Plot {
+    let by_seconds = lesson.against == "seconds";
+    let mut plot = match (lesson.chart.as_str(), floor) {
+        ("psnr", _) => curves(runs, Axis::linear("PSNR (dB)"), |sample| sample.psnr, by_seconds),
+        ("distance", _) => {
+            curves(runs, Axis::log("‖x − x*‖ / ‖x*‖"), |sample| sample.distance, by_seconds)
+        }
+        (_, Some(floor)) if by_seconds => {
+            curves(runs, Axis::log("Φ − Φ*"), |sample| floor.gap(sample.objective?), true)
+        }
+        _ => lesson.with_guides(convergence(runs, floor)),
     };
-    let start = runs.iter().filter_map(|run| run.samples.iter().find_map(height)).reduce(f64::max);
+    plot.x.log = lesson.log;
+    plot
+}
+
+fn curves(
+    runs: &[Ended],
+    y: Axis,
+    height: impl Fn(&Sample) -> Option<f64>,
+    by_seconds: bool,
+) -> Plot {
+    let series = |(index, run): (usize, &Ended)| {
+        let point = |sample: &Sample| {
+            (
+                if by_seconds { sample.seconds } else { sample.passes },
+                height(sample).unwrap_or(f64::NAN),
+            )
+        };
+        Series::new(&run.spec.name, Ink::Run(index), thinned(&run.samples).map(point).collect())
+    };
+    let start = runs.iter().filter_map(|run| run.samples.iter().find_map(&height)).reduce(f64::max);
     Plot {
-        x: Axis::linear("Data passes"),
-        y: Axis { ceiling: start.map(|start| 100.0 * start), ..Axis::log(title) },
+        x: Axis::linear(if by_seconds { "seconds" } else { "data passes" }),
+        y: Axis { ceiling: start.filter(|_| y.log).map(|start| 100.0 * start), ..y },
         series: runs.iter().enumerate().map(series).collect(),
-        placeholder: "Every run started at the optimum",
+        placeholder: "Nothing lies above the error of Φ*",
     }
 }

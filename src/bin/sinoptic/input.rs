@@ -8,13 +8,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use sinoptic::experiment::{Experiment, Files, Value};
 use sinoptic::{Error, Result, io};
 
+use crate::lesson::Lesson;
+
 /// More than any experiment, so that the library can refuse what is not one.
 const MAX_DOCUMENT: u64 = 4 << 20;
 const MAX_FILE: u64 = 4 << 30;
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// An experiment file, or the name of a built-in experiment (see `sinoptic list`)
+    /// An experiment file, or the name of a built-in experiment or lesson (see `sinoptic list`)
     experiment: PathBuf,
     /// Change a key, as in --set objective.weight=3 or --set run.passes=20
     #[arg(long = "set", value_name = "KEY=VALUE")]
@@ -24,8 +26,8 @@ pub struct Source {
 impl Source {
     /// The experiment with its changes, and where its files are.
     pub fn load(&self) -> Result<(Experiment, Folder)> {
-        let mut experiment = match self.builtin()? {
-            Some(text) => Experiment::parse(text.as_bytes())?,
+        let mut experiment = match self.given_text()? {
+            Some(text) => Experiment::parse(text.as_bytes()).map_err(|error| self.blame(error))?,
             None => Experiment::parse(&read(&self.experiment, MAX_DOCUMENT)?)
                 .map_err(|error| self.blame(error))?,
         };
@@ -43,8 +45,8 @@ impl Source {
 
     /// The document: a built-in one as it is written, unless it was changed.
     pub fn text(&self) -> Result<String> {
-        match self.builtin()? {
-            Some(text) if self.changes.is_empty() => Ok(text.into()),
+        match self.given_text()? {
+            Some(text) if self.changes.is_empty() => Ok(text),
             _ => Ok(self.load()?.0.to_toml()),
         }
     }
@@ -64,19 +66,39 @@ impl Source {
         error.at(self.experiment.display())
     }
 
-    /// A file wins over a built-in experiment of its name, but a folder, such as one of results, does not.
-    fn builtin(&self) -> Result<Option<&'static str>> {
-        let (path, name) = (&self.experiment, self.experiment.to_string_lossy());
-        if name.contains(['.', '/', '\\']) || (path.exists() && !path.is_dir()) {
-            return Ok(None);
+    /// The lesson that is meant, if any: a built-in one by name, or a Markdown file beside its experiment.
+    pub fn lesson(&self) -> Result<Option<Lesson>> {
+        let path = &self.experiment;
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("md")) {
+            let text = |path: &Path| sinoptic::io::decode_text(&read(path, MAX_DOCUMENT)?);
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            return Lesson::parse(&stem, &text(path)?, &text(&path.with_extension("toml"))?)
+                .map(Some);
         }
-        let also = |error: Error| {
-            Error::new(
-                format!("`{name}` is neither a file nor a built-in experiment"),
-                error.remedy(),
-            )
+        Ok(self.name().and_then(|name| {
+            Lesson::all().flatten().find(|lesson| lesson.name.eq_ignore_ascii_case(name))
+        }))
+    }
+
+    /// A file wins over a built-in experiment of its name, but a folder, such as one of results, does not.
+    fn name(&self) -> Option<&str> {
+        let path = &self.experiment;
+        path.to_str()
+            .filter(|name| !name.contains(['.', '/', '\\']) && (path.is_dir() || !path.exists()))
+    }
+
+    /// The document of a lesson or of a built-in experiment.
+    fn given_text(&self) -> Result<Option<String>> {
+        if let Some(lesson) = self.lesson()? {
+            return Ok(Some(lesson.document));
+        }
+        let builtin = |name| {
+            Experiment::builtin_text(name).map(String::from).map_err(|error| {
+                let remedy = format!("{}; `sinoptic list` also names the lessons", error.remedy());
+                Error::new(format!("`{name}` is neither a file nor a built-in experiment"), remedy)
+            })
         };
-        Experiment::builtin_text(&name).map(Some).map_err(also)
+        self.name().map(builtin).transpose()
     }
 }
 

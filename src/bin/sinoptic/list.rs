@@ -44,6 +44,7 @@ fn overview() -> Result<String> {
     let builtins =
         Experiment::builtin_names().map(|name| Ok((name, Experiment::builtin(name)?.title)));
     let builtins = builtins.collect::<Result<Vec<_>>>()?;
+    let lessons = crate::lesson::Lesson::all().collect::<Result<Vec<_>>>()?;
     let parts = [
         choices::<OperatorKind>("Operators"),
         choices::<Phantom>("Phantoms"),
@@ -54,6 +55,7 @@ fn overview() -> Result<String> {
             "Built-in experiments",
             builtins.iter().map(|(name, title)| (*name, title.as_str())),
         ),
+        section("Lessons", lessons.iter().map(|lesson| (&*lesson.name, &*lesson.question))),
         "For more: sinoptic list ALGORITHM, sinoptic list keys, sinoptic show EXPERIMENT\n".into(),
     ];
     Ok(Family::ALL.iter().map(family).chain(parts).collect())

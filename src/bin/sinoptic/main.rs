@@ -1,11 +1,16 @@
 //! The command line: a thin shell around the library's experiments.
 
+mod advise;
 mod cores;
 mod failure;
 mod figure;
 mod import;
 mod input;
 mod journal;
+#[path = "../lesson/mod.rs"]
+#[allow(dead_code, reason = "the page uses the rest")]
+mod lesson;
+mod lessons;
 mod list;
 mod output;
 #[path = "../plot/mod.rs"]
@@ -46,6 +51,8 @@ enum Command {
     Import(import::Arguments),
     /// Count the passes to a target over a grid of keys and seeds
     Sweep(sweep::Arguments),
+    /// Say whether subsets will pay on a problem, and propose its weight
+    Advise(advise::Arguments),
     /// Apply an experiment's operator to an image
     Project(project::Forward),
     /// Apply the adjoint of an experiment's operator to data
@@ -76,6 +83,7 @@ fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
         Command::Run(arguments) => run::run(&arguments),
         Command::Import(arguments) => import::import(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
+        Command::Advise(arguments) => advise::advise(&arguments),
         Command::Project(arguments) => project::forward(&arguments),
         Command::Backproject(arguments) => project::back(&arguments),
         Command::List(arguments) => list::list(&arguments),

@@ -65,7 +65,8 @@ impl<'a> Report<'a> {
         ["npy", "png"].map(|extension| self.folder.join(format!("{stem}.{extension}")))
     }
 
-    pub fn write(&self, runs: &[Ended], optimum: Option<Optimum>) -> Outcome {
+    /// Returns the Φ* that it measured against.
+    pub fn write(&self, runs: &[Ended], optimum: Option<Optimum>) -> Outcome<Option<Floor>> {
         let (problem, floor, mut batch) =
             (self.problem, self.floor(runs, optimum), Batch::default());
         let window = self.window(runs);
@@ -104,7 +105,7 @@ impl<'a> Report<'a> {
             .try_for_each(|(name, text)| batch.add(&self.folder.join(name), text.as_bytes()))?;
         batch.commit()?;
         self.tell(runs, floor);
-        Ok(())
+        Ok(floor)
     }
 
     fn floor(&self, runs: &[Ended], optimum: Option<Optimum>) -> Option<Floor> {

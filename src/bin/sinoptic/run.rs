@@ -1,6 +1,6 @@
 //! `run`: races an experiment's runs side by side.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -13,9 +13,9 @@ use sinoptic::experiment::{
 use sinoptic::ndarray::Array2;
 
 use crate::failure::Outcome;
-use crate::input::Source;
-use crate::report::Report;
-use crate::{cores, output, terminal};
+use crate::input::{Folder, Source};
+use crate::report::{Floor, Report};
+use crate::{cores, lessons, output, terminal};
 
 /// The progress bar's steps for each run.
 const TICKS: f64 = 1000.0;
@@ -73,23 +73,47 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(range) = &arguments.slices {
         return crate::slices::reconstruct(source, &experiment, &folder, range, out);
     }
-    let (problem, specs) = prepare(&experiment, &folder).map_err(|error| source.blame(error))?;
+    let Some(lesson) = source.lesson()? else {
+        return execute(arguments, &experiment, &folder, out, arguments.reference).map(drop);
+    };
+    // A lesson is small, and its figure may need the solution.
+    let effort = if lesson.needs_optimum() { Effort::Full } else { Effort::None };
+    let effort = if arguments.reference == Effort::Quick { effort } else { arguments.reference };
+    lessons::run(&lesson, &experiment, out, |panel, out| {
+        execute(arguments, panel, &folder, out, effort)
+    })
+}
+
+/// A race that has ended.
+pub struct Raced {
+    pub problem: Arc<Problem>,
+    pub runs: Vec<Ended>,
+    pub floor: Option<Floor>,
+}
+
+fn execute(
+    arguments: &Arguments,
+    experiment: &Experiment,
+    folder: &Folder,
+    out: &Path,
+    effort: Effort,
+) -> Outcome<Raced> {
+    let source = &arguments.source;
+    let (problem, specs) = prepare(experiment, folder).map_err(|error| source.blame(error))?;
     terminal::notices(&problem.notices);
-    let report = Report::new(out, &experiment, &problem, &specs, arguments.inputs);
-    output::spare_inputs(report.paths(), source.inputs(&experiment, &folder))?;
+    let report = Report::new(out, experiment, &problem, &specs, arguments.inputs);
+    output::spare_inputs(report.paths(), source.inputs(experiment, folder))?;
     output::make_folder(out)?;
 
     let names: Vec<_> = specs.iter().map(|spec| spec.name.as_str()).collect();
     terminal::tell(format!("Racing {}.", names.join(", ")));
-    let (runs, optimum) = race(&problem, &specs, arguments.reference)?;
-    report.write(&runs, optimum)
+    let (runs, optimum) = race(&problem, &specs, effort)?;
+    let floor = report.write(&runs, optimum)?;
+    Ok(Raced { problem, runs, floor })
 }
 
 /// The problem and its runs, each of which is known to fit.
-fn prepare(
-    experiment: &Experiment,
-    folder: &crate::input::Folder,
-) -> Result<(Arc<Problem>, Vec<RunSpec>)> {
+fn prepare(experiment: &Experiment, folder: &Folder) -> Result<(Arc<Problem>, Vec<RunSpec>)> {
     experiment.validate()?;
     let problem = Workbench::default().prepare(experiment, folder)?;
     let specs = experiment.contenders_for(&problem.model.outline());

@@ -5,11 +5,9 @@ use sinoptic::experiment::Sample;
 
 use super::entrant::Record;
 use super::{Entrant, Race, Viewing};
-use crate::plot::{Axis, Plot, Series};
+use crate::plot::{Axis, Plot, Series, thinned};
 use crate::protocol::Picture;
 
-/// A longer curve is thinned to about this many points.
-const MOST_POINTS: usize = 600;
 /// A curve leaves the chart when it is this many times worse than the worst start.
 const HEADROOM: f64 = 100.0;
 /// Distances are worked out for this many pixels at a time, which keeps the page responsive.
@@ -192,17 +190,6 @@ impl Race {
         }
         Series::new(entrant.name(), entrant.ink(), points)
     }
-}
-
-/// Every sample at first and then ever fewer, which suits a log axis too, and the last.
-fn thinned(samples: &[Sample]) -> impl Iterator<Item = &Sample> {
-    let widest = samples.len().div_ceil(MOST_POINTS).next_power_of_two();
-    let indices =
-        std::iter::successors(Some(0), move |index| Some(index + (index / 32).clamp(1, widest)));
-    indices
-        .take_while(|index| index + 1 < samples.len())
-        .map(|index| &samples[index])
-        .chain(samples.last())
 }
 
 /// A point on the way to the next sample, so that a curve grows smoothly while it plays.

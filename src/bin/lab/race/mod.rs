@@ -22,7 +22,7 @@ use crate::protocol::{self, OpenFile, Picture, Scene, Source};
 pub use curves::{Abscissa, Metric};
 pub use entrant::Entrant;
 pub use inspector::{colour_bar, inspector, profile_chart};
-pub use panel::chart_panel;
+pub use panel::{chart_panel, chart_panel_of};
 pub use playback::{Playback, Speed};
 pub use tiles::{TileExtras, tiles};
 pub use transport::{status, transport};

@@ -6,11 +6,22 @@ use leptos::prelude::*;
 
 use super::{Abscissa, Metric, Race, Viewing};
 use crate::chart::chart;
-use crate::plot::Series;
+use crate::plot::{Plot, Series};
 use crate::widgets::{self, Caption, Entry};
 
 /// `tools` goes at the end of the row of pickers, and `beside` next to the chart.
 pub fn chart_panel(race: Race, viewing: Viewing, tools: AnyView, beside: AnyView) -> AnyView {
+    chart_panel_of(race, viewing, Signal::derive(move || race.plot(viewing)), tools, beside)
+}
+
+/// The same, for a host that adds to the race's plot.
+pub fn chart_panel_of(
+    race: Race,
+    viewing: Viewing,
+    plot: Signal<Plot>,
+    tools: AnyView,
+    beside: AnyView,
+) -> AnyView {
     let metric = Memo::new(move |_| race.metric(viewing));
     let metrics = Memo::new(move |_| {
         let entry = |metric: Metric| {
@@ -49,7 +60,7 @@ pub fn chart_panel(race: Race, viewing: Viewing, tools: AnyView, beside: AnyView
                 </span>
                 <div class="tools">{tools}</div>
             </div>
-            <div class="charts">{chart(Signal::derive(move || race.plot(viewing)))} {beside}</div>
+            <div class="charts">{chart(plot)} {beside}</div>
         </section>
     }
     .into_any()

@@ -1,0 +1,296 @@
+//! Each lesson's claim, on its own experiment, as `sinoptic run NAME` gives it.
+
+use crate::command_line::Desk;
+
+/// A lesson that has been run.
+struct Taught(Desk);
+
+fn teach(name: &str, arguments: &str) -> Taught {
+    let desk = Desk::new(&format!(
+        "lesson-{name}{}",
+        arguments.replace(|c: char| !c.is_alphanumeric(), "")
+    ));
+    desk.succeed(&format!("run {name} --out . --quiet {arguments}"));
+    assert!(desk.names(".").iter().any(|file| file.starts_with("figure.")));
+    Taught(desk)
+}
+
+/// Without a reference run, for claims that compare the runs with each other.
+fn race(name: &str, arguments: &str) -> Taught {
+    teach(name, &format!("--reference none {arguments}"))
+}
+
+impl Taught {
+    /// The (passes, value) of a column of curves.csv, for the run at this index.
+    fn curve_in(&self, folder: &str, run: usize, column: &str) -> Vec<(f64, f64)> {
+        let text = self.0.text(&format!("{folder}/curves.csv"));
+        let back =
+            text.lines().next().unwrap().rsplit(',').position(|name| name == column).unwrap();
+        let width = text.lines().next().unwrap().split(',').count();
+        // Counted from the right, since a name may hold commas.
+        let rows: Vec<Vec<&str>> =
+            text.lines().skip(1).map(|line| line.rsplitn(width, ',').collect()).collect();
+        let rows = rows.chunk_by(|a, b| a.last() == b.last()).nth(run).unwrap();
+        rows.iter()
+            .map(|row| (row[width - 3].parse().unwrap(), row[back].parse().unwrap()))
+            .collect()
+    }
+
+    fn at(&self, run: usize, column: &str, passes: f64) -> f64 {
+        self.curve_in(".", run, column)
+            .into_iter()
+            .take_while(|point| point.0 <= passes + 1e-6)
+            .last()
+            .unwrap()
+            .1
+    }
+
+    fn last(&self, run: usize, column: &str) -> f64 {
+        self.at(run, column, f64::INFINITY)
+    }
+
+    fn peak_psnr(&self, run: usize) -> f64 {
+        self.curve_in(".", run, "psnr").into_iter().map(|point| point.1).fold(f64::MIN, f64::max)
+    }
+
+    fn summary(&self, folder: &str) -> serde_json::Value {
+        serde_json::from_str(&self.0.text(&format!("{folder}/summary.json"))).unwrap()
+    }
+
+    /// Φ − Φ* at this pass. With no reference, the best of the runs stands in for Φ*.
+    fn gap(&self, run: usize, passes: f64) -> f64 {
+        let summary = self.summary(".");
+        let ends =
+            summary["runs"].as_array().unwrap().iter().filter_map(|run| run["objective"].as_f64());
+        self.at(run, "objective", passes)
+            - summary["optimum"]["objective"].as_f64().unwrap_or(ends.fold(f64::MAX, f64::min))
+    }
+}
+
+#[test]
+fn without_a_regulariser_the_noise_blows_up() {
+    let [none, some, much] = [0, 4, 100]
+        .map(|weight| race("why-regularise", &format!("--set objective.weight={weight}")));
+    assert!(none.last(0, "psnr") < none.peak_psnr(0) - 5.0);
+    assert!(
+        some.last(0, "psnr") > none.peak_psnr(0) + 2.0
+            && some.last(0, "psnr") > some.peak_psnr(0) - 0.2
+    );
+    assert!(much.last(0, "psnr") < some.last(0, "psnr") - 5.0);
+}
+
+#[test]
+fn the_discrepancy_principle_stops_near_the_peak_of_semiconvergence() {
+    let lesson = race("early-stopping", "");
+    assert!(
+        lesson.last(0, "psnr") < lesson.peak_psnr(0) - 10.0
+            && lesson.last(0, "objective") < lesson.last(2, "objective")
+    );
+    assert!(lesson.last(2, "psnr") > lesson.peak_psnr(0) - 0.5);
+}
+
+#[test]
+fn tv_makes_stairs_where_tgv_keeps_the_slope() {
+    let lesson = race("tv-and-tgv", "");
+    let level_share = |panel: &str| {
+        let image = lesson.0.array(&format!("{panel}/auto.npy"));
+        // Inside the square, above the diamond, the truth falls by 0.012 a pixel.
+        let steps = (27..34).flat_map(|row| (27..68).map(move |column| (row, column)));
+        let level = steps.clone().filter(|&(row, column)| {
+            (image[[row, column + 1]] - image[[row, column]]).abs() < 0.002
+        });
+        level.count() as f64 / steps.count() as f64
+    };
+    assert!(
+        level_share("TV") > 0.25 && level_share("TGV") < level_share("TV") / 3.0,
+        "{} {}",
+        level_share("TV"),
+        level_share("TGV")
+    );
+}
+
+#[test]
+fn momentum_keeps_to_the_rates_that_the_lesson_draws() {
+    let lesson = race("momentum", "");
+    for k in [100.0, 1000.0, 2000.0, 4000.0] {
+        assert!(
+            lesson.gap(0, k) < 1.5 / k && lesson.gap(0, k) > 0.3 / k,
+            "{k}: {}",
+            lesson.gap(0, k)
+        );
+        assert!(lesson.gap(1, k) < 50.0 / (k * k), "{k}: {}", lesson.gap(1, k));
+    }
+    assert!(
+        lesson.gap(2, 4000.0) < 0.005 * 0.99743f64.powi(4000)
+            && lesson.gap(2, 4000.0) < lesson.gap(1, 4000.0)
+    );
+    assert!(lesson.gap(2, 300.0) > lesson.gap(1, 300.0));
+}
+
+#[test]
+fn only_sgd_never_comes_to_rest() {
+    let lesson = teach("variance-reduction", "");
+    assert!((20..=30).all(|passes| lesson.gap(1, passes.into()) > 1e-3));
+    assert!([0, 2, 3].iter().all(|&run| lesson.gap(run, 30.0) < 1e-3));
+    assert_eq!(lesson.0.text("figure.svg").matches("<polyline").count(), 4);
+}
+
+#[test]
+fn saga_needs_3_over_upsilon_of_the_passes_of_pgd() {
+    let lesson = teach("when-stochastic", "");
+    for width in [1, 3, 5, 9, 15, 21] {
+        let folder = width.to_string();
+        let optimum = lesson.summary(&folder)["optimum"]["objective"].as_f64().unwrap();
+        let [pgd, saga] = [0, 1].map(|run| {
+            let curve = lesson.curve_in(&folder, run, "objective");
+            curve.iter().find(|point| point.1 - optimum <= 1e-4 * (curve[0].1 - optimum)).unwrap().0
+        });
+        let expected = 3.0 / f64::from(width);
+        assert!(
+            if width == 1 {
+                pgd == 1.0 && saga > 10.0
+            } else {
+                (0.67..1.5).contains(&(saga / pgd / expected))
+            },
+            "{width}"
+        );
+    }
+}
+
+#[test]
+fn more_subsets_take_fewer_passes_and_more_proxes() {
+    let lesson = race("how-many-subsets", "");
+    assert!((0..3).all(|run| lesson.gap(run, 20.0) > 3.0 * lesson.gap(run + 1, 20.0)));
+    assert!(
+        (0..3).all(|run| lesson.last(run + 1, "prox_calls") > 3.9 * lesson.last(run, "prox_calls"))
+    );
+}
+
+#[test]
+fn a_fixed_order_harms_saga_but_not_sgd() {
+    let saga = race("sampling", "");
+    assert!([2, 3].iter().all(|&fixed| {
+        [0, 1]
+            .iter()
+            .all(|&random| saga.last(fixed, "objective") > 2.0 * saga.last(random, "objective"))
+    }));
+    let sgd = race("sampling", "--set run.algorithm=sgd");
+    assert!((1..4).all(|run| sgd.last(run, "objective") < sgd.last(0, "objective")));
+}
+
+#[test]
+fn constant_steps_and_adam_level_off_while_decay_goes_on() {
+    let lesson = teach("step-schedules", "");
+    assert!([0, 2].iter().all(|&run| lesson.gap(run, 60.0) > 0.5 * lesson.gap(run, 20.0)));
+    assert!([0, 2].iter().all(|&run| lesson.gap(1, 60.0) < 0.5 * lesson.gap(run, 60.0)));
+}
+
+#[test]
+fn one_stochastic_pass_beats_ten_of_pgd_and_saga_overtakes_sgd() {
+    for (intensity, weight) in [(50, 0.8), (250, 0.3), (5000, 0.04)] {
+        let lesson = race(
+            "walnut-doses",
+            &format!("--set data.noise.intensity={intensity} --set objective.weight={weight}"),
+        );
+        assert!(
+            [1, 3].iter().all(|&run| lesson.at(run, "psnr", 1.0) > lesson.last(0, "psnr")),
+            "{intensity}"
+        );
+        assert!(
+            lesson.gap(2, 2.0) > lesson.gap(1, 2.0)
+                && (intensity == 5000 || lesson.gap(2, 10.0) < lesson.gap(1, 10.0))
+        );
+    }
+}
+
+#[test]
+fn svrg_holds_where_saga_breaks() {
+    let (bold, timid) =
+        (race("beyond-theory", ""), race("beyond-theory", "--set run.step_scale=1"));
+    assert!(bold.last(0, "objective") > 5.0 * bold.last(1, "objective"));
+    assert!(
+        bold.at(1, "objective", 15.0) < timid.at(1, "objective", 15.0) && timid.gap(0, 30.0) < 0.01
+    );
+}
+
+#[test]
+fn skipping_nine_proxes_in_ten_costs_few_passes() {
+    let lesson = race("skipping-the-prox", "");
+    assert!(lesson.last(1, "prox_calls") < 0.12 * lesson.last(0, "prox_calls"));
+    assert!(lesson.last(1, "objective") < lesson.at(0, "objective", 25.0));
+}
+
+#[test]
+fn only_tables_of_gradients_grow_with_the_subsets() {
+    let lesson = race("memory", "");
+    let [few, many] = ["4", "120"].map(|panel| lesson.summary(panel)["runs"].clone());
+    let growth = |run: usize| {
+        many[run]["memory_bytes"].as_f64().unwrap() - few[run]["memory_bytes"].as_f64().unwrap()
+    };
+    assert!(
+        [1, 3].iter().all(|&run| (growth(run) / (116.0 * 64.0 * 64.0 * 4.0) - 1.0).abs() < 0.05)
+    );
+    assert!([0, 2, 4, 5].iter().all(|&run| growth(run) <= 0.0));
+    assert!(
+        (many[1]["objective"].as_f64().unwrap() / many[2]["objective"].as_f64().unwrap() - 1.0)
+            .abs()
+            < 1e-3
+    );
+}
+
+#[test]
+fn on_pet_searched_steps_beat_fista_and_the_distance_lags_the_gap() {
+    let lesson = teach("pet-likelihood", "");
+    assert!((1..4).all(|run| lesson.gap(run, 60.0) < lesson.gap(0, 60.0)
+        && lesson.gap(4, 60.0) < lesson.gap(run, 60.0)));
+    assert!((0..5).all(
+        |run| lesson.last(run, "distance") > 5.0 * lesson.gap(run, 60.0) / lesson.gap(run, 0.0)
+    ));
+}
+
+#[test]
+fn osem_stalls_and_variance_reduction_does_not() {
+    let lesson = race("limit-cycle", "");
+    assert!(
+        lesson.gap(1, 5.0) < lesson.gap(0, 5.0) / 5.0
+            && lesson.gap(1, 100.0) > 0.95 * lesson.gap(1, 40.0)
+    );
+    assert!(
+        lesson.gap(0, 100.0) < lesson.gap(1, 100.0)
+            && [2, 3].iter().all(|&run| lesson.gap(run, 100.0) < 0.1 * lesson.gap(1, 100.0))
+    );
+}
+
+#[test]
+fn the_same_solvers_undo_undersampling_and_retrieve_the_phase() {
+    let mri = race("other-physics", "");
+    assert!(
+        mri.last(1, "psnr") > mri.at(0, "psnr", 1.0) + 10.0 && mri.gap(1, 60.0) < mri.gap(2, 60.0)
+    );
+    let changes = [
+        "operator.kind=diffraction",
+        "objective.fidelity=amplitude",
+        "data.noise.kind=poisson",
+        "data.noise.dose=5000",
+        "objective.weight=0",
+    ];
+    let phase = race("other-physics", &changes.map(|change| format!("--set {change}")).join(" "));
+    assert!((0..3).all(|run| phase.last(run, "psnr") > 35.0));
+}
+
+#[test]
+fn auto_beats_the_textbook_settings() {
+    let lesson = race("beat-auto", "");
+    assert!(lesson.last(1, "objective") > lesson.at(0, "objective", 10.0));
+}
+
+#[test]
+fn a_lecturers_own_lesson_runs_from_its_files() {
+    let desk = Desk::new("own-lesson");
+    desk.write("mine.toml", crate::command_line::PROBLEM)
+        .write("mine.md", "+++\r\nquestion = 'Mine?'\r\nchart = 'psnr'\r\n+++\r\nText.");
+    desk.succeed("run mine.md --out out --passes 3");
+    assert!(desk.text("out/figure.svg").contains("PSNR"));
+    desk.write("mine.md", "+++\nqestion = 'Mine?'\n+++\n")
+        .refuse("run mine.md --out out", "qestion");
+}
