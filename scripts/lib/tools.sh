@@ -107,8 +107,8 @@ need_site_tools() {
   need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
   need_crate trunk trunk $TRUNK_VERSION --locked
   has xz || install_system xz xz-utils xz xz
-  # wasm-opt comes from npm. Without Node.js, Trunk downloads it.
-  if node_is_recent; then need_node_packages; fi
+  # These shrink and pack the WebAssembly.
+  need_node_packages
 }
 
 node_is_recent() { has npm && node -e 'process.exit(+(parseInt(process.versions.node) < 20))' 2>/dev/null; }
