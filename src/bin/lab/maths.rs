@@ -11,7 +11,8 @@ pub fn mathml(latex: &str, display: bool) -> String {
     let storage = Storage::new();
     let mut markup = String::new();
     let _ = push_mathml(&mut markup, Parser::new(latex, &storage), config);
-    markup
+    // TeX sets a slash tight, where MathML would space it as an operator.
+    markup.replace("<mo>/</mo>", r#"<mo lspace="0" rspace="0">/</mo>"#)
 }
 
 /// One of our own formulas, on a line of its own.
@@ -22,8 +23,14 @@ pub fn formula(latex: &str) -> AnyView {
 /// One of our own sentences, with any `$…$` typeset.
 pub fn prose(text: &str) -> AnyView {
     let typeset = |(index, part): (usize, &str)| match index % 2 {
-        0 => part.to_owned().into_any(),
+        0 => with_subscripts(part),
         _ => view! { <span inner_html=mathml(part, false)></span> }.into_any(),
     };
     text.split('$').enumerate().map(typeset).collect_view().into_any()
+}
+
+/// The catalogue is plain text for the terminal too, and writes `L_max`.
+fn with_subscripts(text: &str) -> AnyView {
+    let piece = |(index, piece): (usize, &str)| view! { {(index > 0).then(|| view! { <sub>"max"</sub> })} {piece.to_owned()} };
+    text.split("_max").enumerate().map(piece).collect_view().into_any()
 }

@@ -110,7 +110,7 @@ impl Race {
         let Some(floor) = self.floor() else {
             return if is_refining { "Φ* is provisional" } else { "Φ* is unknown" }.into();
         };
-        let objective = format::number(floor.objective);
+        let [objective, error] = [floor.objective, floor.error].map(format::number);
         let is_final = self.is_optimum_good_enough();
         match self
             .optimum
@@ -121,10 +121,11 @@ impl Race {
             _ if self.experiment.read().objective.optimum.is_some() => {
                 format!("Φ* = {objective}, as given")
             }
-            Some(Some(bound)) => {
-                format!("Φ* = {objective}, certified to {}", format::number(bound.max(floor.error)))
-            }
-            Some(None) => format!("Φ* = {objective}, estimated to {}", format::number(floor.error)),
+            Some(Some(bound)) => format!(
+                "Φ* = {objective} ± {error}, certified to {}",
+                format::number(bound.max(floor.error))
+            ),
+            Some(None) => format!("Φ* = {objective} ± {error}, estimated"),
             None => format!("Φ* ≈ {objective}, provisional"),
         }
     }

@@ -115,7 +115,9 @@ fn run_tile(
         Ending::Failed(reason) => Some(reason.clone()),
     });
     let score = move || {
-        let sample = frame.read().as_ref()?.sample.clone();
+        let Some(sample) = frame.read().as_ref().map(|frame| frame.sample.clone()) else {
+            return verdict.read().is_none().then(|| "setting up…".into());
+        };
         let objective =
             || sample.objective.map(|objective| format!("Φ = {}", format::number(objective)));
         sample.psnr.map(|psnr| format!("{psnr:.1} dB").replace('-', "−")).or_else(objective)
