@@ -1,4 +1,5 @@
 import { button, chart, expect, finished, link, race, seriousFaults, SMALL, test, tile } from "./lab.mjs";
+import { serve } from "./site.mjs";
 
 for (const colorScheme of ["light", "dark"]) {
   test(`axe-core finds nothing serious in the ${colorScheme} theme`, async ({ page }) => {
@@ -33,18 +34,22 @@ test("a presenter has large type and drives the race by keys", async ({ page }) 
   await expect.poll(textSize).toBe(usual);
 });
 
-test("an embedded Lab shows only the chosen controls", async ({ page }) => {
+test("an embedded Lab shows only the chosen controls", async ({ page, browser }) => {
   await race(page);
   await button(page, "Share").click();
   await page.getByRole("dialog").getByLabel("Weight λ").check();
   const code = await page.getByLabel("Embed code").inputValue();
-  await page.goto("about:blank");
-  await page.setContent(code);
-  const frame = page.frameLocator("iframe");
+  const course = await serve();
+  course.alter = () => code;
+  const host = await browser.newPage();
+  await host.goto(course.url);
+  const frame = host.frameLocator("iframe");
   await finished(frame);
   await expect(frame.getByRole("slider")).toHaveCount(2);
   await expect(frame.getByRole("slider", { name: "Weight λ" })).toBeVisible();
   await expect(frame.getByRole("navigation")).toHaveCount(0);
+  await host.close();
+  course.close();
 });
 
 test("with reduced motion the race skips to its end", async ({ page }) => {

@@ -9,14 +9,15 @@ test("zoom, pan and the pixel under the pointer are linked across images", async
   await expect(truth.locator(".reading")).toHaveText("0.2 at 24, 21");
   await expect(saga.locator(".reading")).toHaveText(/ at 24, 21$/);
 
+  const half = width / 16; // of a pixel, at four times the size
   await page.mouse.dblclick(x + width / 2, y + width / 2);
   await expect.poll(() => pixels(saga)).not.toBe(whole);
-  await page.mouse.move(x + 3, y + 3);
+  await page.mouse.move(x + half, y + half);
   await expect(saga.locator(".reading")).toHaveText(/ at 12, 12$/);
   await page.mouse.down();
-  await page.mouse.move(x + 3 + width / 2, y + 3);
+  await page.mouse.move(x + half + width / 2, y + half);
   await page.mouse.up();
-  await page.mouse.move(x + 3, y + 3);
+  await page.mouse.move(x + half, y + half);
   await expect(saga.locator(".reading")).toHaveText(/ at 12, 8$/);
   await page.keyboard.press("0");
   await expect.poll(() => pixels(saga)).toBe(whole);
