@@ -20,13 +20,14 @@ pub fn keep_for_offline_use() {
         return;
     };
     let Ok(keeper) = keeper.dyn_into::<web_sys::ServiceWorkerContainer>() else { return };
-    if keeper.controller().is_some() {
-        let announce =
-            || notice::remark("A new release of Sinoptic is ready. Reload the page to use it.");
-        keeper.set_oncontrollerchange(Some(
-            Closure::<dyn Fn()>::new(announce).into_js_value().unchecked_ref(),
-        ));
-    }
+    // The first to take control is this release's own.
+    let mut is_controlled = keeper.controller().is_some();
+    let announce = Closure::<dyn FnMut()>::new(move || {
+        if std::mem::replace(&mut is_controlled, true) {
+            notice::remark("A new release of Sinoptic is ready. Reload the page to use it.");
+        }
+    });
+    keeper.set_oncontrollerchange(Some(announce.into_js_value().unchecked_ref()));
     leptos::task::spawn_local(async move {
         drop(wasm_bindgen_futures::JsFuture::from(keeper.register("offline.js")).await)
     });
