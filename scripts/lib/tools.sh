@@ -107,8 +107,8 @@ need_site_tools() {
   need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
   need_crate trunk trunk $TRUNK_VERSION --locked
   has xz || install_system xz xz-utils xz xz
-  # These shrink and pack the WebAssembly.
-  need_node_packages
+  # Without Node.js, Trunk downloads wasm-opt, and the site is not packed with xz.
+  if node_is_recent; then need_node_packages; fi
 }
 
 node_is_recent() { has npm && node -e 'process.exit(+(parseInt(process.versions.node) < 20))' 2>/dev/null; }
