@@ -9,6 +9,10 @@ mod files;
 mod protocol;
 #[path = "../../src/bin/worker/service.rs"]
 mod service;
+#[path = "../../src/bin/worker/survey.rs"]
+mod survey;
+#[path = "../../src/bin/worker/trials.rs"]
+mod trials;
 
 mod conversation;
 mod solvers;
