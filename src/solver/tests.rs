@@ -30,18 +30,25 @@ fn estimators_are_unbiased_with_uneven_subsets() {
         for sampling in ["uniform", "importance"] {
             let settings =
                 Settings::default().with("subsets", 3).unwrap().with("sampling", sampling).unwrap();
-            let setup = |seed| Setup::new(&model, settings.clone(), seed, &Meter::default(), &x0);
+            let meter = Meter::default();
+            let setup = |seed| Setup::new(&model, settings.clone(), seed, &meter, &x0);
             let (mut exact, mut mean, mut estimate) = ([0.0; 3], [0.0; 3], [0.0; 3]);
             Full::new(&setup(0)).estimate(&x, &mut exact);
-            // The first draw of a recursive estimator is unbiased too.
-            for seed in 0..3000 {
+            // The expectation, exactly: each subset's estimate once, times its probability. The
+            // first draw of a recursive estimator is unbiased too.
+            let (sampler, mut seen) = (Sampled::new(&setup(0)).sampler, [false; 3]);
+            for seed in 0..100 {
                 let mut estimator = kind.build(&setup(seed), Sampled::new(&setup(seed)));
                 estimator.estimate(&x0, &mut estimate);
                 estimator.estimate(&x, &mut estimate);
-                add(&mut mean, [(1.0 / 3000.0, &estimate)]);
+                let i = meter.last_views()[0];
+                if !std::mem::replace(&mut seen[i], true) {
+                    add(&mut mean, [(sampler.weight(i).recip(), &estimate)]);
+                }
             }
+            assert_eq!(seen, [true; 3]);
             assert!(
-                distance(&mean, &exact) < 0.02 * norm(&exact),
+                distance(&mean, &exact) < 1e-5 * norm(&exact),
                 "{kind:?}, {sampling}: {mean:?} against {exact:?}"
             );
         }
