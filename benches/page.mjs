@@ -154,7 +154,7 @@ const MEASURES = {
       await finished(page);
       return footprint(page);
     };
-    return { after_100_restarts: await after(100), after_600_restarts: await after(500) };
+    return { after_50_restarts: await after(50), after_250_restarts: await after(200) };
   },
 
   async large(page, url) {
