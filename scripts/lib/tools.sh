@@ -103,7 +103,7 @@ need_crate() {
 # What builds the page.
 need_site_tools() {
   need_rust
-  # The command must be the same version as the crate. Its own lock file no longer resolves.
+  # The command must be the same version as the crate. Its own lock file does not resolve.
   need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
   need_crate trunk trunk $TRUNK_VERSION --locked
   has xz || install_system xz xz-utils xz xz
