@@ -33,8 +33,7 @@ fn main() -> sinoptic::Result<()> {
         [RunSpec::new("fista"), RunSpec::new("saga").with("subsets", 60)?, RunSpec::new("auto")]
     {
         let mut run = Run::new(&problem, &spec.with("passes", 10)?)?;
-        let last =
-            std::iter::from_fn(|| run.advance()).last().expect("a run has at least its start");
+        let last = run.finish().pop().expect("a run has at least its start");
         let (objective, psnr) = (last.objective.unwrap_or(f64::NAN), last.psnr.unwrap_or(f64::NAN));
         println!(
             "{:6} Φ = {objective:9.1}  {psnr:.1} dB  {}",

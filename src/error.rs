@@ -40,7 +40,7 @@ impl Error {
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
-        let name: String = name.chars().take(60).collect();
+        let name = excerpt(name);
         let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), other);
         let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         let guess =
@@ -50,4 +50,15 @@ impl Error {
             format!("{guess}Choose from {}", known.join(", ")),
         )
     }
+}
+
+/// Refuses the first of these (whether it holds, cause, remedy) that holds.
+pub(crate) fn first_fault<const N: usize>(faults: [(bool, &str, &str); N]) -> Result<()> {
+    let fault = faults.into_iter().find(|fault| fault.0);
+    fault.map_or(Ok(()), |(_, cause, remedy)| Err(Error::new(cause, remedy)))
+}
+
+/// As much of a user's text as a message should quote.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.char_indices().nth(60).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
 }

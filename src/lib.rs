@@ -11,7 +11,7 @@
 //! let experiment = Experiment::builtin("shepp-logan")?.with("image.size", vec![32, 32])?;
 //! let problem = Workbench::default().prepare(&experiment, &())?;
 //! let mut run = Run::new(&problem, &RunSpec::new("auto").with("tolerance", 1e-3)?)?;
-//! let last = std::iter::from_fn(|| run.advance()).last().unwrap();
+//! let last = run.finish().pop().unwrap();
 //! // A proof that the objective is within 0.1 % of its minimum.
 //! assert!(last.gap_bound.unwrap() <= 1e-3 * last.objective.unwrap());
 //! # Ok::<(), sinoptic::Error>(())
@@ -22,6 +22,7 @@
 
 mod choice;
 mod error;
+mod kind;
 mod random;
 mod simd;
 mod vector;
@@ -42,4 +43,5 @@ pub mod experiment;
 
 pub use choice::{Alternative, Choice};
 pub use error::{Error, Result};
+pub use kind::Kind;
 pub use ndarray;

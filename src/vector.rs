@@ -83,6 +83,13 @@ pub(crate) fn max_abs(x: &[f32]) -> f32 {
     x.iter().fold(0.0, |max, x| max.max(x.abs()))
 }
 
+/// The least and the greatest of some values.
+pub(crate) fn range<T: Copy + Into<f64>>(values: &[T]) -> (f64, f64) {
+    let widen =
+        |(low, high): (f64, f64), &value: &T| (low.min(value.into()), high.max(value.into()));
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+}
+
 /// A sum of many small changes, kept in `f64` so that it does not drift.
 pub(crate) struct RunningSum(pub Vec<f64>);
 

@@ -7,13 +7,14 @@ mod noise;
 mod prepare;
 mod run;
 mod scan;
+mod statistics;
 mod sweep;
 mod timing;
 
 pub use advice::{Advice, WeightAdvice, WeightTrial, advise, propose_weight};
 pub use csv::curves_csv;
 pub use file::{
-    AngleUnit, DataSpec, Experiment, ImageSpec, Key, KeyKind, Measure, NoiseSpec, ObjectiveSpec,
+    AngleUnit, DataSpec, Experiment, ImageSpec, Key, Measure, NoiseSpec, ObjectiveSpec,
     OperatorKind, OperatorSpec, RunSpec, Start, SweepSpec, Vary,
 };
 pub use prepare::{Files, Instrument, Problem, Workbench};

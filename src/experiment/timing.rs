@@ -27,7 +27,7 @@ pub fn timings(experiment: &Experiment, files: &dyn Files) -> Result<String> {
 fn time_run(problem: &Arc<Problem>, spec: &RunSpec, began: Instant) -> Result<String> {
     let mut run = Run::new(problem, spec)?;
     let setup = began.elapsed().as_secs_f64();
-    let samples: Vec<_> = std::iter::from_fn(|| run.advance()).collect();
+    let samples = run.finish();
     let wall = began.elapsed().as_secs_f64() - setup;
     let rows = samples.iter().filter_map(|sample| {
         let (passes, seconds, objective) = (sample.passes, sample.seconds, sample.objective?);

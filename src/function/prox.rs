@@ -105,6 +105,10 @@ impl Prox {
         }
     }
 
+    pub fn only_clips(&self) -> bool {
+        matches!(self.method, Method::Clip)
+    }
+
     pub fn bytes(&self) -> usize {
         match &self.method {
             Method::Clip | Method::Pixelwise(_) => 0,

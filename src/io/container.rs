@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ndarray::{ArrayD, Slice};
 
-use super::limits::{check_shape, count, describe_shape};
+use super::limits::{AGAIN, check_shape, count, describe_shape, long_axes};
 use super::source::{Source, Window};
 use super::stream::lengths;
 use super::{hdf5, mat, npy, npz, picture, table, tiff};
@@ -77,8 +77,11 @@ impl Entry {
 
     /// The number of axes longer than 1, if it holds real numbers.
     pub fn rank(&self) -> Option<usize> {
-        (self.content == Content::Numbers)
-            .then(|| self.shape.iter().filter(|&&length| length > 1).count())
+        (self.content == Content::Numbers).then(|| self.long_axes().len())
+    }
+
+    pub(crate) fn long_axes(&self) -> Vec<usize> {
+        long_axes(&self.shape)
     }
 
     /// Its text, if it is a string.
@@ -219,12 +222,12 @@ fn open(file: Window) -> Result<Opened> {
     let head = file.head(128)?;
     let refuse = |what: &str, remedy: &str| Err(Error::new(format!("the file is {what}"), remedy));
     match head[..] {
-        [] => refuse("empty", "Copy, download or save it again"),
+        [] => refuse("empty", AGAIN),
         _ if head.starts_with(npy::MAGIC) => npy::open(file),
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => npz::open(file),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(file),
-        [0x89, b'P', b'N', b'G', ..] => picture::read_png(&file).map(in_memory),
-        [0xFF, 0xD8, 0xFF, ..] => picture::read_jpeg(&file).map(in_memory),
+        _ if head.starts_with(picture::PNG) => picture::read_png(&file).map(in_memory),
+        _ if head.starts_with(picture::JPEG) => picture::read_jpeg(&file).map(in_memory),
         [0x1F, 0x8B, ..] => refuse("compressed with gzip", "Unpack it first"),
         _ if head.starts_with(b"version https://git-lfs") => {
             refuse("a Git LFS pointer", "Fetch the data with `git lfs pull`")

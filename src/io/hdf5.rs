@@ -14,7 +14,7 @@ use super::container::{Content, Entry, Opened};
 use super::limits::{
     MAX_DEPTH, MAX_TEXT, MAX_VALUES, check_entries, check_inflation, check_length, count, damaged,
 };
-use super::number::{Kind, Number};
+use super::number::{Format, Number};
 use super::source::Window;
 use super::stream::lengths;
 use crate::{Error, Result};
@@ -196,11 +196,13 @@ fn read(dataset: &Dataset, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
 
 fn number(dtype: &Datatype) -> Option<Number> {
     let (kind, size, order) = match dtype {
-        Datatype::FixedPoint { size, signed: true, byte_order } => (Kind::Signed, size, byte_order),
-        Datatype::FixedPoint { size, signed: false, byte_order } => {
-            (Kind::Unsigned, size, byte_order)
+        Datatype::FixedPoint { size, signed: true, byte_order } => {
+            (Format::Signed, size, byte_order)
         }
-        Datatype::FloatingPoint { size, byte_order } => (Kind::Float, size, byte_order),
+        Datatype::FixedPoint { size, signed: false, byte_order } => {
+            (Format::Unsigned, size, byte_order)
+        }
+        Datatype::FloatingPoint { size, byte_order } => (Format::Float, size, byte_order),
         // h5py's booleans.
         Datatype::Enum { base, .. } => return number(base),
         _ => return None,

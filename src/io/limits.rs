@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::{Error, Result};
 
 /// The most values read at once: 8192 × 8192. A stack may hold any number of such slices.
-pub const MAX_VALUES: usize = 1 << 26;
+pub(crate) const MAX_VALUES: usize = 1 << 26;
 /// The most arrays in a file, or pages in a TIFF.
 pub(super) const MAX_ENTRIES: usize = 100_000;
 /// The most axes of an array, and the deepest nesting of groups or structs.
@@ -28,10 +28,8 @@ pub(super) fn check_shape(shape: &[usize]) -> Result<()> {
     if count(shape) <= MAX_VALUES as u64 {
         return Ok(());
     }
-    let cause = format!(
-        "an array of {} is too large: the limit is {MAX_VALUES} values",
-        describe_shape(shape)
-    );
+    let cause =
+        format!("{} is too large: an array may have {MAX_VALUES} values", describe_shape(shape));
     Err(Error::new(
         cause,
         "Take one slice of a stack with `sinoptic import`, or bin or crop the array first",
@@ -75,7 +73,7 @@ pub(super) fn check_entries(entries: usize) -> Result<()> {
     ))
 }
 
-const AGAIN: &str = "Copy, download or save it again";
+pub(super) const AGAIN: &str = "Copy, download or save it again";
 
 pub(super) fn damaged(detail: impl Display) -> Error {
     let detail: String = detail.to_string().chars().filter(|c| !c.is_control()).take(200).collect();
@@ -85,7 +83,16 @@ pub(super) fn damaged(detail: impl Display) -> Error {
     )
 }
 
-pub(super) fn describe_shape(shape: &[usize]) -> String {
-    let lengths: Vec<String> = shape.iter().map(usize::to_string).collect();
-    if lengths.is_empty() { "1".into() } else { lengths.join(" × ") }
+/// A shape as a message gives it.
+pub(crate) fn describe_shape(shape: &[usize]) -> String {
+    match shape {
+        [] => "a single number".into(),
+        [length] => format!("a list of {length}"),
+        _ => shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "),
+    }
+}
+
+/// A shape without its axes of length 1.
+pub(crate) fn long_axes(shape: &[usize]) -> Vec<usize> {
+    shape.iter().copied().filter(|&length| length != 1).collect()
 }

@@ -7,7 +7,7 @@ use flate2::bufread::ZlibDecoder;
 
 use super::container::{Content, Entry, Opened};
 use super::limits::{MAX_DEPTH, MAX_TEXT, check_entries, check_inflation, count, damaged};
-use super::number::{Kind, Number, unsigned};
+use super::number::{Format, Number, unsigned};
 use super::source::Window;
 use super::stream::{Packed, Stream};
 use crate::Result;
@@ -216,12 +216,12 @@ impl Walker {
         // MATLAB stores values in the narrowest type that holds them, whatever their class.
         let tag = self.tag()?;
         let number = match tag.kind {
-            1 | 3 | 5 => Number::new(Kind::Signed, 1 << (tag.kind / 2), self.big_endian),
-            2 | 4 | 6 => Number::new(Kind::Unsigned, 1 << (tag.kind / 2 - 1), self.big_endian),
-            7 => Number::new(Kind::Float, 4, self.big_endian),
-            9 => Number::new(Kind::Float, 8, self.big_endian),
-            12 => Number::new(Kind::Signed, 8, self.big_endian),
-            13 => Number::new(Kind::Unsigned, 8, self.big_endian),
+            1 | 3 | 5 => Number::new(Format::Signed, 1 << (tag.kind / 2), self.big_endian),
+            2 | 4 | 6 => Number::new(Format::Unsigned, 1 << (tag.kind / 2 - 1), self.big_endian),
+            7 => Number::new(Format::Float, 4, self.big_endian),
+            9 => Number::new(Format::Float, 8, self.big_endian),
+            12 => Number::new(Format::Signed, 8, self.big_endian),
+            13 => Number::new(Format::Unsigned, 8, self.big_endian),
             _ => None,
         };
         let number =

@@ -21,7 +21,10 @@ mod tiff;
 pub use self::tiff::TiffStack;
 pub use container::{Container, Entry, read_array};
 pub use encoding::decode_text;
-pub use limits::MAX_VALUES;
+
 pub use npy::{write_npy, write_npy_complex};
 pub use picture::write_png;
 pub use source::Source;
+
+pub(crate) use limits::{MAX_VALUES, describe_shape, long_axes};
+pub(crate) use picture::{is_photograph, luma};

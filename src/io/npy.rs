@@ -4,7 +4,7 @@ use ndarray::{ArrayView, Dimension};
 
 use super::container::{Content, Entry, Opened};
 use super::limits::{MAX_DEPTH, MAX_TEXT, check_length, damaged};
-use super::number::{Kind, Number, unsigned};
+use super::number::{Format, Number, unsigned};
 use super::source::Window;
 use super::stream::{Packed, Stream};
 use crate::Result;
@@ -44,9 +44,9 @@ pub(super) fn read_header(
     let (letter, width) = (code.next(), code.as_str().parse().unwrap_or(0));
     let described = |content| Ok((Entry::new(path, &shape, content), None));
     let kind = match letter {
-        Some('f') => Kind::Float,
-        Some('i') => Kind::Signed,
-        Some('u' | 'b') => Kind::Unsigned,
+        Some('f') => Format::Float,
+        Some('i') => Format::Signed,
+        Some('u' | 'b') => Format::Unsigned,
         Some('U') if shape.is_empty() && width <= MAX_TEXT => {
             let units = stream.take(4 * width)?;
             let text = units

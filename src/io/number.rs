@@ -3,13 +3,13 @@
 /// How one number is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Number {
-    kind: Kind,
+    kind: Format,
     size: usize,
     big_endian: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum Format {
     Unsigned,
     Signed,
     Float,
@@ -17,10 +17,10 @@ pub(super) enum Kind {
 
 impl Number {
     /// A number of `size` bytes, if there is such a type.
-    pub fn new(kind: Kind, size: usize, big_endian: bool) -> Option<Self> {
+    pub fn new(kind: Format, size: usize, big_endian: bool) -> Option<Self> {
         let exists = matches!(
             (kind, size),
-            (_, 2 | 4 | 8) | (Kind::Float, 16) | (Kind::Signed | Kind::Unsigned, 1)
+            (_, 2 | 4 | 8) | (Format::Float, 16) | (Format::Signed | Format::Unsigned, 1)
         );
         exists.then_some(Self { kind, size, big_endian })
     }
@@ -38,12 +38,12 @@ impl Number {
     pub fn value(self, stored: &[u8]) -> f32 {
         let bits = unsigned(stored, self.big_endian);
         match (self.kind, self.size) {
-            (Kind::Unsigned, _) => bits as f32,
-            (Kind::Signed, size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f32,
-            (Kind::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
-            (Kind::Float, 4) => f32::from_bits(bits as u32),
-            (Kind::Float, 8) => f64::from_bits(bits) as f32,
-            (Kind::Float, _) => self.long_double(stored, bits),
+            (Format::Unsigned, _) => bits as f32,
+            (Format::Signed, size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f32,
+            (Format::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
+            (Format::Float, 4) => f32::from_bits(bits as u32),
+            (Format::Float, 8) => f64::from_bits(bits) as f32,
+            (Format::Float, _) => self.long_double(stored, bits),
         }
     }
 

@@ -6,20 +6,30 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::limits::{check_inflation, check_shape, damaged};
-use super::number::{Kind, Number, unsigned};
+use super::number::{Format, Number, unsigned};
 use super::source::Window;
 use crate::{Error, Result};
 
 const MAX_JPEG_BYTES: usize = 1 << 28;
 
-/// The grey of a pixel of one to four channels, by the weights of ITU-R BT.601. Alpha is ignored.
+pub(super) const PNG: &[u8] = b"\x89PNG";
+pub(super) const JPEG: &[u8] = b"\xFF\xD8\xFF";
+
+/// Whether a file's values are shades, with no unit of their own.
+pub(crate) fn is_photograph(bytes: &[u8]) -> bool {
+    bytes.starts_with(PNG) || bytes.starts_with(JPEG)
+}
+
+/// The grey of a colour, by the weights of ITU-R BT.601. Equal channels give exactly their value.
+pub(crate) fn luma([red, green, blue]: [f32; 3]) -> f32 {
+    green + 0.299 * (red - green) + 0.114 * (blue - green)
+}
+
+/// The grey of a pixel of one to four channels. Alpha is ignored.
 pub(super) fn grey(number: Number, pixel: &[u8]) -> f32 {
     let mut channels = number.decode(pixel);
     match (channels.next(), channels.next(), channels.next()) {
-        // Written so that equal channels give exactly their value.
-        (Some(red), Some(green), Some(blue)) => {
-            green + 0.299 * (red - green) + 0.114 * (blue - green)
-        }
+        (Some(red), Some(green), Some(blue)) => luma([red, green, blue]),
         (first, ..) => first.unwrap_or_default(),
     }
 }
@@ -30,7 +40,7 @@ fn grey_image(
     depth: usize,
     bytes: &[u8],
 ) -> Result<ArrayD<f32>> {
-    let number = Number::new(Kind::Unsigned, depth, true)
+    let number = Number::new(Format::Unsigned, depth, true)
         .filter(|_| channels > 0)
         .ok_or_else(|| damaged("no pixels"))?;
     let greys = bytes.chunks_exact(channels * depth).map(|pixel| grey(number, pixel));

@@ -5,6 +5,7 @@ use ndarray::ArrayD;
 use super::encoding::decode_text;
 use super::limits::{check_shape, damaged};
 use super::source::Window;
+use crate::error::excerpt;
 use crate::{Error, Result};
 
 const MAX_BYTES: u64 = 1 << 28;
@@ -242,7 +243,7 @@ fn no_numbers() -> Error {
 }
 
 fn not_a_number(line: usize, cell: &str) -> Error {
-    let cell: String = cell.chars().take(40).collect();
+    let cell = excerpt(cell);
     Error::new(
         format!("on line {line}, `{cell}` is not a number"),
         "Write plain numbers, without units or thousands separators, and start other lines with #",

@@ -20,7 +20,7 @@ pub(super) fn apply(operator: &dyn Operator, image: &[f32]) -> Vec<f32> {
     data
 }
 
-fn transpose(operator: &dyn Operator, data: &[f32]) -> Vec<f32> {
+pub(super) fn transpose(operator: &dyn Operator, data: &[f32]) -> Vec<f32> {
     let mut image = vec![f32::NAN; operator.grid().values()];
     operator.adjoint(data, &mut image);
     image

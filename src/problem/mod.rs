@@ -5,6 +5,7 @@ mod meter;
 mod model;
 mod objective;
 mod partition;
+mod prior_value;
 mod terms;
 
 pub use model::Model;
@@ -12,6 +13,6 @@ pub use objective::{Objective, Outline};
 
 pub(crate) use certificate::Certificate;
 pub(crate) use meter::Meter;
-pub(crate) use model::PriorValue;
 pub(crate) use partition::{Partition, Pattern, Subset};
+pub(crate) use prior_value::PriorValue;
 pub(crate) use terms::{BoundsTerm, Composite, DataTerm, PriorTerm, Proximal, Stack};

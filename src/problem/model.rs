@@ -7,7 +7,7 @@ use ndarray::ArrayView2;
 use super::partition::Subsets;
 use super::{DataTerm, Meter, Objective, Outline, Partition};
 use crate::function::{
-    Denoiser, Fidelity, Misfit, NonLocalMeans, Penalty, Regulariser, RelativeDifference,
+    Bounds, Denoiser, Fidelity, Misfit, NonLocalMeans, Penalty, Prior, Prox, Regulariser,
 };
 use crate::operator::{Grid, Operator};
 use crate::{Choice, Error, Result, vector};
@@ -20,6 +20,7 @@ pub struct Model {
     subsets: Arc<Subsets>,
     misfit: Arc<Misfit>,
     objective: Objective,
+    /// Takes the place of non-local means.
     denoiser: Option<Arc<dyn Denoiser>>,
     row_sums: Arc<OnceLock<Vec<f32>>>,
 }
@@ -61,11 +62,12 @@ impl Model {
         self.rebuilt(data.iter().copied().collect(), objective)
     }
 
-    /// Plug-and-play: the denoiser takes the place of the regulariser's prox. What is reported as
-    /// the objective is then the data term alone.
+    /// Plug-and-play: the denoiser takes the place of the regulariser's prox. Runs then report no
+    /// objective. The denoiser stays through [`Self::with_data`] as long as the objective keeps this
+    /// model's prior.
     #[must_use]
     pub fn with_denoiser(&self, denoiser: Arc<dyn Denoiser>) -> Self {
-        let prior = crate::function::Prior::new(Regulariser::NonLocalMeans, 1.0);
+        let prior = Prior::new(Regulariser::NonLocalMeans, 1.0);
         Self {
             denoiser: Some(denoiser),
             objective: Objective { prior, ..self.objective },
@@ -75,15 +77,8 @@ impl Model {
 
     fn rebuilt(&self, data: Vec<f32>, objective: Objective) -> Result<Self> {
         objective.check(self.grid())?;
-        let denoiser = (objective.prior.active() == Regulariser::NonLocalMeans).then(|| {
-            Arc::new(NonLocalMeans { strength: objective.prior.weight }) as Arc<dyn Denoiser>
-        });
-        let model = Self {
-            misfit: Arc::new(misfit(&objective, data)),
-            objective,
-            denoiser,
-            ..self.clone()
-        };
+
+        let model = Self { misfit: Arc::new(misfit(&objective, data)), objective, ..self.clone() };
         model.check_data()?;
         Ok(model)
     }
@@ -174,7 +169,7 @@ impl Model {
 
     /// Whether there is a function to minimise. Plug-and-play has only a fixed point.
     pub fn has_objective(&self) -> bool {
-        self.denoiser.is_none()
+        self.objective.prior.active() != Regulariser::NonLocalMeans
     }
 
     pub(crate) fn views(&self) -> usize {
@@ -185,8 +180,14 @@ impl Model {
         &self.misfit
     }
 
-    pub(crate) fn denoiser(&self) -> Option<&Arc<dyn Denoiser>> {
-        self.denoiser.as_ref()
+    /// The prox of the regulariser within these bounds, or the denoiser that stands in for it.
+    pub(crate) fn prox(&self, bounds: Bounds, iterations: usize) -> Prox {
+        let prior = self.objective.prior;
+        if self.has_objective() {
+            return Prox::new(self.grid(), self.penalty(), bounds, iterations);
+        }
+        let built_in = || Arc::new(NonLocalMeans { strength: prior.weight }) as _;
+        Prox::denoising(self.grid(), self.denoiser.clone().unwrap_or_else(built_in), bounds)
     }
 
     pub(crate) fn penalty(&self) -> Option<Penalty> {
@@ -261,34 +262,4 @@ impl Model {
 fn misfit(objective: &Objective, data: Vec<f32>) -> Misfit {
     let Objective { fidelity, background, intensity, bounds, .. } = *objective;
     Misfit { fidelity, data, background, nonnegative: bounds.lower >= 0.0, intensity }
-}
-
-/// Evaluates weight · R(x) without allocating. For TGV it takes the solver's own field w in place
-/// of the best one: an upper bound that is exact at the solution.
-pub(crate) struct PriorValue {
-    penalty: Option<Penalty>,
-    relative_difference: Option<RelativeDifference>,
-    transformed: Vec<f32>,
-}
-
-impl PriorValue {
-    pub fn new(model: &Model, meter: &Meter) -> Self {
-        let (prior, penalty) = (model.objective.prior, model.penalty());
-        Self {
-            transformed: meter.zeros(penalty.as_ref().map_or(0, Penalty::dual_len)),
-            penalty,
-            relative_difference: (prior.active() == Regulariser::RelativeDifference)
-                .then(|| RelativeDifference { prior, grid: model.grid() }),
-        }
-    }
-
-    pub fn at(&mut self, x: &[f32]) -> f64 {
-        match &self.penalty {
-            Some(penalty) => {
-                penalty.forward(x, &mut self.transformed);
-                penalty.value(&self.transformed)
-            }
-            None => self.relative_difference.map_or(0.0, |prior| prior.value(x)),
-        }
-    }
 }

@@ -1,5 +1,6 @@
 //! What is minimised, apart from the operator and the data.
 
+use crate::error::first_fault;
 use crate::function::{Bounds, Fidelity, Prior, Regulariser};
 use crate::operator::Grid;
 use crate::{Error, Result};
@@ -40,7 +41,7 @@ impl Objective {
         {
             return Err(Error::new(format!("`{key}` is {value}"), "Give a positive number"));
         }
-        let refusals = [
+        first_fault([
             (
                 !(prior.weight == 0.0 || (prior.weight.is_normal() && prior.weight > 0.0)),
                 "`weight` is negative or out of range",
@@ -74,11 +75,7 @@ impl Objective {
                 "the relative difference prior needs a real, nonnegative image",
                 "Set `lower = 0`, or choose another regulariser",
             ),
-        ];
-        refusals
-            .into_iter()
-            .find(|refusal| refusal.0)
-            .map_or(Ok(()), |(_, cause, remedy)| Err(Error::new(cause, remedy)))
+        ])
     }
 }
 

@@ -253,9 +253,9 @@ pub(crate) struct Proximal {
 }
 
 impl Proximal {
-    pub fn new(prox: Prox, meter: Option<&Meter>) -> Self {
-        meter.inspect(|meter| meter.count_bytes(prox.bytes()));
-        Self { prox, meter: meter.cloned() }
+    pub fn new(prox: Prox, meter: &Meter) -> Self {
+        meter.count_bytes(prox.bytes());
+        Self { meter: (!prox.only_clips()).then(|| meter.clone()), prox }
     }
 
     pub fn set_iterations(&mut self, iterations: usize) {

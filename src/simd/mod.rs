@@ -23,7 +23,8 @@ pub(crate) use buffer::Buffer;
 /// The most lanes that any [`Vector`] has.
 pub(crate) const MAX_LANES: usize = 8;
 
-/// One or two quads of `f32`. Shuffles of lanes treat each quad alike.
+/// One or two quads of `f32`. Shuffles of lanes treat each quad alike. The provided methods are
+/// for one quad, so a wider vector must replace them.
 ///
 /// Every pointer that an `unsafe` method is given must be valid for the values it loads or stores.
 /// None needs more alignment than an `f32`.
@@ -38,8 +39,14 @@ pub(crate) trait Vector: Copy {
     unsafe fn load(from: *const f32) -> Self;
     unsafe fn store(self, to: *mut f32);
     /// Loads quad q from `at(q)`.
-    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self;
-    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32);
+    #[inline(always)]
+    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
+        unsafe { Self::load(at(0)) }
+    }
+    #[inline(always)]
+    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
+        unsafe { self.store(at(0)) }
+    }
     /// Loads the first pair of quad q from `at(q, 0)` and the second from `at(q, 1)`.
     unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self;
     unsafe fn store_pairs(self, at: impl Fn(usize, usize) -> *mut f32);
@@ -64,8 +71,11 @@ pub(crate) trait Vector: Copy {
     fn spread(self, b: Self) -> [Self; 4];
     /// [a₃, a₂, a₁, a₀]
     fn reverse(self) -> Self;
-    /// The quads of `self` and `b` in turn. With one quad each, that is `[self, b]`.
-    fn zip_quads(self, b: Self) -> [Self; 2];
+    /// The quads of `self` and `b` in turn.
+    #[inline(always)]
+    fn zip_quads(self, b: Self) -> [Self; 2] {
+        [self, b]
+    }
     /// The sum of the quads.
     fn quad_sum(self) -> [f32; 4];
 

@@ -32,16 +32,6 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
-    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
-        unsafe { Self::load(at(0)) }
-    }
-
-    #[inline(always)]
-    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
-        unsafe { self.store(at(0)) }
-    }
-
-    #[inline(always)]
     unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self {
         unsafe { Self(vcombine_f32(vld1_f32(at(0, 0)), vld1_f32(at(0, 1)))) }
     }
@@ -128,11 +118,6 @@ impl Vector for Neon {
             let swapped = vrev64q_f32(self.0);
             Self(vextq_f32::<2>(swapped, swapped))
         }
-    }
-
-    #[inline(always)]
-    fn zip_quads(self, b: Self) -> [Self; 2] {
-        [self, b]
     }
 
     #[inline(always)]

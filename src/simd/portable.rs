@@ -32,16 +32,6 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
-        unsafe { Self::load(at(0)) }
-    }
-
-    #[inline(always)]
-    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
-        unsafe { self.store(at(0)) }
-    }
-
-    #[inline(always)]
     unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self {
         unsafe { Self(from_fn(|k| at(0, k / 2).add(k % 2).read())) }
     }
@@ -109,11 +99,6 @@ impl Vector for Portable {
     #[inline(always)]
     fn reverse(self) -> Self {
         Self(from_fn(|k| self.0[3 - k]))
-    }
-
-    #[inline(always)]
-    fn zip_quads(self, b: Self) -> [Self; 2] {
-        [self, b]
     }
 
     #[inline(always)]

@@ -32,16 +32,6 @@ impl Vector for Simd128 {
     }
 
     #[inline(always)]
-    unsafe fn load_quads(at: impl Fn(usize) -> *const f32) -> Self {
-        unsafe { Self::load(at(0)) }
-    }
-
-    #[inline(always)]
-    unsafe fn store_quads(self, at: impl Fn(usize) -> *mut f32) {
-        unsafe { self.store(at(0)) }
-    }
-
-    #[inline(always)]
     unsafe fn load_pairs(at: impl Fn(usize, usize) -> *const f32) -> Self {
         unsafe { Self(v128_load64_lane::<1>(v128_load64_zero(at(0, 0).cast()), at(0, 1).cast())) }
     }
@@ -123,11 +113,6 @@ impl Vector for Simd128 {
     #[inline(always)]
     fn reverse(self) -> Self {
         Self(i32x4_shuffle::<3, 2, 1, 0>(self.0, self.0))
-    }
-
-    #[inline(always)]
-    fn zip_quads(self, b: Self) -> [Self; 2] {
-        [self, b]
     }
 
     #[inline(always)]

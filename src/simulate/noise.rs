@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use crate::choice::choice;
 use crate::random::{Generator, Stream, generator};
+use crate::vector;
 
 choice! {
     /// The families of [`Noise`].
@@ -50,9 +51,7 @@ impl Noise {
     /// Corrupts the data in place. The same seed gives the same noise on every platform.
     pub fn apply(self, data: &mut [f32], seed: u64) {
         let random = &mut generator(seed, Stream::Noise);
-        let range = data
-            .iter()
-            .fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], &z| [low.min(z), high.max(z)]);
+        let extremes: [f64; 2] = vector::range(data).into();
         for value in data {
             let z = f64::from(*value);
             *value = match self {
@@ -63,7 +62,7 @@ impl Noise {
                     libm::log(intensity / poisson(random, intensity * libm::exp(-z)).max(1.0))
                 }
                 Self::SaltAndPepper { fraction } => match random.random::<f64>() {
-                    draw if draw < fraction => range[usize::from(draw < fraction / 2.0)].into(),
+                    draw if draw < fraction => extremes[usize::from(draw < fraction / 2.0)],
                     _ => z,
                 },
             } as f32;

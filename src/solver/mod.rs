@@ -19,7 +19,7 @@ mod tests;
 
 pub use algorithm::{Algorithm, Family};
 pub use method::catalogue;
-pub use parameter::{Kind, Parameter};
+pub use parameter::Parameter;
 pub use settings::{Settings, Value};
 
 pub(crate) use method::{WORTHWHILE, acceleration_factor, useful_subsets};

@@ -8,6 +8,7 @@ use super::parameter::{
 };
 use super::preconditioner::Preconditioner;
 use super::steps::Rule;
+use crate::error::first_fault;
 use crate::function::{Bounds, Fidelity, Regulariser};
 use crate::problem::Outline;
 use crate::{Error, Result};
@@ -136,7 +137,7 @@ pub(super) fn check_settings(
     let preconditioner = settings.choice(PRECONDITIONER).unwrap_or(Preconditioner::None);
     let (searches, preconditioned) =
         (rule.searches() || settings.flag(BACKTRACKING), preconditioner != Preconditioner::None);
-    let conflicts = [
+    first_fault([
         (
             searches && estimator != Estimate::Full,
             "a line search needs the full gradient",
@@ -164,9 +165,5 @@ pub(super) fn check_settings(
             "SAG and SAGA have no snapshot",
             "Store `residuals` or `gradients`",
         ),
-    ];
-    conflicts
-        .into_iter()
-        .find(|conflict| conflict.0)
-        .map_or(Ok(()), |(_, cause, remedy)| Err(Error::new(cause, remedy)))
+    ])
 }

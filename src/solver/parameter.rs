@@ -7,7 +7,7 @@ use super::sampler::Sampling;
 use super::steps::Rule;
 use crate::operator::Filter;
 use crate::problem::Pattern;
-use crate::{Alternative, Choice, Error, Result};
+use crate::{Choice, Error, Kind, Result};
 
 /// A key of a `[[run]]` table.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,30 +25,6 @@ pub struct Parameter {
     pub kind: Kind,
 }
 
-/// The values that a [`Parameter`] takes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// A whole number.
-    Count {
-        /// The least allowed.
-        min: usize,
-        /// The greatest allowed.
-        max: usize,
-    },
-    /// A real number.
-    Number {
-        /// The least allowed.
-        min: f64,
-        /// The greatest allowed.
-        max: f64,
-    },
-    /// On or off.
-    Flag,
-    /// One of these names.
-    Choice(&'static [Alternative]),
-}
-
 impl Parameter {
     /// Every parameter of every algorithm.
     pub fn all() -> &'static [Self] {
@@ -64,7 +40,7 @@ impl Parameter {
     }
 }
 
-const STEP_SIZE: Kind = Kind::Number { min: 1e-30, max: 1e30 };
+const STEP_SIZE: Kind = Kind::Number(1e-30, 1e30);
 
 macro_rules! parameters {
     ($($name:ident = $key:literal, $label:literal, $kind:expr, $default:literal, $help:literal;)+) => {
@@ -75,7 +51,7 @@ macro_rules! parameters {
 }
 
 parameters! {
-    SUBSETS = "subsets", "Subsets", Kind::Count { min: 1, max: 1 << 20 }, "a quarter of the views, from 8 to 60",
+    SUBSETS = "subsets", "Subsets", Kind::Count(1, 1 << 20), "a quarter of the views, from 8 to 60",
         "How many parts the views are split into. One step reads one part.";
     ESTIMATOR = "estimator", "Estimator", Kind::Choice(Estimate::ALTERNATIVES), "full",
         "How the gradient is estimated from subsets.";
@@ -85,29 +61,29 @@ parameters! {
         "Which views go together in a subset.";
     STORAGE = "storage", "Storage", Kind::Choice(Storage::ALTERNATIVES), "residuals",
         "What is remembered of each subset's gradient. The iterates are the same.";
-    INNER_LOOP = "inner_loop", "Inner loop", Kind::Count { min: 1, max: 1 << 24 }, "twice the subsets",
+    INNER_LOOP = "inner_loop", "Inner loop", Kind::Count(1, 1 << 24), "twice the subsets",
         "Steps between full gradients, for SVRG, SARAH and SPIDER. Loopless SVRG takes it as a mean.";
-    GROWTH = "growth", "Batch growth", Kind::Number { min: 1.0, max: 10.0 }, "1.3",
+    GROWTH = "growth", "Batch growth", Kind::Number(1.0, 10.0), "1.3",
         "The factor by which a growing batch grows in each pass.";
-    WARM_START = "warm_start", "Warm start", Kind::Number { min: 0.0, max: 1e4 }, "0",
+    WARM_START = "warm_start", "Warm start", Kind::Number(0.0, 1e4), "0",
         "Passes of plain SGD before the estimator takes over.";
-    STEP_SCALE = "step_scale", "Step, relative", Kind::Number { min: 1e-6, max: 1e3 }, "1",
+    STEP_SCALE = "step_scale", "Step, relative", Kind::Number(1e-6, 1e3), "1",
         "The step as a multiple of the theory's.";
     STEP = "step", "Step τ", STEP_SIZE, "the theory's",
         "The step itself, in place of the theory's. For ADMM, the penalty.";
     DUAL_STEP = "dual_step", "Dual step σ", STEP_SIZE, "the largest that τ allows",
         "The step of the dual variable.";
-    GAMMA = "gamma", "Balance γ", Kind::Number { min: 1e-20, max: 1e20 }, "1 for least squares, else 1 over a typical pixel",
+    GAMMA = "gamma", "Balance γ", Kind::Number(1e-20, 1e20), "1 for least squares, else 1 over a typical pixel",
         "Multiplies σ and divides τ, so that their product stays.";
     STEP_RULE = "step_rule", "Step rule", Kind::Choice(Rule::ALTERNATIVES), "constant; linear-decay for SGD, unless `step` is given",
         "How the step changes from one iteration to the next.";
-    DECAY = "decay", "Decay", Kind::Number { min: 0.0, max: 1e3 }, "0.01",
+    DECAY = "decay", "Decay", Kind::Number(0.0, 1e3), "0.01",
         "c in the decaying step rules.";
     PRECONDITIONER = "preconditioner", "Preconditioner", Kind::Choice(Preconditioner::ALTERNATIVES), "none",
         "Gives each pixel its own step.";
     SPLIT = "split", "Regulariser", Kind::Choice(Split::ALTERNATIVES), "prox",
         "Whether the regulariser is used through its prox or has a dual variable of its own.";
-    PROX_ITERATIONS = "prox_iterations", "Prox iterations", Kind::Count { min: 1, max: 10_000 }, "20; with subsets 2 to 5, or 10 for SPDHG",
+    PROX_ITERATIONS = "prox_iterations", "Prox iterations", Kind::Count(1, 10_000), "20; with subsets 2 to 5, or 10 for SPDHG",
         "Warm-started iterations of a prox that has no formula, such as TV's.";
     MOMENTUM = "momentum", "Momentum", Kind::Choice(Momentum::ALTERNATIVES), "beck-teboulle",
         "The sequence that sets FISTA's momentum.";
@@ -115,23 +91,23 @@ parameters! {
         "Drops the momentum whenever it points uphill.";
     BACKTRACKING = "backtracking", "Backtracking", Kind::Flag, "false",
         "Starts with a long step and halves it until the descent lemma holds.";
-    INERTIA = "inertia", "Inertia", Kind::Number { min: 0.0, max: 0.999999 }, "0.9 with the full gradient, else 0.5",
+    INERTIA = "inertia", "Inertia", Kind::Number(0.0, 0.999999), "0.9 with the full gradient, else 0.5",
         "The share of the last move that the heavy ball repeats.";
-    STRONG_CONVEXITY = "strong_convexity", "Strong convexity μ", Kind::Number { min: 0.0, max: 1e30 }, "estimated from the problem",
+    STRONG_CONVEXITY = "strong_convexity", "Strong convexity μ", Kind::Number(0.0, 1e30), "estimated from the problem",
         "A lower bound on the curvature.";
-    INNER_ITERATIONS = "inner_iterations", "Inner iterations", Kind::Count { min: 1, max: 1000 }, "from 3 to 15, by algorithm",
+    INNER_ITERATIONS = "inner_iterations", "Inner iterations", Kind::Count(1, 1000), "from 3 to 15, by algorithm",
         "Iterations spent on each subproblem.";
-    BLOCKS = "blocks", "Blocks", Kind::Count { min: 1, max: 1024 }, "4",
+    BLOCKS = "blocks", "Blocks", Kind::Count(1, 1024), "4",
         "How many interleaved blocks the pixels are split into.";
-    PROBABILITY = "probability", "Prox probability", Kind::Number { min: 1e-4, max: 1.0 }, "0.2; 0.5 for RandProx",
+    PROBABILITY = "probability", "Prox probability", Kind::Number(1e-4, 1.0), "0.2; 0.5 for RandProx",
         "The chance that a step calls the prox.";
-    HISTORY = "history", "History", Kind::Count { min: 1, max: 32 }, "8",
+    HISTORY = "history", "History", Kind::Count(1, 32), "8",
         "How many pairs of moves and gradient changes L-BFGS keeps.";
     SKETCH = "sketch", "Sketch", Kind::Choice(Sketching::ALTERNATIVES), "subsample",
         "How the data is compressed, by the factor `subsets`.";
     FILTER = "filter", "Filter", Kind::Choice(Filter::ALTERNATIVES), "ram-lak",
         "The window that softens the ramp filter.";
-    DISCREPANCY = "discrepancy", "Discrepancy stop", Kind::Number { min: 0.1, max: 100.0 }, "never",
+    DISCREPANCY = "discrepancy", "Discrepancy stop", Kind::Number(0.1, 100.0), "never",
         "Ends the run once the misfit falls to this multiple of the noise.";
 }
 

@@ -66,6 +66,11 @@ impl Sampler {
             None => self.order.len() as f32,
         }
     }
+
+    /// The largest cᵢ/pᵢ, which bounds the step: n times the largest cᵢ under uniform sampling.
+    pub fn heaviest(&self, constant: impl Fn(usize) -> f64) -> f64 {
+        (0..self.order.len()).map(|i| constant(i) * f64::from(self.weight(i))).fold(0.0, f64::max)
+    }
 }
 
 fn cumulate(mut weights: Vec<f64>) -> Vec<f64> {

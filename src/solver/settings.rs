@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::parameter::{ALL, Kind, Parameter};
-use crate::{Error, Result};
+use super::parameter::{ALL, Parameter};
+use crate::error::excerpt;
+use crate::{Kind, Result, choice};
 
 /// The value of a parameter.
 #[derive(Clone, Debug, PartialEq)]
@@ -115,31 +116,14 @@ impl Settings {
 }
 
 fn accept(parameter: &Parameter, value: Value) -> Result<Value> {
-    let wanted = match (parameter.kind, &value) {
+    let Parameter { key, kind, .. } = *parameter;
+    match (kind, &value) {
         (Kind::Choice(alternatives), Value::Name(name)) => {
-            let index = crate::choice::find(parameter.key, name, alternatives)?;
-            return Ok(Value::Name(alternatives[index].name.into()));
+            Ok(Value::Name(alternatives[choice::find(key, name, alternatives)?].name.into()))
         }
-        (Kind::Count { min, max }, &Value::Number(n))
-            if n.fract() == 0.0 && (min as f64..=max as f64).contains(&n) =>
-        {
-            return Ok(value);
-        }
-        (Kind::Number { min, max }, Value::Number(n)) if (min..=max).contains(n) => {
-            return Ok(value);
-        }
-        (Kind::Flag, Value::Flag(_)) => return Ok(value),
-        (Kind::Count { min, max }, _) => format!("Give a whole number from {min} to {max}"),
-        (Kind::Number { min, max }, _) => format!("Give a number from {min:?} to {max:?}"),
-        (Kind::Flag, _) => "Give true or false".to_owned(),
-        (Kind::Choice(alternatives), _) => {
-            format!(
-                "Choose from {}",
-                alternatives.iter().map(|one| one.name).collect::<Vec<_>>().join(", ")
-            )
-        }
-    };
-    let shown: String = value.to_string().chars().take(40).collect();
-    let quote = if matches!(value, Value::Name(_)) { "\"" } else { "" };
-    Err(Error::new(format!("`{}` cannot be {quote}{shown}{quote}", parameter.key), wanted))
+        (Kind::Flag, Value::Flag(_)) => Ok(value),
+        (_, &Value::Number(number)) if kind.admits(number) => Ok(value),
+        (_, Value::Name(name)) => Err(kind.refuse(key, &format!("\"{}\"", excerpt(name)))),
+        _ => Err(kind.refuse(key, &excerpt(&value.to_string()))),
+    }
 }

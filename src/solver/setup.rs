@@ -141,22 +141,13 @@ impl<'a> Setup<'a> {
 
     /// g = the regulariser, within other bounds than the problem's.
     pub fn prior_within(&self, bounds: Bounds, default_iterations: usize) -> Proximal {
-        let (grid, penalty) = (self.model.grid(), self.model.penalty());
-        let iterations = self.count(PROX_ITERATIONS, default_iterations);
-        match self.model.denoiser() {
-            Some(denoiser) => {
-                Proximal::new(Prox::denoising(grid, denoiser.clone(), bounds), Some(&self.meter))
-            }
-            None => {
-                let meter = penalty.is_some().then_some(&self.meter);
-                Proximal::new(Prox::new(grid, penalty, bounds, iterations), meter)
-            }
-        }
+        let prox = self.model.prox(bounds, self.count(PROX_ITERATIONS, default_iterations));
+        Proximal::new(prox, &self.meter)
     }
 
     /// g = these bounds alone.
     pub fn clip_to(&self, bounds: Bounds) -> Proximal {
-        Proximal::new(Prox::new(self.model.grid(), None, bounds, 1), None)
+        Proximal::new(Prox::new(self.model.grid(), None, bounds, 1), &self.meter)
     }
 
     /// g = the bounds.

@@ -31,12 +31,12 @@ pub(crate) fn backproject(data: &DataTerm, filter: Filter, line_integrals: &[f32
     data.count();
 }
 
-/// The filtered backprojection, as a start.
-pub(crate) fn filtered_backprojection(model: &Model, filter: Filter, meter: &Meter) -> Vec<f32> {
+/// The smoothest filtered backprojection, as a start.
+pub(crate) fn filtered_backprojection(model: &Model, meter: &Meter) -> Vec<f32> {
     let mut image = vec![0.0; model.grid().values()];
     backproject(
         &model.data_term(meter),
-        filter,
+        Filter::Hann,
         &model.misfit().target().collect::<Vec<_>>(),
         &mut image,
     );

@@ -193,6 +193,11 @@ fn any_denoiser_can_replace_the_prox() {
     let outcome = race(&problem, "pgd; step = 0.5; tolerance = 1e-6");
     assert!((outcome.x()[0] - 1.0).abs() < 1e-5 && outcome.last().passes < 20.0);
     assert!(outcome.last().objective.is_none() && Reference::new(&problem).is_none());
+
+    let doubled =
+        problem.model.with_data(array![[6.0]].view(), *problem.model.objective()).unwrap();
+    let outcome = race(&Arc::new(Problem::new(doubled)), "pgd; step = 0.5; tolerance = 1e-6");
+    assert!((outcome.x()[0] - 2.0).abs() < 1e-5, "other data keeps the denoiser");
 }
 
 #[test]

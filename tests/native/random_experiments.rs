@@ -9,9 +9,10 @@ use sinoptic::Choice;
 use sinoptic::experiment::{Experiment, Problem, RunSpec, Status, Workbench};
 use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::simulate::{NoiseKind, Phantom};
-use sinoptic::solver::{Kind, Parameter, Value, catalogue};
+use sinoptic::solver::{Parameter, Value, catalogue};
 
 use crate::racing::{race_until, spec};
+use sinoptic::Kind;
 
 fn name<T: Choice>(random: &mut Random) -> &'static str {
     T::ALL.choose(random).unwrap().name()
@@ -55,10 +56,8 @@ fn problem(random: &mut Random) -> Option<(String, Arc<Problem>)> {
 
 fn value(random: &mut Random, parameter: &Parameter) -> Value {
     match parameter.kind {
-        Kind::Count { min, .. } => (min + random.random_range(0..6u32) as usize).into(),
-        Kind::Number { min, max } => {
-            10f64.powf(random.random_range(-3.0..2.0)).clamp(min, max).into()
-        }
+        Kind::Count(min, _) => (min as usize + random.random_range(0..6u32) as usize).into(),
+        Kind::Number(min, max) => 10f64.powf(random.random_range(-3.0..2.0)).clamp(min, max).into(),
         Kind::Choice(alternatives) => alternatives.choose(random).unwrap().name.into(),
         _ => random.random::<bool>().into(),
     }

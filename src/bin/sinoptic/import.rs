@@ -3,13 +3,14 @@
 use std::path::{Component, Path, PathBuf};
 
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
-use sinoptic::experiment::{Answers, Importer, KeyKind, Origin, Question};
+use sinoptic::experiment::{Answers, Importer, Origin, Question};
 use sinoptic::operator::Filter;
 use sinoptic::{Choice, Error, io};
 
 use crate::failure::Outcome;
 use crate::input::Folder;
 use crate::{output, terminal};
+use sinoptic::Kind;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,14 +38,14 @@ impl clap::Args for Options {
                 .help(help)
                 .help_heading("What is otherwise read from the file or guessed");
             match question.kind() {
-                KeyKind::Flag => {
+                Kind::Flag => {
                     option.value_name("true|false").num_args(0..=1).default_missing_value("true")
                 }
-                kind @ KeyKind::Choice(_) => {
+                kind @ Kind::Choice(_) => {
                     option.value_name("NAME").help(format!("{help}: {}", kind.describe()))
                 }
-                KeyKind::Count(..) => option.value_name("N"),
-                KeyKind::Number(..) => option.value_name("NUMBER").allow_negative_numbers(true),
+                Kind::Count(..) => option.value_name("N"),
+                Kind::Number(..) => option.value_name("NUMBER").allow_negative_numbers(true),
                 _ => option.value_name("TEXT").allow_hyphen_values(*question == Question::Angles),
             }
         };

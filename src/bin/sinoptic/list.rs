@@ -3,11 +3,12 @@
 use sinoptic::experiment::{Experiment, Key, OperatorKind};
 use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::simulate::{NoiseKind, Phantom};
-use sinoptic::solver::{Algorithm, Family, Kind, catalogue};
+use sinoptic::solver::{Algorithm, Family, catalogue};
 use sinoptic::{Choice, Result};
 
 use crate::failure::Outcome;
 use crate::terminal::{print, table};
+use sinoptic::Kind;
 
 #[derive(clap::Args)]
 pub struct Arguments {

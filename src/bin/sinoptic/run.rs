@@ -150,7 +150,7 @@ fn race(
                 };
                 return Job::Reference(
                     Reference::new(problem)
-                        .map(|mut reference| work_on(&mut reference, |_| has_time())),
+                        .map(|mut reference| reference.advance_while(|_| has_time())),
                 );
             };
             let ended = drive(problem, spec, solution.as_ref(), &bar);
@@ -172,20 +172,11 @@ fn race(
 fn settle(problem: &Arc<Problem>) -> Option<(Optimum, Array2<f32>)> {
     let (mut reference, spinner) =
         (Reference::new(problem)?, terminal::spinner("Finding the optimum"));
-    let optimum = work_on(&mut reference, |optimum| {
+    let optimum = reference.advance_while(|optimum| {
         spinner.set_message(format!("Φ* = {:.7e} ± {:.1e}", optimum.objective, optimum.error));
         true
     });
     Some((optimum, reference.image()))
-}
-
-fn work_on(reference: &mut Reference, go_on: impl Fn(&Optimum) -> bool) -> Optimum {
-    loop {
-        let optimum = reference.advance();
-        if optimum.settled || !go_on(&optimum) {
-            return optimum;
-        }
-    }
 }
 
 fn drive(

@@ -96,7 +96,7 @@ fn solve(problem: &Arc<Problem>, specs: &[RunSpec]) -> Result<Reconstructed> {
     let (mut images, mut notices) = (Vec::new(), problem.notices.clone());
     for spec in specs {
         let mut run = Run::new(problem, spec)?;
-        while run.advance().is_some() {}
+        run.finish();
         if let Status::Diverged { passes } = run.status() {
             notices.push(format!("{} diverged at pass {passes:.0}.", spec.name));
         }

@@ -112,12 +112,8 @@ impl Service {
     fn refine(&mut self, revision: u32) -> Result<Reply> {
         let (problem, reference) = self.references.get_mut(&revision).ok_or_else(not_started)?;
         let started = Instant::now();
-        loop {
-            let optimum = reference.advance();
-            if optimum.settled || started.elapsed() >= REFERENCE_SLICE {
-                return Ok(Reply::Optimum(optimum, picture(problem, reference.image().view())));
-            }
-        }
+        let optimum = reference.advance_while(|_| started.elapsed() < REFERENCE_SLICE);
+        Ok(Reply::Optimum(optimum, picture(problem, reference.image().view())))
     }
 }
 

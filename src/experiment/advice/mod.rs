@@ -10,7 +10,7 @@ use web_time::Instant;
 pub use weight::{WeightAdvice, WeightTrial, propose_weight};
 
 use super::{Problem, Run, RunSpec};
-use crate::function::{Fidelity, Prox};
+use crate::function::Fidelity;
 use crate::problem::{Composite, Meter, Model};
 use crate::solver::{WORTHWHILE, acceleration_factor, useful_subsets};
 
@@ -80,11 +80,7 @@ fn costs(model: &Model) -> (f64, f64) {
     let mut gradient = x.clone();
     let gradient_seconds =
         least_seconds(|| data.backproject(data.residual(&x, &mut room), &mut gradient));
-    let (grid, bounds) = (model.grid(), model.objective().bounds);
-    let mut prox = match model.denoiser() {
-        Some(denoiser) => Prox::denoising(grid, denoiser.clone(), bounds),
-        None => Prox::new(grid, model.penalty(), bounds, 5),
-    };
+    let mut prox = model.prox(model.objective().bounds, 5);
     let tau = data.norm().powi(-2).min(1e30) as f32;
     let prox_seconds = least_seconds(|| {
         crate::vector::set(&mut x, [(-tau, &gradient)]);

@@ -118,7 +118,7 @@ fn trial(problem: &Problem, weight: f64) -> Option<WeightTrial> {
     let mut run =
         Run::new(&Arc::new(Problem::new(problem.model.with_objective(objective).ok()?)), &spec)
             .ok()?;
-    while run.advance().is_some() {}
+    run.finish();
     let (misfit, penalty) = run.misfit_and_penalty();
     (weight > 0.0).then_some(WeightTrial { weight, misfit, penalty: penalty / weight })
 }

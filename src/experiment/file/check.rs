@@ -2,16 +2,17 @@
 
 use super::edit::lookup;
 use super::keys::MAX_VIEWS;
-use super::{Experiment, Key, KeyKind, OperatorKind, run};
-use crate::function::Fidelity;
+use super::{Experiment, Key, OperatorKind, run};
+use crate::error::first_fault;
+use crate::function::{Fidelity, Regulariser};
 use crate::problem::{Objective, Outline};
 use crate::simulate::NoiseKind;
-use crate::{Choice, Error, Result};
+use crate::{Error, Kind, Result};
 
 /// The pixels of an image, also of the finer one that is simulated: 4096².
 const MAX_PIXELS: f64 = (1 << 24) as f64;
 /// The values in the data, and in the patterns of coils or masks.
-const MAX_VALUES: f64 = (1 << 26) as f64;
+const MAX_VALUES: f64 = crate::io::MAX_VALUES as f64;
 /// The pixels visited in painting the strokes: about a second's work.
 const MAX_PAINTING: f64 = 2e8;
 
@@ -43,7 +44,7 @@ impl Experiment {
     /// The names of the files that it needs.
     pub fn files(&self) -> Vec<String> {
         let table = self.to_table();
-        let keys = Key::all().filter(|key| key.kind == KeyKind::File && key.applies(self));
+        let keys = Key::all().filter(|key| key.kind == Kind::File && key.applies(self));
         let mut names: Vec<String> =
             keys.filter_map(|key| Some(lookup(&table, key.path)?.as_str()?.into())).collect();
         names.sort();
@@ -68,6 +69,11 @@ impl Experiment {
         self.objective.intensity.or((!self.data.is_measured()).then_some(self.data.noise.intensity))
     }
 
+    /// How many times finer the grid of the simulated object is.
+    pub(crate) fn refinement(&self) -> usize {
+        if self.operator.kind.is_tomography() { self.data.refine } else { 1 }
+    }
+
     pub(crate) fn has_random_operator(&self) -> bool {
         self.operator.kind.is_fourier() || self.operator.kind == OperatorKind::Inpaint
     }
@@ -84,7 +90,7 @@ impl Experiment {
 
     pub(super) fn check_sizes(&self) -> Result<()> {
         let [rows, columns] = self.image.size;
-        let refine = if self.operator.kind.is_tomography() { self.data.refine } else { 1 };
+        let refine = self.refinement();
         let pixels = rows as f64 * columns as f64;
         let (views, bins) =
             self.data_shape().map_or((0.0, 0.0), |(views, bins)| (views as f64, bins as f64));
@@ -218,18 +224,11 @@ impl Experiment {
             .collect();
         notices
             .extend(self.operator.kind.is_tomography().then(|| self.operator.angles().1).flatten());
-        if self.objective.regulariser.name() == "none"
+        if self.objective.regulariser == Regulariser::None
             && ![0.0, 1.0].contains(&self.objective.weight)
         {
             notices.push("`weight` has no effect, since there is no `regulariser`.".into());
         }
         notices
     }
-}
-
-fn first_fault<const N: usize>(faults: [(bool, &str, &str); N]) -> Result<()> {
-    faults
-        .into_iter()
-        .find(|fault| fault.0)
-        .map_or(Ok(()), |(_, cause, remedy)| Err(Error::new(cause, remedy)))
 }

@@ -3,7 +3,8 @@
 use toml::Value;
 
 use super::Experiment;
-use crate::{Alternative, Error, Result, choice};
+use crate::error::excerpt;
+use crate::{Error, Kind, Result, choice};
 
 /// One key of the experiment file, outside `[[run]]`. Reading, checking, writing, the page's
 /// controls and the reference all derive from the list of them, [`Key::all`].
@@ -19,45 +20,19 @@ pub struct Key {
     /// One line on what it does.
     pub help: &'static str,
     /// The values it takes.
-    pub kind: KeyKind,
-    /// The range that a slider should cover. It spans decades if its ends are 100 times apart.
+    pub kind: Kind,
+    /// The range that a slider should cover.
     pub slider: Option<(f64, f64)>,
     /// Whether few people need it.
     pub advanced: bool,
     applies: fn(&Experiment) -> bool,
 }
 
-/// The values of a [`Key`]. Bounds are inclusive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum KeyKind {
-    /// A whole number between these.
-    Count(u64, u64),
-    /// A real number between these.
-    Number(f64, f64),
-    /// True or false.
-    Flag,
-    /// One of these names.
-    Choice(&'static [Alternative]),
-    /// Free text.
-    Text,
-    /// The name of a file.
-    File,
-    /// [rows, columns], or one number for a square, each at most this.
-    Size(u64),
-    /// A list of values of one kind.
-    List(&'static KeyKind),
-    /// A list of tables, whose keys continue this one's path.
-    Tables,
-    /// Anything: its reader checks it.
-    Any,
-}
-
 impl Key {
     pub(crate) const fn new(
         path: &'static str,
         label: &'static str,
-        kind: KeyKind,
+        kind: Kind,
         help: &'static str,
     ) -> Self {
         Self { path, label, unit: "", help, kind, slider: None, advanced: false, applies: |_| true }
@@ -122,26 +97,23 @@ pub(crate) fn number(value: &Value) -> Option<f64> {
 
 /// A value as a message quotes it.
 pub(super) fn quoted(value: &Value) -> String {
-    let text = match value {
+    excerpt(&match value {
         Value::Float(float) => format!("{float:?}"),
         other => other.to_string(),
-    };
-    text.char_indices().nth(40).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
+    })
 }
 
-impl KeyKind {
+impl Kind {
     /// The value in its standard form. `name` is for messages.
     pub(crate) fn accept(self, name: &str, value: &Value) -> Result<Value> {
         let standard = match (self, value) {
             (Self::Count(low, high), Value::Integer(count)) => u64::try_from(*count)
                 .is_ok_and(|count| (low..=high).contains(&count))
                 .then(|| value.clone()),
-            (Self::Count(low, high), _) => number(value)
-                .filter(|count| count.fract() == 0.0 && (low as f64..=high as f64).contains(count))
+            (Self::Count(..), _) => number(value)
+                .filter(|&count| self.admits(count))
                 .map(|count| Value::Integer(count as i64)),
-            (Self::Number(low, high), _) => {
-                number(value).filter(|x| (low..=high).contains(x)).map(Value::Float)
-            }
+            (Self::Number(..), _) => number(value).filter(|&x| self.admits(x)).map(Value::Float),
             (Self::Flag, Value::String(text)) => {
                 text.trim().to_lowercase().parse().ok().map(Value::Boolean)
             }
@@ -167,45 +139,10 @@ impl KeyKind {
             }
             _ => None,
         };
-        standard.ok_or_else(|| self.refuse(name, value))
+        standard.ok_or_else(|| self.refuse(name, &quoted(value)))
     }
 
     fn accept_each(self, name: &str, items: &[Value]) -> Result<Value> {
         items.iter().map(|item| self.accept(name, item)).collect::<Result<_>>().map(Value::Array)
-    }
-
-    pub(super) fn refuse(self, name: &str, value: &Value) -> Error {
-        Error::new(
-            format!("`{name}` cannot be {}", quoted(value)),
-            format!("Give {}", self.describe()),
-        )
-    }
-
-    /// The values it takes, in words.
-    pub fn describe(self) -> String {
-        let short = |x: f64| {
-            if x == 0.0 || (1e-3..1e5).contains(&x.abs()) {
-                format!("{x}")
-            } else {
-                format!("{x:e}")
-            }
-        };
-        match self {
-            Self::Count(low, high) => format!("a whole number from {low} to {high}"),
-            Self::Number(_, f64::INFINITY) => "a number".into(),
-            Self::Number(low, high) => format!("a number from {} to {}", short(low), short(high)),
-            Self::Flag => "true or false".into(),
-            Self::Choice(alternatives) => {
-                let names: Vec<String> =
-                    alternatives.iter().map(|choice| format!("\"{}\"", choice.name)).collect();
-                format!("one of {}", names.join(", "))
-            }
-            Self::Text => "text in quotes, up to 1000 bytes".into(),
-            Self::File => "a file's name in quotes".into(),
-            Self::Size(_) => "[rows, columns]".into(),
-            Self::List(kind) => format!("a list in brackets, each item {}", kind.describe()),
-            Self::Tables => "a list of tables".into(),
-            Self::Any => "a value".into(),
-        }
     }
 }

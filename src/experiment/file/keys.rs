@@ -1,8 +1,8 @@
 //! Every key outside `[[run]]`. A new key is a field of its table's struct and an entry here.
 
-use super::KeyKind::{self, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
-use super::{AngleUnit, Experiment, FORMAT, Key, OperatorKind as Kind};
+use super::{AngleUnit, Experiment, FORMAT, Key, OperatorKind as Scanner};
 use crate::Choice as _;
+use crate::Kind::{self, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
 use crate::function::{Fidelity, Regulariser};
 use crate::operator::Geometry;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
@@ -11,11 +11,11 @@ pub(super) static TABLES: &[&[Key]] =
     &[TOP, OPERATOR, DATA, crate::experiment::scan::KEYS, OBJECTIVE, super::sweep::KEYS];
 
 // Products of two such numbers still fit an f64, and each fits an f32.
-pub(super) const REAL: KeyKind = Number(-1e30, 1e30);
-pub(crate) const POSITIVE: KeyKind = Number(1e-30, 1e30);
-pub(super) const NONNEGATIVE: KeyKind = Number(0.0, 1e30);
-const BOUND: KeyKind = Number(f64::NEG_INFINITY, f64::INFINITY);
-const ANGLE: KeyKind = Number(-1e6, 1e6);
+pub(super) const REAL: Kind = Number(-1e30, 1e30);
+pub(crate) const POSITIVE: Kind = Number(1e-30, 1e30);
+pub(super) const NONNEGATIVE: Kind = Number(0.0, 1e30);
+const BOUND: Kind = Number(f64::NEG_INFINITY, f64::INFINITY);
+const ANGLE: Kind = Number(-1e6, 1e6);
 
 pub(super) const MAX_VIEWS: u64 = 20_000;
 
@@ -40,12 +40,12 @@ fn turns_evenly(e: &Experiment) -> bool {
 }
 
 fn names_kernel(e: &Experiment) -> bool {
-    e.operator.kind == Kind::Blur && e.operator.kernel_file.is_none()
+    e.operator.kind == Scanner::Blur && e.operator.kernel_file.is_none()
 }
 
 #[rustfmt::skip]
 const OPERATOR: &[Key] = &[
-    Key::new("operator.kind", "Scanner", Choice(Kind::ALTERNATIVES), "How the object is measured."),
+    Key::new("operator.kind", "Scanner", Choice(Scanner::ALTERNATIVES), "How the object is measured."),
     Key::new("operator.views", "Views", Count(1, MAX_VIEWS), "The number of evenly spread angles.")
         .slider(8.0, 720.0).when(turns_evenly),
     Key::new("operator.span_deg", "Angular range", ANGLE, "View k is at k · span_deg / views.")
@@ -64,14 +64,14 @@ const OPERATOR: &[Key] = &[
         "How far past the detector's middle the axis of rotation projects.")
         .unit("bins").slider(-20.0, 20.0).advanced().when(scans),
     Key::new("operator.source_origin", "Source to axis", POSITIVE, "From the source to the axis of rotation.")
-        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Kind::Fan),
+        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Scanner::Fan),
     Key::new("operator.origin_detector", "Axis to detector", NONNEGATIVE, "From the axis of rotation to the detector.")
-        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Kind::Fan),
+        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Scanner::Fan),
     Key::new("operator.attenuation", "Attenuation", NONNEGATIVE,
         "Of soft tissue in the built-in chest, per unit length: 0.0096 per mm at 511 keV.")
-        .slider(0.0, 0.02).advanced().when(|e| e.operator.kind == Kind::Pet && e.operator.attenuation_file.is_none()),
+        .slider(0.0, 0.02).advanced().when(|e| e.operator.kind == Scanner::Pet && e.operator.attenuation_file.is_none()),
     Key::new("operator.attenuation_file", "Attenuation map", File, "An image of attenuation per unit length.")
-        .advanced().when(|e| e.operator.kind == Kind::Pet),
+        .advanced().when(|e| e.operator.kind == Scanner::Pet),
     Key::new("operator.kernel", "Blur", Choice(Kernel::ALTERNATIVES), "The shape of the kernel.").when(names_kernel),
     Key::new("operator.width", "Blur width", Number(0.01, 1e6),
         "A uniform kernel's side, a Gaussian's width at half height, or the length of the motion.")
@@ -79,24 +79,24 @@ const OPERATOR: &[Key] = &[
     Key::new("operator.direction_deg", "Direction", ANGLE, "Of the motion, anticlockwise from horizontal.")
         .unit("°").slider(0.0, 180.0).when(|e| names_kernel(e) && e.operator.kernel == Kernel::Motion),
     Key::new("operator.kernel_file", "Kernel", File, "A kernel, used as it is, with its centre at index ⌊size/2⌋.")
-        .advanced().when(|e| e.operator.kind == Kind::Blur),
+        .advanced().when(|e| e.operator.kind == Scanner::Blur),
     Key::new("operator.keep", "Pixels kept", Number(1e-3, 1.0), "The share of pixels that is measured.")
-        .slider(0.05, 1.0).when(|e| e.operator.kind == Kind::Inpaint),
+        .slider(0.05, 1.0).when(|e| e.operator.kind == Scanner::Inpaint),
     Key::new("operator.file", "Matrix", File, "A matrix with one column for each pixel.")
-        .when(|e| e.operator.kind == Kind::Matrix && e.operator.rows.is_none()),
+        .when(|e| e.operator.kind == Scanner::Matrix && e.operator.rows.is_none()),
     Key::new("operator.rows", "Matrix rows", List(&List(&REAL)), "A small matrix, written out.")
-        .advanced().when(|e| e.operator.kind == Kind::Matrix),
+        .advanced().when(|e| e.operator.kind == Scanner::Matrix),
     Key::new("operator.coils", "Coils", Count(1, 128), "Receivers on a ring around the object; each is one view.")
-        .slider(1.0, 32.0).when(|e| e.operator.kind == Kind::Mri),
+        .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.acceleration", "Undersampling", Number(1.0, 1e3), "One line of k-space in this many is measured.")
-        .unit("×").slider(1.0, 12.0).when(|e| e.operator.kind == Kind::Mri),
+        .unit("×").slider(1.0, 12.0).when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.mask", "Lines", Choice(LinePattern::ALTERNATIVES),
         "Which lines are measured, besides the third of them that forms the centre.")
-        .advanced().when(|e| e.operator.kind == Kind::Mri),
+        .advanced().when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.masks", "Masks", Count(1, 128), "Random phase masks; each is one view.")
-        .slider(1.0, 32.0).when(|e| e.operator.kind == Kind::Diffraction),
+        .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Diffraction),
     Key::new("operator.complex", "Complex image", Flag, "Whether the unknown has a phase of its own.")
-        .advanced().when(|e| e.operator.kind == Kind::Diffraction),
+        .advanced().when(|e| e.operator.kind == Scanner::Diffraction),
     Key::new("operator.factors_file", "Factors", File,
         "Multiplies the operator's output entry by entry: attenuation, a mask or weights.").advanced(),
 ];

@@ -15,7 +15,8 @@ mod write;
 
 use serde::{Deserialize, Serialize};
 
-pub use key::{Key, KeyKind};
+pub use key::Key;
+pub(super) use key::number;
 pub(super) use keys::POSITIVE;
 pub use run::{RunSpec, Start};
 pub use scanner::{AngleUnit, OperatorKind, OperatorSpec};

@@ -3,8 +3,9 @@
 use toml::{Table, Value};
 
 use super::key::{quoted, spelling};
-use super::{Experiment, FORMAT, Key, KeyKind, run};
-use crate::{Error, Result, io};
+use super::{Experiment, FORMAT, Key, run};
+use crate::error::excerpt;
+use crate::{Error, Kind, Result, io};
 
 const MAX_BYTES: usize = 2 << 20;
 
@@ -23,7 +24,7 @@ impl Experiment {
                 "Give the TOML document, and keep its arrays in files of their own",
             ));
         }
-        let text = io::decode_text(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text = io::decode_text(bytes)?;
         // Word processors and web pages bend quotes and spaces. A valid document is never touched.
         let straightened = || {
             text.replace(['“', '”'], "\"")
@@ -70,8 +71,7 @@ impl Experiment {
 fn syntax(text: &str, fault: &toml::de::Error) -> Error {
     let before = fault.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
     let index = before.matches('\n').count();
-    let line: String =
-        text.lines().nth(index).unwrap_or_default().trim().chars().take(60).collect();
+    let line = excerpt(text.lines().nth(index).unwrap_or_default().trim());
     let remedy = if line.contains('\\') {
         "Write a path with forward slashes, or in 'single quotes'"
     } else {
@@ -107,7 +107,7 @@ pub(super) fn tables<'a>(name: &str, value: &'a Value) -> Result<Vec<&'a Table>>
     let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
     items
         .iter()
-        .map(|item| item.as_table().ok_or_else(|| KeyKind::Tables.refuse(name, item)))
+        .map(|item| item.as_table().ok_or_else(|| Kind::Tables.refuse(name, &quoted(item))))
         .collect()
 }
 
@@ -119,7 +119,7 @@ fn standardise(prefix: &str, table: &Table) -> Result<Table> {
         let inner = format!("{path}.");
         let holds = |inner: &str| Key::all().any(|key| key.path.starts_with(inner));
         let value = match (Key::all().find(|key| key.path == path && !name.contains('.')), value) {
-            (Some(key), value) if key.kind == KeyKind::Tables => {
+            (Some(key), value) if key.kind == Kind::Tables => {
                 let each = tables(&path, &value)?
                     .into_iter()
                     .map(|table| standardise(&inner, table).map(Value::Table));

@@ -3,26 +3,26 @@
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::KeyKind::{self, Count, List, Number, Text};
 use super::key::{number, quoted, spelling};
 use super::keys::{NONNEGATIVE, REAL};
 use super::read::{misplaced, respell, tables};
+use crate::Kind::{self, Count, List, Number, Text};
 use crate::problem::Outline;
-use crate::solver::{self, Algorithm, Kind, Parameter, Settings};
+use crate::solver::{self, Algorithm, Parameter, Settings};
 use crate::{Error, Result, choice};
 
 const MAX_RUNS: usize = 64;
 const MAX_NAME: usize = 100;
 
 /// The keys that every run has, besides its algorithm's parameters.
-const OWN_KEYS: [(&str, KeyKind); 7] = [
+const OWN_KEYS: [(&str, Kind); 7] = [
     ("name", Text),
     ("algorithm", Text),
     ("passes", Number(1e-3, 1e9)),
     ("iterations", Count(1, 1 << 50)),
     ("seconds", Number(1e-3, 1e9)),
     ("tolerance", NONNEGATIVE),
-    ("start", KeyKind::Any),
+    ("start", Kind::Any),
 ];
 
 /// One run. It stops at the first limit that it reaches.
@@ -195,13 +195,10 @@ impl RunSpec {
                 .chain(Parameter::all().iter().map(|parameter| parameter.key));
             return Err(misplaced(key).unwrap_or_else(|| Error::unknown("key", key, known)));
         };
-        match (parameter.kind, value, number(value)) {
-            (Kind::Flag, ..) => {
-                self.settings.set(key, KeyKind::Flag.accept(key, value)?.as_bool() == Some(true))
-            }
-            (.., Some(number)) => self.settings.set(key, number),
-            (_, Value::String(name), _) => self.settings.set(key, name.as_str()),
-            _ => self.settings.set(key, quoted(value).as_str()),
+        match parameter.kind.accept(key, value)? {
+            Value::Boolean(flag) => self.settings.set(key, flag),
+            Value::String(name) => self.settings.set(key, name.as_str()),
+            value => self.settings.set(key, number(&value).unwrap_or(f64::NAN)),
         }
     }
 }

@@ -5,10 +5,11 @@ use std::f64::consts::{PI, TAU};
 use serde::{Deserialize, Serialize};
 
 use super::Experiment;
-use crate::Result;
+
 use crate::choice::choice;
 use crate::operator::{Beam, Geometry, Grid, Identity};
 use crate::simulate::{Kernel, LinePattern};
+use crate::{Result, vector};
 
 choice! {
     /// The families of forward operators.
@@ -161,8 +162,7 @@ impl OperatorSpec {
             Some(angles) => ("angles_deg", &angles[..]),
             None => ("span_deg", &[0.0, self.span()][..]),
         };
-        let (low, high) =
-            written.iter().fold((f64::MAX, f64::MIN), |(low, high), &a| (low.min(a), high.max(a)));
+        let (low, high) = vector::range(written);
         let in_doubt =
             self.angle_unit.is_none() && angles.len() > 2 && high > low && high - low <= 1.01 * TAU;
         // People and scanners write degrees as round numbers, and radians never are.
@@ -223,7 +223,7 @@ impl Experiment {
             .then(|| (source_origin.unwrap_or(2.0 * side), origin_detector.unwrap_or(2.0 * side)))
     }
 
-    fn magnification(&self) -> f64 {
+    pub(crate) fn magnification(&self) -> f64 {
         self.fan().map_or(1.0, |(source, detector)| (source + detector) / source)
     }
 

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::KeyKind::{Any, Choice, Count, Flag, List, Number, Tables, Text};
 use super::keys::REAL;
 use super::{Experiment, Key};
+use crate::Kind::{Any, Choice, Count, Flag, List, Number, Tables, Text};
 use crate::choice::choice;
+use crate::experiment::statistics::rounded;
 use crate::{Choice as _, Error, Result};
 
 pub(super) const MAX_VALUES: u64 = 1000;
@@ -98,7 +99,7 @@ impl Vary {
                     let value =
                         if log { from * libm::pow(to / from, t) } else { from + t * (to - from) };
                     // Twelve digits turn 0.30000000000000004 into the 0.3 that was meant.
-                    Value::Float(format!("{value:.11e}").parse().unwrap_or(value))
+                    Value::Float(rounded(value, 12))
                 };
                 Ok((0..count).map(at).collect())
             }

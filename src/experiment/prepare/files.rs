@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD};
 
+use crate::io::{describe_shape, long_axes};
 use crate::{Error, Result, io};
 
 /// The files beside an experiment: a folder on disk, or those dropped on the page.
@@ -50,19 +51,6 @@ pub(super) fn read_array(files: &dyn Files, name: &str) -> Result<ArrayD<f32>> {
     io::read_array(name, &files.read(name)?, None)
 }
 
-/// The array's axes, without those of length 1.
-pub(super) fn axes(shape: &[usize]) -> Vec<usize> {
-    shape.iter().copied().filter(|&length| length != 1).collect()
-}
-
-pub(super) fn describe(shape: &[usize]) -> String {
-    match shape {
-        [] => "a single number".into(),
-        [length] => format!("a list of {length}"),
-        _ => shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × "),
-    }
-}
-
 /// The array's values, in reading order, as a table of a shape that has room for exactly those.
 pub(super) fn reshape(array: &ArrayD<f32>, shape: (usize, usize)) -> Array2<f32> {
     let mut values = array.iter();
@@ -71,13 +59,13 @@ pub(super) fn reshape(array: &ArrayD<f32>, shape: (usize, usize)) -> Array2<f32>
 
 /// A table of any shape. A list is one row.
 pub(super) fn table(array: &ArrayD<f32>) -> Result<Array2<f32>> {
-    match (array.shape(), &axes(array.shape())[..]) {
+    match (array.shape(), &long_axes(array.shape())[..]) {
         (&[rows, columns], _) | (_, &[rows, columns]) if !array.is_empty() => {
             Ok(reshape(array, (rows, columns)))
         }
         (_, [] | [(1..)]) => Ok(reshape(array, (1, array.len()))),
         (shape, _) => Err(Error::new(
-            format!("the array is {}", describe(shape)),
+            format!("the array is {}", describe_shape(shape)),
             "Give a table of rows and columns",
         )),
     }

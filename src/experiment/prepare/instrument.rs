@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, concatenate};
 
-use super::files::{Files, axes, check_finite, describe, read_array, reshape, table};
+use super::files::{Files, check_finite, read_array, reshape, table};
 use crate::experiment::{Experiment, OperatorKind};
+use crate::io::{describe_shape, long_axes};
 use crate::operator::{
     Blur, CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Tridiagonal,
     Weighted,
@@ -120,7 +121,7 @@ impl Instrument {
     pub(super) fn as_image(&self, name: &str, array: &ArrayD<f32>) -> Result<Array2<f32>> {
         let Grid { rows, columns, planes, .. } = self.operator.grid();
         check_finite(array, "Replace them with numbers").map_err(|error| error.at(name))?;
-        let is = |shape: &[usize]| axes(array.shape()) == axes(shape);
+        let is = |shape: &[usize]| long_axes(array.shape()) == long_axes(shape);
         if is(&[rows, columns]) || is(&[planes, rows, columns]) || is(&[planes * rows, columns]) {
             // A missing imaginary plane is filled with zeros.
             return Ok(reshape(array, (planes * rows, columns)));
@@ -128,7 +129,7 @@ impl Instrument {
         Err(Error::new(
             format!(
                 "{name}: the image is {}, but `size` is {rows} × {columns}",
-                describe(array.shape())
+                describe_shape(array.shape())
             ),
             "Correct `size` in [image], which is [rows, columns], or give another file",
         ))
@@ -142,9 +143,9 @@ impl Instrument {
         notices: &mut Vec<String>,
     ) -> Result<Array2<f32>> {
         let (shape @ (views, bins), grid) = (self.operator.data_shape(), self.operator.grid());
-        let (found, listed) = (axes(array.shape()), bins == 1 && array.len() == views);
+        let (found, listed) = (long_axes(array.shape()), bins == 1 && array.len() == views);
         let by_view = self.kind.is_fourier() && (views == 1 || found.first() == Some(&views));
-        if found == axes(&[views, bins])
+        if found == long_axes(&[views, bins])
             || (listed && !self.kind.is_tomography())
             || (by_view && array.len() == views * bins)
         {
@@ -164,14 +165,14 @@ impl Instrument {
                 (format!("{views} × {bins} (views × bins)"), "`views` and `bins` in [operator]")
             }
             kind if kind.keeps_shape() => {
-                (describe(&[grid.rows, grid.columns]), "`size` in [image]")
+                (describe_shape(&[grid.rows, grid.columns]), "`size` in [image]")
             }
-            _ => (describe(&axes(&[views, bins])), "[operator]"),
+            _ => (describe_shape(&long_axes(&[views, bins])), "[operator]"),
         };
         Err(Error::new(
             format!(
                 "{name}: the array is {}, but the operator gives {expected}",
-                describe(array.shape())
+                describe_shape(array.shape())
             ),
             format!("Correct {remedy}, or give another file"),
         ))

@@ -119,10 +119,8 @@ impl Inputs {
             Experiment { seed, objective: ObjectiveSpec::default(), ..reading.clone() };
         source.data.noise = NoiseSpec::default();
 
-        let refine =
-            if experiment.operator.kind.is_tomography() { experiment.data.refine } else { 1 };
         let image = ImageSpec {
-            size: experiment.image.size.map(|side| side * refine),
+            size: experiment.image.size.map(|side| side * experiment.refinement()),
             ..Default::default()
         };
         let object = Experiment { image, data: source.data.clone(), ..Default::default() };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, aview1};
 
-use super::files::{Files, axes, check_finite, read_array, table};
+use super::files::{Files, check_finite, read_array, table};
 use super::instrument::{Instrument, flat, flat_mut};
 use crate::experiment::Experiment;
 use crate::experiment::scan::Loader;
@@ -142,14 +142,13 @@ fn picture(files: &dyn Files, name: &str) -> Result<Array2<f32>> {
     let bytes = files.read(name)?;
     let mut array = io::read_array(name, &bytes, None)?;
     if let ([_, _, 3 | 4], Some(last)) =
-        (&axes(array.shape())[..], array.shape().iter().rposition(|&length| length > 1))
+        (&io::long_axes(array.shape())[..], array.shape().iter().rposition(|&length| length > 1))
     {
-        let channel = |index, share: f32| &array.index_axis(Axis(last), index) * share;
-        array = channel(0, 0.299) + channel(1, 0.587) + channel(2, 0.114);
+        array = array.map_axis(Axis(last), |pixel| io::luma([pixel[0], pixel[1], pixel[2]]));
     }
     check_finite(&array, "Replace them with numbers").map_err(|error| error.at(name))?;
     let brightest = array.fold(0.0f32, |most, &value| most.max(value));
-    if brightest > 1.0 && (bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8")) {
+    if brightest > 1.0 && io::is_photograph(&bytes) {
         array /= brightest;
     }
     table(&array).map_err(|error| error.at(name))

@@ -18,7 +18,7 @@ pub use sample::{Sample, Status};
 
 use super::{Problem, RunSpec, Start};
 use crate::Result;
-use crate::operator::Filter;
+
 use crate::problem::Meter;
 use crate::solver::parameter::DISCREPANCY;
 use crate::solver::{Algorithm, Solver, start};
@@ -36,7 +36,7 @@ const CERTIFY_EVERY: f64 = 1.15;
 /// let experiment = Experiment::builtin("shepp-logan")?.with("image.size", vec![32, 32])?;
 /// let problem = Workbench::default().prepare(&experiment, &())?;
 /// let mut run = Run::new(&problem, &RunSpec::new("saga").with("passes", 5)?)?;
-/// let samples: Vec<_> = std::iter::from_fn(|| run.advance()).collect();
+/// let samples = run.finish();
 /// assert!(samples[5].objective < samples[0].objective);
 /// assert_eq!(run.image().dim(), (32, 32));
 /// # Ok::<(), sinoptic::Error>(())
@@ -68,7 +68,7 @@ impl Run {
         let began = Instant::now();
         let x0 = match &spec.start {
             Start::Default => start::usual(model, &meter),
-            Start::Fbp => start::filtered_backprojection(model, Filter::Hann, &meter),
+            Start::Fbp => start::filtered_backprojection(model, &meter),
             Start::Constant(value) => {
                 start::from_image(model, vec![*value as f32; model.grid().values()])
             }
@@ -130,6 +130,11 @@ impl Run {
         self.waiting.pop_front()
     }
 
+    /// Runs to the end, and gives the samples that were still to come.
+    pub fn finish(&mut self) -> Vec<Sample> {
+        std::iter::from_fn(|| self.advance()).collect()
+    }
+
     fn step_to_next_sample(&mut self) {
         let due = (((self.now.passes + SLACK) / self.spacing).floor() + 1.0) * self.spacing - SLACK;
         let (began, before) = (Instant::now(), self.now.seconds);
@@ -184,10 +189,7 @@ impl Run {
 
     /// The latest image. A complex one has its real plane on top: see [`Problem::picture`].
     pub fn image(&self) -> Array2<f32> {
-        let grid = self.problem.model.grid();
-        Array2::from_shape_fn((grid.planes * grid.rows, grid.columns), |(row, column)| {
-            self.monitor.x[row * grid.columns + column]
-        })
+        monitor::image(&self.problem, &self.monitor.x).to_owned()
     }
 
     /// ‖Kx + r − v‖ and weight · R(x) at the latest sample.

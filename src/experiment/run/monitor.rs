@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use ndarray::ArrayView2;
+
 use super::Sample;
 use super::quality::Quality;
 use crate::experiment::Problem;
@@ -110,14 +112,9 @@ impl Monitor {
     }
 
     fn quality(&mut self) -> Option<(f64, f64)> {
-        let (quality, grid) = (self.quality.as_mut()?, self.problem.model.grid());
-        let (real, imaginary) = self.x[..grid.values()].split_at(grid.pixels());
-        Some(match imaginary {
-            [] => quality.measure(real),
-            _ => quality.measure(
-                &real.iter().zip(imaginary).map(|(re, im)| re.hypot(*im)).collect::<Vec<_>>(),
-            ),
-        })
+        let quality = self.quality.as_mut()?;
+        let picture = self.problem.picture(image(&self.problem, &self.x));
+        Some(quality.measure(picture.as_slice()?))
     }
 
     /// The size of the objective before any work.
@@ -164,4 +161,11 @@ impl Monitor {
             .sum::<f64>()
             .sqrt()
     }
+}
+
+/// The image among a solver's unknowns.
+pub(super) fn image<'a>(problem: &Problem, x: &'a [f32]) -> ArrayView2<'a, f32> {
+    let grid = problem.model.grid();
+    ArrayView2::from_shape((grid.planes * grid.rows, grid.columns), x)
+        .expect("the image comes first")
 }

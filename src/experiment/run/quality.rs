@@ -1,6 +1,6 @@
 //! PSNR and SSIM against a known truth, as scikit-image defines them with the truth's range.
 
-use crate::vector::distance;
+use crate::vector::{self, distance};
 
 /// The side of SSIM's uniform window.
 const WINDOW: usize = 7;
@@ -22,9 +22,7 @@ pub(super) struct Quality {
 
 impl Quality {
     pub fn new(columns: usize, mut truth: Vec<f32>) -> Self {
-        let (least, most) = truth
-            .iter()
-            .fold((f32::INFINITY, f32::NEG_INFINITY), |(a, b), &t| (a.min(t), b.max(t)));
+        let [least, most] = <[f64; 2]>::from(vector::range(&truth)).map(|end| end as f32);
         let range =
             [most - least, most.abs(), 1.0].into_iter().find(|&range| range > 0.0).unwrap_or(1.0);
         truth.iter_mut().for_each(|t| *t = (*t - least) / range);
@@ -72,7 +70,7 @@ impl Quality {
             *similarity =
                 brightness * ((2.0 * unbiased * covariance + 9e-4) / (unbiased * variances + 9e-4));
         }
-        (psnr.min(BEST_PSNR), (crate::vector::sum(&product[..len]) / len as f64).clamp(-1.0, 1.0))
+        (psnr.min(BEST_PSNR), (vector::sum(&product[..len]) / len as f64).clamp(-1.0, 1.0))
     }
 }
 
@@ -92,7 +90,7 @@ fn window_means(columns: usize, x: &[f32], out: &mut Vec<f32>) {
 /// out ← share · Σ x shifted by 0, stride, …, `count` terms in all.
 fn sum_shifts(x: &[f32], stride: usize, count: usize, share: f32, out: &mut [f32]) {
     let term = |shift: usize| if shift < count { (share, &x[shift * stride..]) } else { (0.0, x) };
-    crate::vector::set::<WINDOW>(out, std::array::from_fn(term));
+    vector::set::<WINDOW>(out, std::array::from_fn(term));
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Run, Status};
 use crate::experiment::{Problem, RunSpec};
+use crate::problem::Model;
 
 /// Below this share of Φ, differences are the rounding of `f32` projections.
 const RESOLUTION: f64 = 1e-7;
@@ -39,10 +40,14 @@ pub struct Reference {
 
 impl Reference {
     /// `None` for a problem with no objective, or one that no algorithm fits.
-    pub fn new(problem: &Arc<Problem>) -> Option<Self> {
+    pub fn new(problem: &Problem) -> Option<Self> {
+        Self::seeded(&problem.model, problem.seed)
+    }
+
+    pub(crate) fn seeded(model: &Model, seed: u64) -> Option<Self> {
         // Its own subsets, so that a racing `auto` is not measured against itself, and no PSNR to pay for.
-        let mut own = Problem::new(problem.model.clone());
-        own.seed = !problem.seed;
+        let mut own = Problem::new(model.clone());
+        own.seed = !seed;
         let own = Arc::new(own);
         let work = (own.model.grid().values() * own.model.views()) as f64;
         let mut spec = RunSpec::new("auto");
@@ -52,7 +57,7 @@ impl Reference {
     }
 
     /// Works for a few more passes.
-    pub fn advance(&mut self) -> Optimum {
+    pub(crate) fn advance(&mut self) -> Optimum {
         let count = PASSES_AT_A_TIME.max(self.run.now.passes as usize / 200);
         for _ in 0..count {
             let objective = self.run.advance().and_then(|sample| sample.objective);
@@ -81,14 +86,19 @@ impl Reference {
         }
     }
 
-    /// Works until it has settled.
-    pub fn settle(&mut self) -> Optimum {
+    /// Works until it has settled, or `go_on` says no.
+    pub fn advance_while(&mut self, go_on: impl Fn(&Optimum) -> bool) -> Optimum {
         loop {
             let optimum = self.advance();
-            if optimum.settled {
+            if optimum.settled || !go_on(&optimum) {
                 return optimum;
             }
         }
+    }
+
+    /// Works until it has settled.
+    pub fn settle(&mut self) -> Optimum {
+        self.advance_while(|_| true)
     }
 
     /// The image with the least objective so far.

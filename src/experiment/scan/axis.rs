@@ -6,7 +6,7 @@
 use ndarray::Array2;
 
 use super::inspect::smoothed;
-use super::mean;
+use crate::experiment::statistics::mean;
 use crate::operator::Coverage;
 
 /// The most pairs of views that are compared.

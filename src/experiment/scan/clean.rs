@@ -3,7 +3,8 @@
 use ndarray::{Array2, ArrayViewMut1, Zip, s};
 
 use super::load::Raw;
-use super::{ScanSpec, Values, mean, median, quantile};
+use super::{ScanSpec, Values};
+use crate::experiment::statistics::{mean, median, quantile};
 use crate::{Error, Result};
 
 /// Normalises, crops and bins every view. All values of the result are finite.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::Question;
 use super::axis::Turn;
 use super::inspect::closing_gap;
 use super::load::Loader;
@@ -10,11 +11,11 @@ use super::metadata::{
 };
 use super::question::{Proposal, Record, assumed, from_file, guessed};
 use super::treatment::{NONE, Treated};
-use super::{Question, rounded};
+use crate::experiment::statistics::rounded;
 use crate::experiment::{AngleUnit, Files, OperatorKind, OperatorSpec};
 use crate::io::{Container, Entry};
 use crate::operator::Geometry;
-use crate::{Error, Result};
+use crate::{Error, Result, vector};
 
 /// Views are thinned to at most this many.
 const QUICK_VIEWS: usize = 1000;
@@ -91,10 +92,7 @@ impl Listed {
                 format!("there are {} angles for {views} views of {bins} bins", self.angles.len());
             return Err(Error::new(cause, "Give one angle for each view, or check `axes`"));
         }
-        let (low, high) = self
-            .angles
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), &angle| (low.min(angle), high.max(angle)));
+        let (low, high) = vector::range(&self.angles);
         if low == high || !self.angles.iter().all(|angle| angle.abs() < 1e6) {
             return Err(Error::new(
                 "the angles are all alike, or not all finite",

@@ -9,7 +9,9 @@ use super::inspect::{noise, peak};
 use super::load::Loader;
 use super::metadata::{Metadata, candidates, recognise};
 use super::question::{Record, guessed};
-use super::{Answers, Guess, Origin, Question, rounded, treatment};
+use super::{Answers, Guess, Origin, Question, treatment};
+use crate::error::excerpt;
+use crate::experiment::statistics::{quantile, rounded};
 use crate::experiment::{Experiment, Files};
 use crate::io::Entry;
 use crate::operator::{Filter, Geometry, Grid};
@@ -145,11 +147,7 @@ impl Importer {
 fn settle_image(experiment: &mut Experiment, record: &mut Record) -> Result<Geometry> {
     let operator = &experiment.operator;
     let (bins, offset) = (operator.bins.unwrap_or(1), operator.offset.abs());
-    let shrink = operator
-        .source_origin
-        .zip(operator.origin_detector)
-        .map_or(1.0, |(source, detector)| source / (source + detector));
-    let bin = operator.pitch.unwrap_or(1.0) * shrink;
+    let bin = operator.pitch.unwrap_or(1.0) / experiment.magnification();
     // With the axis well to one side, the detector sweeps a circle wider than itself.
     let across = bins + if offset > bins as f64 / 8.0 { 2 * offset as usize } else { 0 };
     let pixel: Option<f64> =
@@ -183,7 +181,7 @@ impl Import {
 
     /// The values to show as black and white in a preview. A few streaks or hot pixels do not decide them.
     pub fn window(image: ArrayView2<f32>) -> (f32, f32) {
-        let white = super::quantile(&mut image.iter().copied().collect::<Vec<_>>(), 0.998);
+        let white = quantile(&mut image.iter().copied().collect::<Vec<_>>(), 0.998);
         if white > 0.0 { (-0.05 * white, 1.05 * white) } else { (-1.0, 1.0) }
     }
 
@@ -222,11 +220,7 @@ impl Import {
 /// One line, as the option that would give this answer and the reason for it.
 impl std::fmt::Display for Guess {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let value = self
-            .value
-            .char_indices()
-            .nth(60)
-            .map_or(self.value.clone(), |(end, _)| format!("{}…", &self.value[..end]));
+        let value = excerpt(&self.value);
         let warning = if self.origin == Origin::Assumed { "CHECK. " } else { "" };
         let line = format!("--{} {value}: {warning}{}", self.question.name(), self.reason);
         formatter.write_str(&line.replace(char::is_control, " "))

@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayView1, Axis};
 
 use super::clean::running_median;
 use super::load::mean_frame;
-use super::{mean, median, quantile};
+use crate::experiment::statistics::{NORMAL_QUARTILE, mean, median, quantile, roughness};
 
 fn spread(values: &[f32]) -> f64 {
     let middle = mean(values.iter().copied());
@@ -86,17 +86,13 @@ pub(super) fn noise(sinogram: &Array2<f32>) -> f64 {
     let sizes = patches.map(|patch| {
         (difference(patch.row(0)) - 2.0 * difference(patch.row(1)) + difference(patch.row(2))).abs()
     });
-    // The weights have norm 6, and half of a normal distribution lies within 0.6745 deviations.
-    f64::from(median(sizes)) / (6.0 * 0.6745)
+    // The weights have norm 6.
+    f64::from(median(sizes)) / (6.0 * NORMAL_QUARTILE)
 }
 
 /// The typical height of the stripes that run through all views, over what noise alone would leave.
 pub(super) fn stripiness(sinogram: &Array2<f32>) -> f64 {
-    let levels = mean_frame(sinogram);
-    // Fourth differences, of norm √70, ignore the object's smooth profile.
-    let roughness =
-        |five: &[f32]| (five[0] - 4.0 * five[1] + 6.0 * five[2] - 4.0 * five[3] + five[4]).abs();
-    let stripes = f64::from(median(levels.windows(5).map(roughness))) / (70_f64.sqrt() * 0.6745);
+    let stripes = roughness(&mean_frame(sinogram));
     stripes / (noise(sinogram) / (sinogram.nrows() as f64).sqrt()).max(2e-4 * peak(sinogram))
 }
 

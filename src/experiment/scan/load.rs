@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
-use super::{Axes, ScanSpec, clean, mean};
+use super::{Axes, ScanSpec, clean};
+use crate::experiment::statistics::mean;
 use crate::experiment::{Experiment, Files};
 use crate::io::{Container, Entry};
 use crate::{Choice, Error, Result};
@@ -29,16 +30,11 @@ pub(in crate::experiment) struct Loader {
     recent: RefCell<Vec<(Part, Array2<f32>)>>,
 }
 
-/// The lengths of the axes that are longer than 1.
-pub(super) fn long_axes(entry: &Entry) -> Vec<usize> {
-    entry.shape().iter().copied().filter(|&length| length > 1).collect()
-}
-
 /// The number of slices in an array whose axes have these roles.
 pub(super) fn slice_count(entry: &Entry, roles: &[&str]) -> usize {
     roles
         .iter()
-        .zip(long_axes(entry))
+        .zip(entry.long_axes())
         .find(|(role, _)| **role == "slice")
         .map_or(1, |(_, length)| length)
 }
@@ -188,7 +184,7 @@ impl Loader {
         bins: usize,
     ) -> Result<Vec<f32>> {
         let entry = self.container.choose(array)?;
-        let lengths = long_axes(entry);
+        let lengths = entry.long_axes();
         if lengths.is_empty() {
             return Ok(vec![self.container.read(entry)?.sum(); bins]);
         }

@@ -2,7 +2,7 @@
 //!
 //! Names are compared without case or punctuation. The earlier in its list, the more a name is trusted.
 
-use super::load::long_axes;
+use crate::experiment::statistics::rounded;
 use crate::io::{Container, Entry};
 
 pub(super) const ANGLES: &[&str] = &[
@@ -147,7 +147,7 @@ impl<'a> Metadata<'a> {
     /// A list with one number for each step along some axis of the scan.
     pub fn list(self, names: &[&str]) -> Option<&'a Entry> {
         self.find(names, &|entry| {
-            entry.rank() == Some(1) && long_axes(self.scan).contains(&long_axes(entry)[0])
+            entry.rank() == Some(1) && self.scan.long_axes().contains(&entry.long_axes()[0])
         })
     }
 
@@ -166,7 +166,7 @@ impl<'a> Metadata<'a> {
                 "nm" => 1e-6,
                 _ => 1.0,
             };
-        let length = super::rounded(text.trim().parse::<f64>().ok()? * millimetres, 7);
+        let length = rounded(text.trim().parse::<f64>().ok()? * millimetres, 7);
         let unit = if millimetres == 1.0 { "" } else { ", in mm" };
         (length > 0.0 && length.is_finite()).then(|| (length, format!("`{}`{unit}", entry.path())))
     }

@@ -7,8 +7,8 @@ use super::spec::{FACTOR, INDEX, RING_WIDTH};
 use super::{Axes, Values};
 use crate::choice::choice;
 use crate::experiment::file::POSITIVE;
-use crate::experiment::{AngleUnit, KeyKind, OperatorKind};
-use crate::{Choice, Result};
+use crate::experiment::{AngleUnit, OperatorKind};
+use crate::{Choice, Kind, Result};
 
 choice! {
     /// One thing that an import settles. The command line's options and the page's form derive from these.
@@ -44,22 +44,22 @@ choice! {
 
 impl Question {
     /// The answers that it takes.
-    pub fn kind(self) -> KeyKind {
+    pub fn kind(self) -> Kind {
         match self {
-            Self::Dataset | Self::Flat | Self::Dark | Self::Margins | Self::Crop => KeyKind::Text,
+            Self::Dataset | Self::Flat | Self::Dark | Self::Margins | Self::Crop => Kind::Text,
             // A list of angles may be longer than any text.
-            Self::Angles => KeyKind::Any,
-            Self::Axes => KeyKind::Choice(Axes::ALTERNATIVES),
-            Self::Values => KeyKind::Choice(Values::ALTERNATIVES),
-            Self::Beam => KeyKind::Choice(&OperatorKind::ALTERNATIVES[..2]),
-            Self::AngleUnit => KeyKind::Choice(AngleUnit::ALTERNATIVES),
-            Self::Endpoint | Self::Reverse | Self::DropLast => KeyKind::Flag,
+            Self::Angles => Kind::Any,
+            Self::Axes => Kind::Choice(Axes::ALTERNATIVES),
+            Self::Values => Kind::Choice(Values::ALTERNATIVES),
+            Self::Beam => Kind::Choice(&OperatorKind::ALTERNATIVES[..2]),
+            Self::AngleUnit => Kind::Choice(AngleUnit::ALTERNATIVES),
+            Self::Endpoint | Self::Reverse | Self::DropLast => Kind::Flag,
             Self::Slice => INDEX,
             Self::Binning | Self::ViewStep => FACTOR,
             Self::Rings => RING_WIDTH,
-            Self::Size => KeyKind::Count(2, 4096),
-            Self::Span | Self::Centre => KeyKind::Number(-1e6, 1e6),
-            Self::Weight => KeyKind::Number(0.0, 1e30),
+            Self::Size => Kind::Count(2, 4096),
+            Self::Span | Self::Centre => Kind::Number(-1e6, 1e6),
+            Self::Weight => Kind::Number(0.0, 1e30),
             Self::Intensity
             | Self::SourceOrigin
             | Self::SourceDetector
@@ -109,7 +109,7 @@ impl Answers {
         let text = text.trim();
         let standard = match question.kind() {
             _ if text.is_empty() => None,
-            KeyKind::Number(..) => {
+            Kind::Number(..) => {
                 Some(question.kind().accept(question.name(), &decimal_point(text).into())?)
             }
             kind => Some(kind.accept(question.name(), &text.into())?),

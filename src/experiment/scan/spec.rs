@@ -5,8 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::Choice as _;
+use crate::Kind::{self, Choice, Count, File, Flag, List, Text};
 use crate::choice::choice;
-use crate::experiment::KeyKind::{self, Choice, Count, File, Flag, List, Text};
 use crate::experiment::file::POSITIVE;
 use crate::experiment::{Experiment, Key};
 use crate::{Error, Result};
@@ -129,15 +129,15 @@ impl ScanSpec {
     }
 }
 
-pub(super) const INDEX: KeyKind = Count(0, 1 << 24);
-pub(super) const FACTOR: KeyKind = Count(1, 1024);
-pub(super) const RING_WIDTH: KeyKind = Count(0, 101);
+pub(super) const INDEX: Kind = Count(0, 1 << 24);
+pub(super) const FACTOR: Kind = Count(1, 1024);
+pub(super) const RING_WIDTH: Kind = Count(0, 101);
 
 fn imported(experiment: &Experiment) -> bool {
     experiment.scan.is_some() && experiment.data.file.is_some()
 }
 
-const fn key(path: &'static str, label: &'static str, kind: KeyKind, help: &'static str) -> Key {
+const fn key(path: &'static str, label: &'static str, kind: Kind, help: &'static str) -> Key {
     Key::new(path, label, kind, help).advanced().when(imported)
 }
 

@@ -3,11 +3,12 @@
 use ndarray::Array2;
 
 use super::inspect::{Profile, faulty_bins, row_variation, stripiness};
-use super::load::{Loader, Raw, long_axes, slice_count};
+use super::load::{Loader, Raw, slice_count};
 use super::metadata::{ANGLES, DARK, FLAT, IMAGE_KEY, Metadata};
 use super::question::{Proposal, Record, assumed, from_file, guessed};
-use super::{Axes, Question, ScanSpec, Values, clean, mean};
+use super::{Axes, Question, ScanSpec, Values, clean};
 use crate::experiment::Files;
+use crate::experiment::statistics::{mean, rounded};
 use crate::{Error, Result};
 
 /// Wider detectors are binned to this, at which a data pass takes a fraction of a second.
@@ -87,7 +88,7 @@ pub(super) fn settle(
 }
 
 fn propose_axes(loader: &Loader, file: Metadata, views: Option<usize>) -> Result<Proposal<Axes>> {
-    let lengths = long_axes(file.scan);
+    let lengths = file.scan.long_axes();
     let orders: &[Axes] = match lengths[..] {
         [_, _] => &[Axes::ViewBin, Axes::BinView],
         [first, _, last] if first > 4 * last => {
@@ -112,7 +113,7 @@ fn propose_axes(loader: &Loader, file: Metadata, views: Option<usize>) -> Result
             .map(|(_, length)| *length)
     };
     let listed = views
-        .or_else(|| file.list(IMAGE_KEY).or(file.list(ANGLES)).map(|entry| long_axes(entry)[0]));
+        .or_else(|| file.list(IMAGE_KEY).or(file.list(ANGLES)).map(|entry| entry.long_axes()[0]));
     let mut fitting: Vec<Axes> =
         orders.iter().copied().filter(|axes| view_count(axes) == listed).collect();
     if let ([axes], Some(views)) = (&fitting[..], listed) {
@@ -194,7 +195,7 @@ fn settle_values(raw: &Raw, spec: &mut ScanSpec, record: &mut Record) -> Result<
             Values::Counts,
             format!(
                 "The object is a shadow, and the air around it is near {}.",
-                super::rounded(air.into(), 3)
+                rounded(air.into(), 3)
             ),
         ),
     });

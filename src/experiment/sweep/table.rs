@@ -8,6 +8,7 @@ use toml::Value;
 use super::{Sweep, SweepAxis};
 use crate::Error;
 use crate::experiment::csv::{number, text};
+use crate::experiment::file;
 
 /// How a run of a sweep ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,10 +111,7 @@ impl Spread {
 impl SweepAxis {
     /// Its values as numbers, if they all are.
     pub fn numbers(&self) -> Option<Vec<f64>> {
-        self.values
-            .iter()
-            .map(|value| value.as_float().or(value.as_integer().map(|count| count as f64)))
-            .collect()
+        self.values.iter().map(file::number).collect()
     }
 
     /// One of its values, as a label.

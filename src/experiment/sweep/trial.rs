@@ -134,16 +134,14 @@ impl Work {
         let stage = match known {
             Some(solution) => Stage::Racing(solution, None),
             None => {
-                // The solution must not depend on which of the trials that share it came first.
-                let mut shared = Problem::new(problem.model.clone());
-                shared.seed = seed;
                 let none = || {
                     Error::new(
                         "no optimum can be found for this problem",
                         "Choose another regulariser",
                     )
                 };
-                Stage::Solving(Box::new(Reference::new(&Arc::new(shared)).ok_or_else(none)?))
+                // The solution must not depend on which of the trials that share it came first.
+                Stage::Solving(Box::new(Reference::seeded(&problem.model, seed).ok_or_else(none)?))
             }
         };
         Ok(Self { problem, runs: experiment.runs, identity, solved: sweep.solved.clone(), stage })

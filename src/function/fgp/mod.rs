@@ -94,15 +94,10 @@ impl GradientProx {
         }
         self.unit = unit;
         if self.momenta.len() < task.iterations {
-            self.momenta = momenta().take(task.iterations).collect();
+            let mut t = 1.0;
+            self.momenta = (0..task.iterations).map(|_| super::next_momentum(&mut t)).collect();
         }
         simd::run(wavefront::Wavefront { prox: self, x, task });
         self.age = self.age.wrapping_add(task.iterations);
     }
-}
-
-fn momenta() -> impl Iterator<Item = f32> {
-    let next = |t: f64| 0.5 + (0.25 + t * t).sqrt();
-    std::iter::successors(Some(1.0), move |&t| Some(next(t)))
-        .map(move |t| ((t - 1.0) / next(t)) as f32)
 }

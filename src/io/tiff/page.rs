@@ -7,7 +7,7 @@ use weezl::{BitOrder, decode::Decoder};
 
 use super::directory::{Directory, Tag};
 use crate::io::limits::{check_length, check_shape, count, damaged};
-use crate::io::number::{Kind, Number, unsigned};
+use crate::io::number::{Format, Number, unsigned};
 use crate::io::picture::grey;
 use crate::io::source::Window;
 use crate::io::stream::Stream;
@@ -54,9 +54,9 @@ impl Page {
         let compression = compression(tag(Tag::Compression, 1)?)?;
         let (bits, samples) = (length(Tag::BitsPerSample, 1)?, length(Tag::SamplesPerPixel, 1)?);
         let kind = match tag(Tag::SampleFormat, 1)? {
-            1 | 4 => Kind::Unsigned,
-            2 => Kind::Signed,
-            3 => Kind::Float,
+            1 | 4 => Format::Unsigned,
+            2 => Format::Signed,
+            3 => Format::Float,
             _ => return Err(unsupported("complex samples")),
         };
         let number = Number::new(kind, bits / 8, directory.big_endian)

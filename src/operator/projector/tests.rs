@@ -3,24 +3,13 @@ use rand::RngExt;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
 use super::*;
+use crate::operator::checks::{apply as forward, transpose as adjoint};
 use crate::random::{Generator, Stream, generator};
 use crate::simd::tests::with_each_vector;
 use crate::vector::{distance, dot, norm};
 
 fn project(geometry: &Geometry, image: &[f32]) -> Vec<f32> {
     forward(&Projector::new(geometry.clone()).unwrap(), image)
-}
-
-fn forward(operator: &dyn Operator, image: &[f32]) -> Vec<f32> {
-    let mut data = vec![f32::NAN; operator.data_len()];
-    operator.forward(image, &mut data);
-    data
-}
-
-fn adjoint(operator: &dyn Operator, data: &[f32]) -> Vec<f32> {
-    let mut image = vec![f32::NAN; operator.grid().pixels()];
-    operator.adjoint(data, &mut image);
-    image
 }
 
 fn noise(random: &mut Generator, len: usize) -> Vec<f32> {

@@ -4,6 +4,7 @@ use super::Estimate;
 use crate::function::SmoothPrior;
 use crate::problem::{Composite, DataTerm};
 use crate::solver::Setup;
+use crate::solver::parameter::INNER_LOOP;
 use crate::solver::sampler::Sampler;
 use crate::vector::add;
 
@@ -22,13 +23,14 @@ impl Sampled {
         let terms = setup.subsets();
         let constants: Vec<f64> = terms.iter().map(DataTerm::lipschitz).collect();
         let sampler = setup.sampler(terms.len(), |i| constants[i]);
-        let weighted = constants
-            .iter()
-            .enumerate()
-            .map(|(i, constant)| constant * f64::from(sampler.weight(i)));
-        let lipschitz = weighted.fold(0.0, f64::max);
+        let lipschitz = sampler.heaviest(|i| constants[i]);
         let room = [(); 2].map(|()| setup.meter.zeros(terms[0].len()));
         Self { terms, whole: setup.data(), sampler, lipschitz, room }
+    }
+
+    /// The steps between full gradients, by default 2n.
+    pub fn inner_loop(&self, setup: &Setup) -> usize {
+        setup.count(INNER_LOOP, 2 * self.terms.len())
     }
 
     /// The run's τ, by default 1/(3nL_max), for a scheme that keeps a table of its own.

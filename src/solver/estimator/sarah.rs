@@ -19,15 +19,12 @@ impl Sarah {
     pub fn new(setup: &Setup, subsets: Sampled, spider: bool) -> Self {
         let n = subsets.terms.len();
         let root = (n as f64).sqrt().ceil() as usize;
-        let (batch, t) = if spider { (root, root) } else { (1, 2 * n) };
-        Self {
-            subsets,
-            estimate: setup.zeros(),
-            x_before: setup.zeros(),
-            batch,
-            t: setup.count(INNER_LOOP, t),
-            k: 0,
-        }
+        let (batch, t) = if spider {
+            (root, setup.count(INNER_LOOP, root))
+        } else {
+            (1, subsets.inner_loop(setup))
+        };
+        Self { subsets, estimate: setup.zeros(), x_before: setup.zeros(), batch, t, k: 0 }
     }
 }
 

@@ -6,8 +6,6 @@ use rand::RngExt;
 use super::{Estimator, Sampled, Table};
 use crate::random::{Generator, Stream};
 use crate::solver::Setup;
-use crate::solver::parameter::INNER_LOOP;
-use crate::vector::blend;
 
 pub(super) struct Svrg {
     table: Table,
@@ -20,7 +18,7 @@ pub(super) struct Svrg {
 
 impl Svrg {
     pub fn new(setup: &Setup, subsets: Sampled, loopless: bool) -> Self {
-        let t = setup.count(INNER_LOOP, 2 * subsets.terms.len());
+        let t = subsets.inner_loop(setup);
         let coin = loopless.then(|| setup.random(Stream::Coin));
         Self { table: Table::new(setup, subsets), full: setup.zeros(), t, coin, k: 0 }
     }
@@ -35,9 +33,7 @@ impl Estimator for Svrg {
         if due {
             self.table.fill(x, &mut self.full);
         }
-        let (i, n) = self.table.subsets.draw();
-        self.table.difference(i, x, false, out);
-        blend(n, out, [(1.0, &self.full)]);
+        self.table.estimate(x, &self.full, out);
         self.k += 1;
     }
 }

@@ -5,7 +5,7 @@ use crate::choice::choice;
 use crate::problem::Composite;
 use crate::solver::Setup;
 use crate::solver::parameter::STORAGE;
-use crate::vector::add;
+use crate::vector::{add, blend};
 
 choice! {
     /// The form in which γᵢ is kept.
@@ -65,6 +65,13 @@ impl Table {
         self.stored.copy_from_slice(z);
         self.subsets.whole.misfit.differentiate(&mut self.stored);
         self.subsets.whole.backproject(&self.stored, sum);
+    }
+
+    /// out ← n(∇hᵢ(x) − γᵢ) + `sum` for a drawn i: SVRG's estimate, given what [`Self::fill`] summed.
+    pub fn estimate(&mut self, x: &[f32], sum: &[f32], out: &mut [f32]) {
+        let (i, n) = self.subsets.draw();
+        self.difference(i, x, false, out);
+        blend(n, out, [(1.0, sum)]);
     }
 
     /// out ← ∇hᵢ(x) − γᵢ, and then γᵢ ← ∇hᵢ(x) if `renew`.

@@ -12,6 +12,17 @@ choice! {
     }
 }
 
+/// The regulariser as a dual block, if the run puts it there, and g.
+pub(super) fn split(
+    setup: &Setup,
+    prox_iterations: usize,
+) -> (Option<Box<dyn Composite>>, Proximal) {
+    match setup.choice(SPLIT, Split::Prox) {
+        Split::Prox => (None, setup.prior_and_bounds(prox_iterations)),
+        Split::Dual => (setup.prior_term(), setup.bounds()),
+    }
+}
+
 /// ρ: keeps στ‖A‖² strictly below its limit.
 pub(super) const RHO: f64 = 0.99;
 

@@ -35,8 +35,8 @@ pub(super) const OSEM: Algorithm = Algorithm {
 };
 
 struct Em {
-    /// Each subset with its 1/Kᵢᵀ1.
-    subsets: Vec<(DataTerm, Vec<f32>)>,
+    /// Each subset's 1/Kᵢᵀ1, with the subset.
+    subsets: Vec<(Vec<f32>, DataTerm)>,
     sampler: Sampler,
     /// Pixels rest here in place of decaying into denormal numbers, which are slow.
     floor: f32,
@@ -47,7 +47,7 @@ struct Em {
 
 impl Solver for Em {
     fn step(&mut self) {
-        let (term, inverse_sensitivity) = &self.subsets[self.sampler.draw()];
+        let (inverse_sensitivity, term) = &self.subsets[self.sampler.draw()];
         let ratio = &mut self.room[..term.len()];
         term.project(&self.x, ratio);
         term.misfit.ratio(ratio);
@@ -67,11 +67,8 @@ impl Solver for Em {
 fn build(setup: &Setup, terms: Vec<DataTerm>) -> Box<dyn Solver> {
     let sampler = setup.sampler(terms.len(), |i| terms[i].norm().powi(2));
     let room = setup.meter.zeros(terms[0].len());
-    let subsets = terms
-        .into_iter()
-        .map(|term| (inverses(setup, term.column_sums()), term))
-        .map(|(sums, term)| (term, sums))
-        .collect();
+    let subsets =
+        terms.into_iter().map(|term| (inverses(setup, term.column_sums()), term)).collect();
     Box::new(Em {
         subsets,
         sampler,

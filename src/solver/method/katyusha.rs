@@ -54,9 +54,7 @@ impl Solver for Katyusha {
         let theta = 2.0 / ((*k / *t) as f32 + 4.0);
         set(x, [(theta, z), (0.5, snapshot), (0.5 - theta, y)]);
 
-        let (i, n) = table.subsets.draw();
-        table.difference(i, x, false, gradient);
-        blend(n, gradient, [(1.0, full)]);
+        table.estimate(x, full, gradient);
         if let Some(prior) = prior {
             prior.add_gradient(x, gradient);
         }
@@ -77,7 +75,7 @@ impl Solver for Katyusha {
 fn build(setup: &Setup) -> Box<dyn Solver> {
     let (subsets, prior) = (Sampled::new(setup), setup.prior_without_prox());
     let tau = subsets.variance_reduced_step(setup, prior.as_ref());
-    let t = setup.count(INNER_LOOP, 2 * subsets.terms.len());
+    let t = subsets.inner_loop(setup);
     let [x, y, z, snapshot] = [(); 4].map(|()| setup.x0());
     let [full, drift, gradient] = [(); 3].map(|()| setup.zeros());
     let (table, g) = (Table::new(setup, subsets), setup.prior_and_bounds(5));

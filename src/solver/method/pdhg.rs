@@ -1,6 +1,6 @@
 //! The primal–dual hybrid gradient method.
 
-use super::balance::{self, Diagonals, Split, scaled};
+use super::balance::{self, Diagonals, scaled};
 use super::prelude::*;
 
 pub(super) const PDHG: Algorithm = Algorithm {
@@ -75,10 +75,7 @@ impl Solver for Pdhg {
 
 fn build(setup: &Setup) -> Box<dyn Solver> {
     let data = setup.data();
-    let (prior, g) = match setup.choice(SPLIT, Split::Prox) {
-        Split::Prox => (None, setup.prior_and_bounds(20)),
-        Split::Dual => (setup.prior_term(), setup.bounds()),
-    };
+    let (prior, g) = balance::split(setup, 20);
     let scale = prior.as_ref().map_or(1.0, |prior| inverse(prior.norm()) / inverse(data.norm()));
     let f = setup.stack(Some(data.clone()), scale, [prior]);
     let (tau, sigma) = balance::steps(setup, f.norm(), f.norm().powi(2));

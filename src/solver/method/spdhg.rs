@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::balance::{self, Diagonals, RHO, Split, scaled};
+use super::balance::{self, Diagonals, RHO, scaled};
 use super::prelude::*;
 use crate::random::Generator;
 use crate::solver::sampler::Sampler;
@@ -96,14 +96,11 @@ impl Spdhg {
     pub fn new(setup: &Setup) -> Self {
         let subsets = setup.subsets();
         let sampler = setup.sampler(subsets.len(), |i| subsets[i].norm());
-        let (prior, g) = match setup.choice(SPLIT, Split::Prox) {
-            Split::Prox => (None, setup.prior_and_bounds(if subsets.len() > 1 { 10 } else { 20 })),
-            Split::Dual => (setup.prior_term(), setup.bounds()),
-        };
-        let weight = |i| sampler.weight(i) * if prior.is_some() { 2.0 } else { 1.0 };
-        let load = |i: usize| subsets[i].norm().powi(2) * f64::from(weight(i));
-        let largest = subsets.iter().map(Composite::norm).fold(0.0, f64::max);
-        let heaviest = (0..subsets.len()).map(load).fold(0.0, f64::max);
+        let (prior, g) = balance::split(setup, if subsets.len() > 1 { 10 } else { 20 });
+        let halved = if prior.is_some() { 2.0 } else { 1.0 };
+        let weight = |i| halved * sampler.weight(i);
+        let largest = largest_norm(&subsets);
+        let heaviest = f64::from(halved) * sampler.heaviest(|i| subsets[i].norm().powi(2));
         let (tau, sigma) = balance::steps(setup, largest, heaviest);
         let Diagonals { primal, dual } = Diagonals::new(setup, &subsets, weight, heaviest);
 
@@ -143,11 +140,6 @@ impl Spdhg {
         &self.subsets
     }
 
-    /// K_max
-    pub fn largest_norm(&self) -> f64 {
-        self.subsets.iter().map(Composite::norm).fold(0.0, f64::max)
-    }
-
     pub fn restart_from(&mut self, x: &[f32]) {
         self.x.copy_from_slice(x);
     }
@@ -169,4 +161,9 @@ impl Spdhg {
             .map(|block| f64::from(block.sigma * self.tau * block.weight) * block.f.norm().powi(2))
             .collect()
     }
+}
+
+/// K_max
+pub(super) fn largest_norm(subsets: &[DataTerm]) -> f64 {
+    subsets.iter().map(Composite::norm).fold(0.0, f64::max)
 }

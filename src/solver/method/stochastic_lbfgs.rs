@@ -51,9 +51,7 @@ impl Solver for StochasticLbfgs {
         let Self {
             table, prior, bounds, curvature, tau, t, k, x, data_gradient, direction, ..
         } = self;
-        let (i, n) = table.subsets.draw();
-        table.difference(i, x, false, direction);
-        blend(n, direction, [(1.0, data_gradient)]);
+        table.estimate(x, data_gradient, direction);
         if let Some(prior) = prior {
             prior.add_gradient(x, direction);
         }
@@ -109,8 +107,7 @@ impl StochasticLbfgs {
 fn build(setup: &Setup) -> Box<dyn Solver> {
     let (subsets, prior) = (Sampled::new(setup), setup.smooth_prior());
     let tau = subsets.variance_reduced_step(setup, prior.as_ref());
-    let (t, z) =
-        (setup.count(INNER_LOOP, 2 * subsets.terms.len()), setup.meter.zeros(subsets.whole.len()));
+    let (t, z) = (subsets.inner_loop(setup), setup.meter.zeros(subsets.whole.len()));
     let [gradient, data_gradient, direction] = [(); 3].map(|()| setup.zeros());
     Box::new(StochasticLbfgs {
         table: Table::new(setup, subsets),

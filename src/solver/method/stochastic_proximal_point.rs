@@ -44,12 +44,8 @@ impl Solver for StochasticProximalPoint {
 fn build(setup: &Setup) -> Box<dyn Solver> {
     let h = DataProx::new(setup, setup.subsets(), 3);
     let sampler = setup.sampler(h.terms.len(), |i| h.terms[i].norm().powi(2));
-    let loads = h
-        .terms
-        .iter()
-        .enumerate()
-        .map(|(i, term)| term.norm().powi(2) * f64::from(sampler.weight(i)));
-    let tau = setup.step(inverse(balance::curvature(setup.model) * loads.fold(0.0, f64::max)));
+    let heaviest = sampler.heaviest(|i| h.terms[i].norm().powi(2));
+    let tau = setup.step(inverse(balance::curvature(setup.model) * heaviest));
     let schedule = Schedule::new(setup, tau, h.terms.len(), true);
     Box::new(StochasticProximalPoint {
         h,

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use sinoptic::Alternative;
-use sinoptic::experiment::{Key, KeyKind, Value};
+use sinoptic::experiment::{Key, Value};
 
 use super::{examples, object};
 use crate::document::Document;
 use crate::widgets::{self, Caption, Entry, Stops};
+use sinoptic::Kind;
 
 /// Nothing, if there is no such key or it has no control.
 pub fn key_control(document: Document, path: &str) -> AnyView {
@@ -17,7 +18,7 @@ pub fn key_control(document: Document, path: &str) -> AnyView {
     let value = Memo::new(move |_| document.experiment.read().get(key.path));
     match (key.kind, key.slider) {
         _ if key.path == "data.phantom" => object::picker(document),
-        (KeyKind::Choice(alternatives), _) => {
+        (Kind::Choice(alternatives), _) => {
             let chosen = Signal::derive(move || {
                 value.read().as_ref().and_then(Value::as_str).unwrap_or(alternatives[0].name).into()
             });
@@ -29,7 +30,7 @@ pub fn key_control(document: Document, path: &str) -> AnyView {
             };
             widgets::select(caption, entries(document, key, alternatives), chosen, Arc::new(set))
         }
-        (KeyKind::Flag, _) => widgets::checkbox(
+        (Kind::Flag, _) => widgets::checkbox(
             caption,
             Signal::derive(move || value.get() == Some(true.into())),
             Arc::new(move |on| document.set(key.path, Some(on.into()))),
@@ -40,9 +41,9 @@ pub fn key_control(document: Document, path: &str) -> AnyView {
             } else {
                 Stops::linear(least, most)
             };
-            let stops = if matches!(kind, KeyKind::Number(..)) { stops } else { stops.whole() };
+            let stops = if matches!(kind, Kind::Number(..)) { stops } else { stops.whole() };
             let set = move |number: Option<f64>| match (kind, number) {
-                (KeyKind::Size(_), Some(columns)) => {
+                (Kind::Size(_), Some(columns)) => {
                     document.change_problem(|problem| examples::resized(&problem, columns))
                 }
                 _ => document.set(key.path, number.map(Value::from)),

@@ -10,7 +10,7 @@ mod picker;
 mod runs;
 
 use leptos::prelude::*;
-use sinoptic::experiment::{Experiment, Key, KeyKind};
+use sinoptic::experiment::{Experiment, Key};
 
 use crate::document::Document;
 use crate::mode::{self, Mode};
@@ -20,6 +20,7 @@ pub use keys::key_control;
 pub use object::use_photograph;
 pub use picker::{add_run, enter, matches, nothing_found, search_box};
 pub use runs::run_controls;
+use sinoptic::Kind;
 
 /// The groups of the sidebar, each with the start of its keys. A key is in the first that fits.
 const GROUPS: [(&str, &str); 6] = [
@@ -41,7 +42,7 @@ fn group_of(key: &Key) -> &'static str {
 /// The keys that apply to an experiment and have a control.
 fn keys_of(experiment: &Experiment) -> impl Iterator<Item = &'static Key> {
     let has_control =
-        |key: &&Key| key.slider.is_some() || matches!(key.kind, KeyKind::Choice(_) | KeyKind::Flag);
+        |key: &&Key| key.slider.is_some() || matches!(key.kind, Kind::Choice(_) | Kind::Flag);
     // A photograph takes the place of the phantom, whose picker is the way back.
     let applies = |key: &&Key| {
         key.applies(experiment) || (key.path == "data.phantom" && !experiment.data.is_measured())

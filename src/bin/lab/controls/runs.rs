@@ -5,7 +5,7 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use sinoptic::Result;
 use sinoptic::experiment::{RunSpec, Start};
-use sinoptic::solver::{Algorithm, Kind, Parameter, Value};
+use sinoptic::solver::{Algorithm, Parameter, Value};
 
 use super::picker;
 use crate::document::Document;
@@ -13,6 +13,7 @@ use crate::plot::format;
 use crate::race::{Entrant, Race, TileExtras, Viewing};
 use crate::widgets::{self, Caption, Entry, Icon, Stops};
 use crate::{maths, notice};
+use sinoptic::Kind;
 
 /// A parameter whose range is wider than this is typed, with a slider over these values only.
 const WIDEST_SLIDER: (f64, f64) = (1e-6, 1e3);
@@ -164,15 +165,15 @@ fn control(editor: Editor, parameter: &'static Parameter) -> AnyView {
         )
     };
     match kind {
-        Kind::Count { min, max } => slider(Signal::derive(move || {
+        Kind::Count(min, max) => slider(Signal::derive(move || {
             let most = if key == "subsets" {
-                editor.views.get().unwrap_or(max)
+                editor.views.get().map_or(max as f64, |views| views as f64)
             } else {
-                max.min(WIDEST_SLIDER.1 as usize)
+                WIDEST_SLIDER.1.min(max as f64)
             };
-            Stops::log(min as f64, most as f64).whole()
+            Stops::log(min as f64, most).whole()
         })),
-        Kind::Number { min, max } => slider(Signal::stored(match max {
+        Kind::Number(min, max) => slider(Signal::stored(match max {
             ..=10.0 if min == 0.0 || min >= 1.0 => Stops::linear(min, max),
             _ => Stops::log(min.max(WIDEST_SLIDER.0), max.min(WIDEST_SLIDER.1)),
         })),

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use sinoptic::Choice;
-use sinoptic::experiment::{KeyKind, Origin, Question};
+use sinoptic::experiment::{Origin, Question};
 
 use super::session::Session;
 use crate::notice;
 use crate::widgets::{number_field, unique_id};
+use sinoptic::Kind;
 
 /// What a file seldom tells and the image most depends on. The rest folds away.
 const FIRST: [Question; 8] = [
@@ -115,8 +116,8 @@ fn row(session: Session, question: Question) -> AnyView {
     };
     let input = match question.kind() {
         _ if question == Question::Dataset => list(session.arrays.into()),
-        KeyKind::Choice(alternatives) => fixed(alternatives.iter().map(|choice| (choice.name, choice.label)).collect()),
-        KeyKind::Flag => fixed(vec![("false", "No"), ("true", "Yes")]),
+        Kind::Choice(alternatives) => fixed(alternatives.iter().map(|choice| (choice.name, choice.label)).collect()),
+        Kind::Flag => fixed(vec![("false", "No"), ("true", "Yes")]),
         _ => view! { <input type="text" id=id.clone() aria-describedby=help_id.clone() prop:value=move || value.get() on:change=on_change /> }.into_any(),
     };
     let slices = move || session.imported.read().as_ref().map_or(1, |scan| scan.slices) as f64;

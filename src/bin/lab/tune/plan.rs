@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use sinoptic::experiment::{Experiment, Key, KeyKind, Sweep, SweepSpec, Value, Vary};
-use sinoptic::solver::{Algorithm, Kind};
+use sinoptic::experiment::{Experiment, Key, Sweep, SweepSpec, Value, Vary};
+use sinoptic::solver::Algorithm;
 use sinoptic::{Alternative, Result};
 
 use crate::controls::key_control;
 use crate::document::Document;
 use crate::widgets::{self, Caption, Stops, unique_id};
+use sinoptic::Kind;
 
 /// A key that can be swept.
 #[derive(Clone, PartialEq)]
@@ -191,7 +192,7 @@ fn candidates(experiment: &Experiment) -> Vec<Candidate> {
                 ),
                 (_, Kind::Choice(alternatives)) => names(alternatives),
                 (_, Kind::Flag) => "false, true".into(),
-                (_, Kind::Count { .. }) => "1, 3, 10, 30".into(),
+                (_, Kind::Count(..)) => "1, 3, 10, 30".into(),
                 _ => "0.5, 1, 2, 4".into(),
             };
             let key = format!("run.{}", parameter.key);
@@ -211,14 +212,14 @@ fn candidates(experiment: &Experiment) -> Vec<Candidate> {
             .get(key.path)
             .and_then(|value| value.as_float().or(value.as_integer().map(|count| count as f64)));
         let values = match (key.kind, now, key.slider) {
-            (KeyKind::Choice(alternatives), ..) => names(alternatives),
-            (KeyKind::Flag, ..) => "false, true".into(),
-            (KeyKind::Size(_), ..) => "32, 64, 128".into(),
+            (Kind::Choice(alternatives), ..) => names(alternatives),
+            (Kind::Flag, ..) => "false, true".into(),
+            (Kind::Size(_), ..) => "32, 64, 128".into(),
             (_, Some(now), _) if now != 0.0 => typed(&[now / 4.0, now / 2.0, now, 2.0 * now]),
-            (KeyKind::Count(..) | KeyKind::Number(..), _, Some((least, most))) => {
+            (Kind::Count(..) | Kind::Number(..), _, Some((least, most))) => {
                 typed(&[least, least.midpoint(most), most])
             }
-            (KeyKind::Count(..) | KeyKind::Number(..), ..) => "1, 2".into(),
+            (Kind::Count(..) | Kind::Number(..), ..) => "1, 2".into(),
             _ => continue,
         };
         candidates.push(Candidate { key: key.path.into(), label: key.label.into(), values });

@@ -5,8 +5,8 @@
 
 use super::super::balance::curvature;
 use super::super::prelude::*;
-use super::super::spdhg::Spdhg;
-use crate::operator::Filter;
+use super::super::spdhg::{Spdhg, largest_norm};
+
 use crate::operator::norm::probe;
 use crate::problem::{Meter, Model};
 use crate::solver::start;
@@ -96,7 +96,7 @@ impl Balanced {
         let mean_curvature = self.n as f64 * dot(z, z) / dot(&noise, &noise);
         let root = Some(mean_curvature.sqrt())
             .filter(|root| root.is_normal())
-            .unwrap_or(self.spdhg.largest_norm());
+            .unwrap_or(largest_norm(self.spdhg.subsets()));
         self.first_gamma = FIRST_BIAS * curvature(&self.model) * root;
         let least_squares = self.model.objective().fidelity == Fidelity::LeastSquares;
         if least_squares && self.model.outline().tomographic && max_abs(self.x()) == 0.0 {
@@ -104,11 +104,7 @@ impl Balanced {
                 "It starts from the filtered backprojection, which counts as half a pass."
                     .to_owned(),
             );
-            self.spdhg.restart_from(&start::filtered_backprojection(
-                &self.model,
-                Filter::Hann,
-                &self.meter,
-            ));
+            self.spdhg.restart_from(&start::filtered_backprojection(&self.model, &self.meter));
         }
         self.set_gamma(self.first_gamma);
     }

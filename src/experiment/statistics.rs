@@ -1,0 +1,38 @@
+//! Robust summaries of measured values.
+
+/// Half of a normal distribution lies within this many deviations of its mean.
+pub(super) const NORMAL_QUARTILE: f64 = 0.6745;
+
+/// The value of this rank, from 0 for the least to 1 for the greatest. Reorders `values`.
+pub(super) fn quantile(values: &mut [f32], rank: f64) -> f32 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    *values
+        .select_nth_unstable_by(((values.len() - 1) as f64 * rank).round() as usize, f32::total_cmp)
+        .1
+}
+
+pub(super) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+    quantile(&mut values.into_iter().filter(|value| value.is_finite()).collect::<Vec<_>>(), 0.5)
+}
+
+/// The mean of the finite values, or NaN if there are none.
+pub(super) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    let (sum, count) =
+        finite.fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
+    (sum / count) as f32
+}
+
+/// Rounds to a number of significant digits, for a file that people read.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The deviation of the noise on a smooth line. Its fourth differences, whose weights have norm √70,
+/// are nearly all noise, and their median ignores edges.
+pub(super) fn roughness(line: &[f32]) -> f64 {
+    let bend = |v: &[f32]| (v[0] + v[4] - 4.0 * (v[1] + v[3]) + 6.0 * v[2]).abs();
+    f64::from(median(line.windows(5).map(bend))) / (NORMAL_QUARTILE * 70f64.sqrt())
+}
