@@ -1,13 +1,16 @@
 //! The native side of `scripts/bench`: for each line of input, the path of an experiment, it prints
 //! a line of timings.
 
+#[path = "../src/bin/shared/timing.rs"]
+mod timing;
+
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fs, io};
 
-use sinoptic::experiment::{Experiment, timings};
+use sinoptic::experiment::Experiment;
 
 fn main() -> Result<(), Box<dyn Error>> {
     for line in io::stdin().lines() {
@@ -18,7 +21,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let bytes = fs::read(path.with_file_name(&name))?;
             files.insert(name, bytes.into());
         }
-        println!("{}", timings(&experiment, &files)?);
+        println!("{}", timing::timings(&experiment, &files)?);
     }
     Ok(())
 }

@@ -14,7 +14,15 @@ pub struct Alternative {
     pub summary: &'static str,
 }
 
-/// An enum whose variants users pick by name.
+/// One of the library's enums whose variants users pick by name.
+///
+/// ```
+/// use sinoptic::Choice;
+/// use sinoptic::simulate::Phantom;
+///
+/// assert_eq!(Phantom::from_name("Shepp Logan")?.name(), "shepp-logan");
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 pub trait Choice: Copy + PartialEq + 'static {
     /// What is being chosen, for messages.
     const WHAT: &'static str;

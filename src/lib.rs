@@ -17,8 +17,17 @@
 //! # Ok::<(), sinoptic::Error>(())
 //! ```
 //!
-//! For an operator of your own, implement [`Operator`](operator::Operator) and build a
-//! [`Model`](problem::Model).
+//! Each module imports only from those above it:
+//!
+//! | Module | Go there to |
+//! |---|---|
+//! | [`operator`] | project and backproject, or bring an [`Operator`](operator::Operator) of your own |
+//! | [`function`] | choose a fidelity and a regulariser, or bring a [`Denoiser`](function::Denoiser) |
+//! | [`problem`] | put a [`Model`](problem::Model) together by hand |
+//! | [`solver`] | browse the algorithms and their parameters |
+//! | [`simulate`] | draw phantoms and add noise |
+//! | [`io`] | read and write arrays |
+//! | [`experiment`] | run, import a scan, sweep, or ask for advice |
 
 mod choice;
 mod error;
@@ -27,19 +36,13 @@ mod random;
 mod simd;
 mod vector;
 
-pub mod operator;
-
-pub mod function;
-
-pub mod problem;
-
-pub mod solver;
-
-pub mod simulate;
-
-pub mod io;
-
 pub mod experiment;
+pub mod function;
+pub mod io;
+pub mod operator;
+pub mod problem;
+pub mod simulate;
+pub mod solver;
 
 pub use choice::{Alternative, Choice};
 pub use error::{Error, Result};

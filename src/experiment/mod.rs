@@ -1,26 +1,21 @@
 //! From the experiment file to a problem, its runs and their samples.
+//!
+//! A [`Workbench`] turns an [`Experiment`] and its [`Files`] into a [`Problem`]. A [`Run`] steps one
+//! [`RunSpec`] on it and gives [`Sample`]s, and a [`Reference`] finds the optimum to measure them
+//! against. Most programs need no more than that. The submodules hold the rest.
 
-mod advice;
+pub mod advice;
 mod csv;
-mod file;
+pub mod file;
 mod noise;
 mod prepare;
 mod run;
-mod scan;
+pub mod scan;
 mod statistics;
-mod sweep;
-mod timing;
+pub mod sweep;
 
-pub use advice::{Advice, WeightAdvice, WeightTrial, advise, propose_weight};
 pub use csv::curves_csv;
-pub use file::{
-    AngleUnit, DataSpec, Experiment, ImageSpec, Key, Measure, NoiseSpec, ObjectiveSpec,
-    OperatorKind, OperatorSpec, RunSpec, Start, SweepSpec, Vary,
-};
+#[doc(inline)]
+pub use file::{Experiment, RunSpec};
 pub use prepare::{Files, Instrument, Problem, Workbench};
 pub use run::{Optimum, Reference, Run, Sample, Status};
-pub use scan::{Answers, Axes, Guess, Import, Importer, Origin, Question, ScanSpec, Values};
-pub use sweep::{Ending, Record, Spread, Sweep, SweepAxis, Trial};
-#[doc(hidden)]
-pub use timing::timings;
-pub use toml::Value;

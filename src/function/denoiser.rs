@@ -6,6 +6,29 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 
 /// Anything that cleans an image. [`Model::with_denoiser`](crate::problem::Model::with_denoiser)
 /// puts it in place of the regulariser's prox.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Workbench};
+/// use sinoptic::function::Denoiser;
+/// use sinoptic::ndarray::{ArrayView2, ArrayViewMut2};
+///
+/// struct RoundToTenths;
+///
+/// impl Denoiser for RoundToTenths {
+///     fn denoise(&self, noisy: ArrayView2<f32>, mut clean: ArrayViewMut2<f32>) {
+///         clean.zip_mut_with(&noisy, |clean, noisy| *clean = (10.0 * noisy).round() / 10.0);
+///     }
+/// }
+///
+/// let noisy = Workbench::default().prepare(&Experiment::builtin("denoise")?, &())?;
+/// let problem = Problem::new(noisy.model.with_denoiser(Arc::new(RoundToTenths)));
+/// let samples = Run::new(&Arc::new(problem), &RunSpec::new("pgd").with("passes", 5)?)?.finish();
+/// // There is no objective, only a fixed point.
+/// assert_eq!((samples[5].objective, samples[5].residual), (None, Some(0.0)));
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 pub trait Denoiser: Send + Sync {
     /// Fills `clean`, which has the shape of `noisy`. Both are in standard layout.
     fn denoise(&self, noisy: ArrayView2<f32>, clean: ArrayViewMut2<f32>);

@@ -90,7 +90,7 @@ impl Entry {
     }
 
     /// The unit that the file gives for it.
-    pub fn units(&self) -> Option<&str> {
+    pub(crate) fn units(&self) -> Option<&str> {
         self.units.as_deref()
     }
 

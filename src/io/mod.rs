@@ -3,6 +3,20 @@
 //! A file's format is told by its content. Opening a [`Container`] reads only the list of its
 //! arrays; values are read on demand, a region at a time, so a stack may be far larger than
 //! memory. Every size that a header states is checked before anything is allocated for it.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use sinoptic::io::{Container, read_array, write_npy};
+//!
+//! let table = read_array("table.csv", b"left;right\n1,5;2\n3;4", None)?;
+//! assert_eq!(table[[0, 0]], 1.5);
+//!
+//! let file = Container::open("table.npy", Arc::new(write_npy(table.view())))?;
+//! let second_row = file.read_region(file.choose(None)?, &[1..2, 0..2])?;
+//! assert_eq!(second_row.as_slice(), Some(&[3.0, 4.0][..]));
+//! # Ok::<(), sinoptic::Error>(())
+//! ```
 
 mod container;
 mod encoding;
@@ -23,8 +37,8 @@ pub use container::{Container, Entry, read_array};
 pub use encoding::decode_text;
 
 pub use npy::{write_npy, write_npy_complex};
-pub use picture::write_png;
+pub use picture::{luma, write_png};
 pub use source::Source;
 
 pub(crate) use limits::{MAX_VALUES, describe_shape, long_axes};
-pub(crate) use picture::{is_photograph, luma};
+pub(crate) use picture::is_photograph;

@@ -1,6 +1,6 @@
 //! NumPy's NPY.
 
-use ndarray::{ArrayView, Dimension};
+use ndarray::{ArrayView, ArrayView2, Axis, Dimension};
 
 use super::container::{Content, Entry, Opened};
 use super::limits::{MAX_DEPTH, MAX_TEXT, check_length, damaged};
@@ -89,15 +89,10 @@ pub fn write_npy<D: Dimension>(array: ArrayView<f32, D>) -> Vec<u8> {
     write("<f4", array.shape(), array.iter())
 }
 
-/// An NPY file of `complex64`, from the real and the imaginary parts.
-///
-/// # Panics
-/// If their shapes differ.
-pub fn write_npy_complex<D: Dimension>(
-    real: ArrayView<f32, D>,
-    imaginary: ArrayView<f32, D>,
-) -> Vec<u8> {
-    assert_eq!(real.shape(), imaginary.shape());
+/// An NPY file of `complex64`, from an image whose upper half holds the real parts and whose lower
+/// half holds the imaginary ones.
+pub fn write_npy_complex(planes: ArrayView2<f32>) -> Vec<u8> {
+    let (real, imaginary) = planes.split_at(Axis(0), planes.nrows() / 2);
     write("<c8", real.shape(), real.iter().zip(&imaginary).flat_map(<[_; 2]>::from))
 }
 

@@ -21,7 +21,7 @@ pub(crate) fn is_photograph(bytes: &[u8]) -> bool {
 }
 
 /// The grey of a colour, by the weights of ITU-R BT.601. Equal channels give exactly their value.
-pub(crate) fn luma([red, green, blue]: [f32; 3]) -> f32 {
+pub fn luma([red, green, blue]: [f32; 3]) -> f32 {
     green + 0.299 * (red - green) + 0.114 * (blue - green)
 }
 

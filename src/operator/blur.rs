@@ -15,6 +15,17 @@ const FFT_COST: f64 = 8.0;
 /// Periodic convolution with a kernel whose centre is at index ⌊size/2⌋.
 ///
 /// The whole operator and each subset convolve directly or by FFT, whichever is less work.
+///
+/// ```
+/// use sinoptic::ndarray::array;
+/// use sinoptic::operator::{Blur, Grid, Operator};
+///
+/// let blur = Blur::new(Grid::new(1, 4), array![[0.25, 0.5, 0.25]].view())?;
+/// let mut blurred = [0.0; 4];
+/// blur.forward(&[4.0, 0.0, 0.0, 0.0], &mut blurred);
+/// assert_eq!(blurred, [2.0, 1.0, 0.0, 1.0]);
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Blur {
     kernel: Arc<Stencil>,

@@ -86,7 +86,7 @@ impl Operator for Matrix {
 
 /// The square matrix with 2 on its diagonal and −1 beside it: the paper's ill-conditioned example.
 #[derive(Clone, Debug)]
-pub struct Tridiagonal {
+pub(crate) struct Tridiagonal {
     grid: Grid,
     rows: Vec<usize>,
 }

@@ -1,34 +1,33 @@
 //! Linear maps, their adjoints and their subsets.
 
-pub(crate) mod conjugate_gradient;
-mod fbp;
-pub(crate) mod gradient;
-pub(crate) mod haar;
-pub(crate) mod norm;
-mod projector;
-
 mod blur;
 #[cfg(test)]
 mod checks;
 mod coded;
-mod factors;
+pub(crate) mod conjugate_gradient;
+mod fbp;
 mod fourier;
+pub(crate) mod gradient;
+pub(crate) mod haar;
 mod identity;
 mod matrix;
+pub(crate) mod norm;
+mod projector;
 mod scratch;
-
-pub use blur::Blur;
-pub use coded::CodedFourier;
-pub use factors::Weighted;
-pub use identity::Identity;
-pub use matrix::{Matrix, Tridiagonal};
+mod weighted;
 
 use std::sync::Arc;
 
-pub(crate) use fbp::Coverage;
+pub use blur::Blur;
+pub use coded::CodedFourier;
 pub use fbp::Filter;
-pub use norm::norm;
+pub use identity::Identity;
+pub use matrix::Matrix;
 pub use projector::{Beam, Geometry, Projector};
+pub use weighted::Weighted;
+
+pub(crate) use fbp::Coverage;
+pub(crate) use matrix::Tridiagonal;
 
 /// The shape of an unknown image, stored row by row. A complex image is two planes: all real
 /// parts, then all imaginary parts.
@@ -70,6 +69,45 @@ impl Grid {
 /// The data is a row-major table of (views, bins), and subsets are made of whole views. Where
 /// there is no scanner, a view is a row of the data, or one entry if the data is a single row.
 /// Complex data interleaves real and imaginary parts along the bins.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use sinoptic::ndarray::array;
+/// use sinoptic::operator::{Grid, Operator};
+/// use sinoptic::problem::{Model, Objective};
+///
+/// /// Measures the sums of some rows of a 3 × 4 image.
+/// struct RowSums(Vec<usize>);
+///
+/// impl Operator for RowSums {
+///     fn grid(&self) -> Grid {
+///         Grid::new(3, 4)
+///     }
+///     fn data_shape(&self) -> (usize, usize) {
+///         (self.0.len(), 1)
+///     }
+///     fn forward(&self, image: &[f32], data: &mut [f32]) {
+///         for (sum, row) in data.iter_mut().zip(&self.0) {
+///             *sum = image[4 * row..][..4].iter().sum();
+///         }
+///     }
+///     fn adjoint(&self, data: &[f32], image: &mut [f32]) {
+///         image.fill(0.0);
+///         for (sum, row) in data.iter().zip(&self.0) {
+///             image[4 * row..][..4].iter_mut().for_each(|pixel| *pixel += sum);
+///         }
+///     }
+///     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
+///         Arc::new(Self(views.iter().map(|&view| self.0[view]).collect()))
+///     }
+/// }
+///
+/// let sums = array![[4.0], [8.0], [12.0]];
+/// let model = Model::new(Arc::new(RowSums(vec![0, 1, 2])), sums.view(), Objective::default())?;
+/// assert!((model.operator_norm() - 2.0).abs() < 1e-5);
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 pub trait Operator: Send + Sync {
     /// The shape of the image.
     fn grid(&self) -> Grid;

@@ -18,11 +18,6 @@ impl Tolerance {
 
 const MAX_ITERATIONS: usize = 500;
 
-/// ‖K‖, the largest singular value.
-pub fn norm(operator: &dyn Operator) -> f64 {
-    weighted_norm(operator, None, Tolerance::FINE)
-}
-
 /// ‖diag(weights) K‖
 pub(crate) fn weighted_norm(
     operator: &dyn Operator,

@@ -15,6 +15,27 @@ use crate::{Choice, Error, Result, vector};
 /// The problem of minimising Φ(x) = D(Kx + r, v) + weight · R(x) within bounds.
 ///
 /// Clones, and models made by the `with_` methods, share the operator's subsets and norms.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use sinoptic::experiment::{Problem, Run, RunSpec};
+/// use sinoptic::function::{Bounds, Fidelity, Prior, Regulariser};
+/// use sinoptic::ndarray::array;
+/// use sinoptic::operator::{Grid, Identity};
+/// use sinoptic::problem::{Model, Objective};
+///
+/// // ½‖x − v‖² + ‖x‖₁ is least at the soft threshold of v.
+/// let prior = Prior::new(Regulariser::L1, 1.0);
+/// let objective = Objective::new(Fidelity::LeastSquares, prior, Bounds::NONE);
+/// let data = array![[3.0, 0.5], [-2.0, 0.0]];
+/// let model = Model::new(Arc::new(Identity::new(Grid::new(2, 2))), data.view(), objective)?;
+///
+/// let mut run = Run::new(&Arc::new(Problem::new(model)), &RunSpec::new("pgd"))?;
+/// run.finish();
+/// assert_eq!(run.image(), array![[2.0, 0.0], [-1.0, 0.0]]);
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Model {
     subsets: Arc<Subsets>,

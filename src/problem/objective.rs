@@ -28,7 +28,7 @@ impl Objective {
     }
 
     /// Refuses numbers that make no sense, and parts that do not go together.
-    pub fn check(&self, grid: Grid) -> Result<()> {
+    pub(crate) fn check(&self, grid: Grid) -> Result<()> {
         let Self { fidelity, prior, bounds, background, intensity } = *self;
         let positive = [
             ("gamma", prior.gamma),
@@ -103,7 +103,7 @@ pub struct Outline {
 
 impl Outline {
     /// The outline of a problem with a general operator.
-    pub fn new(objective: Objective, grid: Grid, views: Option<usize>) -> Self {
+    pub(crate) fn new(objective: Objective, grid: Grid, views: Option<usize>) -> Self {
         Self { objective, grid, views, nonnegative: false, tomographic: false }
     }
 }

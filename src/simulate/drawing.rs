@@ -8,6 +8,7 @@ type Segment = [Point; 2];
 
 /// One brush stroke, in thousandths of the image, so that it suits any size and fits in a link.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Stroke {
     /// What it paints: 0 erases.
     pub value: f64,
@@ -18,6 +19,11 @@ pub struct Stroke {
 }
 
 impl Stroke {
+    /// A brush of this value and width, with no points yet.
+    pub fn new(value: f64, width: u16) -> Self {
+        Self { value, width, path: Vec::new() }
+    }
+
     /// The segments between its points, in pixels. A single point is a dot.
     fn segments(&self, rows: usize, columns: usize) -> impl Iterator<Item = Segment> {
         let place = move |&[x, y]: &[u16; 2]| {

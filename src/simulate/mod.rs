@@ -1,6 +1,15 @@
 //! Phantoms, noise and the made-up parts of scanners.
 //!
 //! Everything here uses `libm` and the seeded generator, so that it is the same on every platform.
+//!
+//! ```
+//! use sinoptic::simulate::{Noise, Phantom};
+//!
+//! let clean = Phantom::Walnut.render(64, 64);
+//! let mut noisy = clean.clone();
+//! Noise::Gaussian { sigma: 0.1 }.apply(noisy.as_slice_mut().unwrap(), 1);
+//! assert!(((noisy - clean).std(0.0) - 0.1).abs() < 0.005);
+//! ```
 
 mod canvas;
 mod drawing;

@@ -21,7 +21,7 @@ choice! {
 impl Kernel {
     /// The kernel `width` pixels wide, cut down if need be to an image of `size`.
     /// Motion runs `direction_deg` anticlockwise from the x axis.
-    pub fn render(self, width: f64, direction_deg: f64, size: [usize; 2]) -> Array2<f32> {
+    pub(crate) fn render(self, width: f64, direction_deg: f64, size: [usize; 2]) -> Array2<f32> {
         let sigma = width / (8.0 * std::f64::consts::LN_2).sqrt();
         let side = match self {
             Self::Uniform => width.round(),

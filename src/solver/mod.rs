@@ -1,5 +1,19 @@
 //! Algorithms, composed from a scheme, a gradient estimator, a sampler, a step rule and a
 //! preconditioner, and the one [`catalogue`] that describes them.
+//!
+//! ```
+//! use sinoptic::experiment::Experiment;
+//! use sinoptic::solver::{Algorithm, Settings};
+//!
+//! let saga = Algorithm::find("saga")?;
+//! assert!(saga.parameters().any(|parameter| parameter.key == "subsets"));
+//!
+//! // The absolute misfit has no gradient, and the refusal says what to use instead.
+//! let robust = Experiment::builtin("shepp-logan")?.with("objective.fidelity", "absolute")?;
+//! let refusal = saga.check(&robust.outline(), &Settings::default()).unwrap_err();
+//! assert!(refusal.remedy().contains("spdhg"));
+//! # Ok::<(), sinoptic::Error>(())
+//! ```
 
 mod adaptive;
 mod algorithm;

@@ -27,12 +27,12 @@ pub struct Parameter {
 
 impl Parameter {
     /// Every parameter of every algorithm.
-    pub fn all() -> &'static [Self] {
+    pub(crate) fn all() -> &'static [Self] {
         ALL
     }
 
     /// Finds a parameter by its key.
-    pub fn find(key: &str) -> Result<&'static Self> {
+    pub(crate) fn find(key: &str) -> Result<&'static Self> {
         let keys = ALL.iter().map(|parameter| parameter.key);
         ALL.iter()
             .find(|parameter| parameter.key == key)

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use sinoptic::experiment::{Problem, Reference, Run, advise, propose_weight};
+use sinoptic::experiment::advice::{advise, propose_weight};
+use sinoptic::experiment::{Problem, Reference, Run};
 
 use crate::racing::{builtin, case, cases, race, spec};
 

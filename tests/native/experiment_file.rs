@@ -1,7 +1,8 @@
 //! Reading, editing and writing the experiment file.
 
 use sinoptic::Choice;
-use sinoptic::experiment::{Experiment, Key, OperatorKind, Start, Value, Workbench};
+use sinoptic::experiment::file::{Key, OperatorKind, Start, Value};
+use sinoptic::experiment::{Experiment, Workbench};
 use sinoptic::simulate::{NoiseKind, Phantom};
 
 const SAMPLE: &str = include_str!("../formats/experiment-1.toml");

@@ -293,4 +293,5 @@ fn a_lecturers_own_lesson_runs_from_its_files() {
     assert!(desk.text("out/figure.svg").contains("PSNR"));
     desk.write("mine.md", "+++\nqestion = 'Mine?'\n+++\n")
         .refuse("run mine.md --out out", "qestion");
+    desk.write("mine.md", "+++\nchart = 'pnsr'\n+++\n").refuse("run mine.md --out out", "`psnr`");
 }

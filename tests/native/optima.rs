@@ -1,6 +1,7 @@
 //! Every algorithm on every case that it accepts, against the optima from CVXPY.
 
-use sinoptic::experiment::{Run, Start, Status};
+use sinoptic::experiment::file::Start;
+use sinoptic::experiment::{Run, Status};
 use sinoptic::solver::catalogue;
 
 use crate::racing::{Stored, case, cases, race_until, spec};

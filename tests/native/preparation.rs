@@ -44,10 +44,10 @@ fn a_transposed_sinogram_is_turned_with_a_notice_and_a_wrong_one_names_both_shap
 }
 
 #[test]
-fn axes_of_length_1_and_a_files_folder_make_no_difference() {
+fn axes_of_length_1_make_no_difference() {
     let padded = sinogram().insert_axis(Axis(1)).insert_axis(Axis(0));
-    let files = [("V.NPY".into(), write_npy(padded.view()).into())].into();
-    assert_eq!(prepare(&SCAN.replace("v.npy", "scans/v.npy"), &files).unwrap().data, sinogram());
+    let files = [("v.npy".into(), write_npy(padded.view()).into())].into();
+    assert_eq!(prepare(SCAN, &files).unwrap().data, sinogram());
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn nan_is_refused_or_else_masked_out_of_the_operator() {
 fn edits_keep_the_operator_unless_they_change_it() {
     let mut workbench = Workbench::default();
     let base = Experiment::builtin("shepp-logan").unwrap().with("image.size", 16).unwrap();
-    let edits: [(&str, sinoptic::experiment::Value, bool); 6] = [
+    let edits: [(&str, sinoptic::experiment::file::Value, bool); 6] = [
         ("objective.weight", 1.into(), true),
         ("data.noise.sigma", 2.into(), true),
         ("data.phantom", "bars".into(), true),

@@ -46,7 +46,7 @@ fn problem(random: &mut Random) -> Option<(String, Arc<Problem>)> {
     for (chance, key, value) in changes {
         if random.random_bool(chance)
             && (key == "image.size"
-                || sinoptic::experiment::Key::find(key).unwrap().applies(&experiment))
+                || sinoptic::experiment::file::Key::find(key).unwrap().applies(&experiment))
         {
             experiment = experiment.with(key, value).ok()?;
         }

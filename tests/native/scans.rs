@@ -6,7 +6,8 @@ use std::sync::Arc;
 use hdf5_writer::{AttributeBuilder, DatasetBuilder, Hdf5Builder, WriteOptions};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use sinoptic::experiment::{Answers, Experiment, Import, Importer, Origin, Question, Workbench};
+use sinoptic::experiment::scan::{Answers, Import, Importer, Origin, Question};
+use sinoptic::experiment::{Experiment, Workbench};
 use sinoptic::io::{read_array, write_npy};
 use sinoptic::ndarray::{Array2, Array3, ArrayView2, Axis, Ix2, array, s};
 use sinoptic::operator::{Beam, Filter, Geometry, Grid};
@@ -388,11 +389,8 @@ fn real(scan: &str, given: &[(&str, &str)], reference: &str, width: f64) -> Opti
         .into_dimensionality::<Ix2>()
         .unwrap();
     let side = reference.nrows();
-    let geometry = Geometry {
-        grid: Grid::new(side, side),
-        pixel: width / side as f64,
-        ..import.geometry.clone()
-    };
+    let mut geometry = import.geometry.clone();
+    (geometry.grid, geometry.pixel) = (Grid::new(side, side), width / side as f64);
     let mut image = vec![0.0; side * side];
     geometry.fbp(Filter::Hann, import.sinogram.as_slice().unwrap(), &mut image);
     let likeness = correlation(&image, &reference);

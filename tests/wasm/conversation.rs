@@ -5,16 +5,16 @@ use sinoptic::ndarray::array;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use crate::protocol::{self, Ending, Reply, Request, Source, Stride};
+use crate::protocol::{self, Brief, Ending, Reply, Request, Stride};
 use crate::service::Service;
 use crate::{TO_THE_END, ask, objectives, open_file, progress, race};
 
 /// Denoising of two pixels: Φ(x) = ½‖x − v‖², so a step τ from zero gives τv.
-fn denoising(data: &[[f32; 2]; 1], serial: u32, run: &str) -> Source {
+fn denoising(data: &[[f32; 2]; 1], serial: u32, run: &str) -> Brief {
     let problem =
         "[image]\nsize = [1, 2]\n[operator]\nkind = \"identity\"\n[data]\nfile = \"scans/V.npy\"";
     let file = open_file("v.npy", serial, &write_npy(array![data[0]].view()));
-    Source {
+    Brief {
         experiment: format!("{problem}\n[[run]]\nalgorithm = \"pgd\"\n{run}"),
         files: vec![file],
     }
@@ -26,8 +26,8 @@ fn until(passes: f64) -> Stride {
 
 #[test]
 fn a_run_goes_as_far_as_it_is_asked_and_sends_its_frames() {
-    let source = denoising(&[[2.0, 4.0]], 0, "step = 0.5\npasses = 9");
-    let first = progress(ask(&mut Service::default(), 1, Request::Start(source, until(1.0))));
+    let brief = denoising(&[[2.0, 4.0]], 0, "step = 0.5\npasses = 9");
+    let first = progress(ask(&mut Service::default(), 1, Request::Start(brief, until(1.0))));
     assert_eq!(objectives(&first), [10.0, 2.5]);
     assert_eq!(
         first.frames.iter().map(|frame| &frame.image.values[..]).collect::<Vec<_>>(),
@@ -38,15 +38,15 @@ fn a_run_goes_as_far_as_it_is_asked_and_sends_its_frames() {
 
 #[test]
 fn runs_that_share_a_worker_do_not_disturb_each_other() {
-    let sources = [
+    let briefs = [
         denoising(&[[2.0, 4.0]], 0, "step = 0.5\npasses = 3"),
         denoising(&[[1.0, 3.0]], 1, "step = 0.25\npasses = 3"),
     ];
     let (mut service, mut curves) = (Service::default(), [Vec::new(), Vec::new()]);
     for pass in 1..=3 {
-        for (revision, source) in sources.iter().enumerate() {
+        for (revision, brief) in briefs.iter().enumerate() {
             let request = if pass == 1 {
-                Request::Start(source.clone(), until(1.0))
+                Request::Start(brief.clone(), until(1.0))
             } else {
                 Request::Advance(until(pass.into()))
             };
@@ -58,7 +58,7 @@ fn runs_that_share_a_worker_do_not_disturb_each_other() {
         }
     }
     assert_eq!((curves[0][0], curves[1][0]), (10.0, 5.0));
-    assert_eq!(curves, sources.map(race));
+    assert_eq!(curves, briefs.map(race));
 }
 
 #[test]
@@ -87,12 +87,12 @@ fn divergence_is_an_ending() {
 fn bad_input_is_refused_with_its_cause() {
     let sound = denoising(&[[2.0, 4.0]], 0, "");
     let faults = [
-        (Source { files: Vec::new(), ..sound.clone() }, "missing"),
-        (Source { experiment: sound.experiment.replace("size", "sise"), ..sound }, "`size`"),
+        (Brief { files: Vec::new(), ..sound.clone() }, "missing"),
+        (Brief { experiment: sound.experiment.replace("size", "sise"), ..sound }, "`size`"),
         (denoising(&[[2.0, f32::NAN]], 0, ""), "NaN"),
     ];
-    for (source, cause) in faults {
-        let reply = ask(&mut Service::default(), 1, Request::Prepare(source));
+    for (brief, cause) in faults {
+        let reply = ask(&mut Service::default(), 1, Request::Prepare(brief));
         assert!(matches!(reply, Some(Reply::Refused(reason)) if reason.contains(cause)), "{cause}");
     }
 }

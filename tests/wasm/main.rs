@@ -4,22 +4,25 @@
 
 #[path = "../../src/bin/worker/files.rs"]
 mod files;
-#[path = "../../src/bin/worker/protocol/mod.rs"]
+#[path = "../../src/bin/shared/protocol/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the page uses the rest")]
 mod protocol;
 #[path = "../../src/bin/worker/service.rs"]
 mod service;
 #[path = "../../src/bin/worker/survey.rs"]
 mod survey;
-#[path = "../../src/bin/worker/trials.rs"]
-mod trials;
+
+#[path = "../../src/bin/worker/kept.rs"]
+mod kept;
+#[path = "../../src/bin/shared/timing.rs"]
+mod timing;
 
 mod conversation;
 mod solvers;
 
 use js_sys::{Array, Uint8Array};
 
-use protocol::{Attached, OpenFile, Progress, Reply, Request, Source, Stride};
+use protocol::{Attached, Brief, OpenFile, Progress, Reply, Request, Stride};
 use service::Service;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_dedicated_worker);
@@ -42,9 +45,9 @@ fn progress(reply: Option<Reply>) -> Progress {
 }
 
 /// The objectives of the experiment's first run.
-fn race(source: Source) -> Vec<f64> {
+fn race(brief: Brief) -> Vec<f64> {
     let mut service = Service::default();
-    let mut replies = vec![progress(ask(&mut service, 1, Request::Start(source, TO_THE_END)))];
+    let mut replies = vec![progress(ask(&mut service, 1, Request::Start(brief, TO_THE_END)))];
     while replies.last().unwrap().ending.is_none() {
         replies.push(progress(ask(&mut service, 1, Request::Advance(TO_THE_END))));
     }

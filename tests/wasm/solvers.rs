@@ -2,7 +2,7 @@
 
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use crate::protocol::{Reply, Request, Source};
+use crate::protocol::{Brief, Reply, Request};
 use crate::service::Service;
 use crate::{ask, open_file, race};
 
@@ -25,8 +25,8 @@ macro_rules! case {
 const CASES: [Case; 2] = [case!("parallel-tv"), case!("fan-tv")];
 
 impl Case {
-    fn source(&self, runs: &str) -> Source {
-        Source {
+    fn brief(&self, runs: &str) -> Brief {
+        Brief {
             experiment: format!("{}\n{runs}", self.experiment),
             files: vec![open_file("data.npy", 0, self.data)],
         }
@@ -43,7 +43,7 @@ fn each_kind_of_solver_reaches_the_optimum() {
     for case in CASES {
         for algorithm in ["fista", "pdhg", "saga", "svrg", "spdhg", "auto"] {
             let objectives =
-                race(case.source(&format!("[[run]]\nalgorithm = \"{algorithm}\"\npasses = 1000")));
+                race(case.brief(&format!("[[run]]\nalgorithm = \"{algorithm}\"\npasses = 1000")));
             let error = objectives.last().unwrap() / case.optimum() - 1.0;
             assert!(error.abs() < 1e-3, "{algorithm} is off by {error}");
         }
@@ -53,7 +53,7 @@ fn each_kind_of_solver_reaches_the_optimum() {
 #[test]
 fn the_reference_settles_within_its_certificate() {
     for case in CASES {
-        let (mut service, mut request) = (Service::default(), Request::Refer(case.source("")));
+        let (mut service, mut request) = (Service::default(), Request::Refer(case.brief("")));
         let optimum = loop {
             let Some(Reply::Optimum(optimum, _)) = ask(&mut service, 1, request) else {
                 panic!("no optimum")

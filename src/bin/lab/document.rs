@@ -3,10 +3,11 @@
 
 use leptos::prelude::*;
 use sinoptic::Result;
-use sinoptic::experiment::{Experiment, RunSpec, Value};
+use sinoptic::experiment::file::Value;
+use sinoptic::experiment::{Experiment, RunSpec};
 
-use crate::notice;
 use crate::protocol::{self, OpenFile};
+use crate::shell::notice;
 
 #[derive(Clone, Copy)]
 pub struct Document {

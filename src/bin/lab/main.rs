@@ -1,34 +1,27 @@
 //! The page: the Lab, where runs race, and the tabs beside it. Solvers run only in the workers.
+//!
+//! `controls` edit a `document`. A `race` follows that document on the workers of the `pool`, and
+//! shows itself through `picture` and `widgets`. The `tabs` put these together inside the `shell`.
 
-mod algorithms;
-mod app;
 mod browser;
-mod chart;
+
 mod controls;
 mod document;
-mod export;
-mod import;
-mod laboratory;
-#[path = "../lesson/mod.rs"]
+
+#[path = "../shared/lesson/mod.rs"]
 mod lesson;
-mod lessons;
-mod link;
-mod maths;
-mod mode;
-mod notice;
-mod open;
+
 mod picture;
-#[path = "../plot/mod.rs"]
+#[path = "../shared/plot/mod.rs"]
 mod plot;
 mod pool;
-#[path = "../worker/protocol/mod.rs"]
+#[path = "../shared/protocol/mod.rs"]
 mod protocol;
 mod race;
-mod release;
-mod route;
-mod share;
-mod theme;
-mod tune;
+
+mod exchange;
+mod shell;
+mod tabs;
 mod widgets;
 
 use leptos::prelude::document;
@@ -43,6 +36,6 @@ fn main() {
     if let Some(placeholder) = document().get_element_by_id("loading") {
         placeholder.remove();
     }
-    leptos::mount::mount_to_body(app::app);
-    release::keep_for_offline_use();
+    leptos::mount::mount_to_body(shell::app::app);
+    shell::release::keep_for_offline_use();
 }

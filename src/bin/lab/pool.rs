@@ -9,8 +9,9 @@ use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{ErrorEvent, Event, MessageEvent, Worker};
 
+use crate::browser;
 use crate::protocol::{self, Envelope, Reply, Request};
-use crate::{browser, notice, release};
+use crate::shell::{notice, release};
 
 /// A worker that is this long over a request which nobody waits for is replaced.
 const PATIENCE_MILLISECONDS: i32 = 1000;

@@ -1,28 +1,28 @@
 //! `advise`: whether subsets will pay on a problem, and what weight to give its regulariser.
 
-use sinoptic::experiment::{self, Workbench};
+use sinoptic::experiment::{Workbench, advice};
 
 use crate::failure::Outcome;
-use crate::input::Source;
+use crate::input::Input;
 use crate::plot::format;
 use crate::terminal::{self, print, table};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    input: Input,
     /// Do not propose a weight, which takes a few hundred data passes
     #[arg(long)]
     no_weight: bool,
 }
 
-pub fn advise(Arguments { source, no_weight }: &Arguments) -> Outcome {
-    let (stated, folder) = source.load()?;
+pub fn advise(Arguments { input, no_weight }: &Arguments) -> Outcome {
+    let (stated, folder) = input.load()?;
     let problem =
-        Workbench::default().prepare(&stated, &folder).map_err(|error| source.blame(error))?;
+        Workbench::default().prepare(&stated, &folder).map_err(|error| input.blame(error))?;
     terminal::notices(&problem.notices);
 
-    let advice = experiment::advise(&problem);
+    let advice = advice::advise(&problem);
     let factors = advice
         .factors
         .iter()
@@ -41,7 +41,7 @@ pub fn advise(Arguments { source, no_weight }: &Arguments) -> Outcome {
     }
 
     terminal::tell("\nTrying weights. --no-weight skips this.");
-    let Some(weight) = experiment::propose_weight(&problem) else {
+    let Some(weight) = advice::propose_weight(&problem) else {
         return print("\nThere is no regularisation weight to choose.\n");
     };
     let trials = weight.trials.iter().map(|trial| {

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
-use sinoptic::experiment::{Answers, Importer, Origin, Question};
+use sinoptic::experiment::scan::{Answers, Importer, Origin, Question};
 use sinoptic::operator::Filter;
 use sinoptic::{Choice, Error, io};
 
@@ -131,7 +131,7 @@ pub fn import(arguments: &Arguments) -> Outcome {
         let image = import.preview(1024, Filter::SheppLogan);
         output::write(
             path,
-            &io::write_png(image.view(), sinoptic::experiment::Import::window(image.view())),
+            &io::write_png(image.view(), sinoptic::experiment::scan::Import::window(image.view())),
         )?;
     }
     if out == Path::new("-") {

@@ -5,7 +5,8 @@ use std::io::{ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use sinoptic::experiment::{Experiment, Files, Value};
+use sinoptic::experiment::file::Value;
+use sinoptic::experiment::{Experiment, Files};
 use sinoptic::{Error, Result, io};
 
 use crate::lesson::Lesson;
@@ -15,7 +16,7 @@ const MAX_DOCUMENT: u64 = 4 << 20;
 const MAX_FILE: u64 = 4 << 30;
 
 #[derive(clap::Args)]
-pub struct Source {
+pub struct Input {
     /// An experiment file, or the name of a built-in experiment or lesson (see `sinoptic list`)
     experiment: PathBuf,
     /// Change a key, as in --set objective.weight=3 or --set run.passes=20
@@ -23,7 +24,7 @@ pub struct Source {
     changes: Vec<String>,
 }
 
-impl Source {
+impl Input {
     /// The experiment with its changes, and where its files are.
     pub fn load(&self) -> Result<(Experiment, Folder)> {
         let mut experiment = match self.given_text()? {
@@ -52,7 +53,7 @@ impl Source {
     }
 
     /// The experiment's file and those that it names.
-    pub fn inputs(&self, experiment: &Experiment, folder: &Folder) -> Vec<PathBuf> {
+    pub fn paths(&self, experiment: &Experiment, folder: &Folder) -> Vec<PathBuf> {
         experiment
             .files()
             .iter()

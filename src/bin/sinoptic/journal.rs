@@ -9,7 +9,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use sinoptic::experiment::{Experiment, Files, Record};
+use sinoptic::experiment::sweep::Record;
+use sinoptic::experiment::{Experiment, Files};
 
 use crate::failure::{Failure, Outcome};
 use crate::input::unreadable;

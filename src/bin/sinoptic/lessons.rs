@@ -7,8 +7,8 @@ use sinoptic::ndarray::{Array2, s};
 use sinoptic::{Error, Result, io};
 
 use crate::failure::Outcome;
-use crate::lesson::{Figure, Lesson, Plane, STRIP_PASSES, Trace, profile_row};
-use crate::plot::Theme;
+use crate::lesson::{self, Figure, Lesson, Plane, STRIP_PASSES, Trace};
+use crate::plot::{PASS_SLACK, Theme};
 use crate::run::{Ended, Raced};
 use crate::{figure, output, terminal};
 
@@ -49,21 +49,15 @@ pub fn run(
 }
 
 fn profile(image: &Array2<f32>) -> Vec<f32> {
-    image.row(profile_row(image.nrows())).to_vec()
+    lesson::profile(&Vec::from_iter(image.iter().copied()), image.ncols())
 }
 
 fn traces(Raced { runs, floor, .. }: &Raced) -> Vec<Trace> {
-    let trace = |run: &Ended| {
-        let gaps = run
-            .samples
-            .iter()
-            .filter_map(|sample| Some((sample.passes, sample.objective? - (*floor)?.objective)));
-        Trace {
-            name: run.spec.name.clone(),
-            memory_bytes: run.memory_bytes,
-            gaps: gaps.collect(),
-            row: profile(&run.image),
-        }
+    let trace = |run: &Ended| Trace {
+        name: run.spec.name.clone(),
+        memory_bytes: run.memory_bytes,
+        arrival: Trace::arrival(&run.samples, *floor),
+        row: profile(&run.image),
     };
     runs.iter().map(trace).collect()
 }
@@ -108,7 +102,8 @@ fn strip(raced: &Raced) -> Result<Vec<u8>> {
     for (row, run) in raced.runs.iter().enumerate() {
         replay(raced, run, 1, |passes, run| {
             let picture = problem.picture(run.image().view());
-            let due = STRIP_PASSES.iter().enumerate().filter(|&(_, &shown)| passes <= shown + 1e-6);
+            let due =
+                STRIP_PASSES.iter().enumerate().filter(|&(_, &shown)| passes <= shown + PASS_SLACK);
             let cell = |column: usize| {
                 s![
                     row * grid.rows..(row + 1) * grid.rows,

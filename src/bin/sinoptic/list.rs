@@ -1,6 +1,7 @@
 //! `list`: everything that an experiment can name.
 
-use sinoptic::experiment::{Experiment, Key, OperatorKind};
+use sinoptic::experiment::Experiment;
+use sinoptic::experiment::file::{Key, OperatorKind};
 use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::simulate::{NoiseKind, Phantom};
 use sinoptic::solver::{Algorithm, Family, catalogue};

@@ -7,13 +7,13 @@ mod figure;
 mod import;
 mod input;
 mod journal;
-#[path = "../lesson/mod.rs"]
+#[path = "../shared/lesson/mod.rs"]
 #[allow(dead_code, reason = "the page uses the rest")]
 mod lesson;
 mod lessons;
 mod list;
 mod output;
-#[path = "../plot/mod.rs"]
+#[path = "../shared/plot/mod.rs"]
 #[allow(dead_code, reason = "the page uses the rest")]
 mod plot;
 mod project;
@@ -60,7 +60,7 @@ enum Command {
     /// List the algorithms, the built-in experiments and the parts of a problem
     List(list::Arguments),
     /// Print an experiment as TOML, to start your own from a built-in one
-    Show(input::Source),
+    Show(input::Input),
 }
 
 fn main() -> ExitCode {
@@ -87,6 +87,6 @@ fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
         Command::Project(arguments) => project::forward(&arguments),
         Command::Backproject(arguments) => project::back(&arguments),
         Command::List(arguments) => list::list(&arguments),
-        Command::Show(source) => terminal::print(&source.text()?),
+        Command::Show(input) => terminal::print(&input.text()?),
     }
 }

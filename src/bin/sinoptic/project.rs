@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 
 use sinoptic::experiment::Instrument;
 use sinoptic::io;
-use sinoptic::ndarray::{ArrayView2, Axis};
+use sinoptic::ndarray::ArrayView2;
 use sinoptic::operator::Grid;
 
 use crate::failure::Outcome;
-use crate::input::{Source, read_array};
+use crate::input::{Input, read_array};
 use crate::{output, terminal};
 
 #[derive(clap::Args)]
 pub struct Forward {
     #[command(flatten)]
-    source: Source,
+    input: Input,
     /// An array of the experiment's image size
     image: PathBuf,
     /// Where to write the data
@@ -25,7 +25,7 @@ pub struct Forward {
 #[derive(clap::Args)]
 pub struct Back {
     #[command(flatten)]
-    source: Source,
+    input: Input,
     /// An array of the operator's data shape: (views, bins) for a scan
     data: PathBuf,
     /// Where to write the image
@@ -33,14 +33,14 @@ pub struct Back {
     out: PathBuf,
 }
 
-pub fn forward(Forward { source, image, out }: &Forward) -> Outcome {
+pub fn forward(Forward { input, image, out }: &Forward) -> Outcome {
     let data =
-        instrument(source, image, out)?.project(&image.to_string_lossy(), &read_array(image)?)?;
+        instrument(input, image, out)?.project(&image.to_string_lossy(), &read_array(image)?)?;
     output::write(out, &io::write_npy(data.view()))
 }
 
-pub fn back(Back { source, data, out }: &Back) -> Outcome {
-    let (instrument, mut notices) = (instrument(source, data, out)?, Vec::new());
+pub fn back(Back { input, data, out }: &Back) -> Outcome {
+    let (instrument, mut notices) = (instrument(input, data, out)?, Vec::new());
     let image =
         instrument.backproject(&data.to_string_lossy(), &read_array(data)?, &mut notices)?;
     terminal::notices(&notices);
@@ -49,20 +49,16 @@ pub fn back(Back { source, data, out }: &Back) -> Outcome {
 
 /// An image as NPY: complex, if it has two planes.
 pub fn image_npy(image: ArrayView2<f32>, grid: Grid) -> Vec<u8> {
-    if grid.planes == 1 {
-        return io::write_npy(image);
-    }
-    let (real, imaginary) = image.split_at(Axis(0), grid.rows);
-    io::write_npy_complex(real, imaginary)
+    if grid.planes == 1 { io::write_npy(image) } else { io::write_npy_complex(image) }
 }
 
-fn instrument(source: &Source, input: &Path, out: &Path) -> Outcome<Instrument> {
-    let (experiment, folder) = source.load()?;
+fn instrument(input: &Input, array: &Path, out: &Path) -> Outcome<Instrument> {
+    let (experiment, folder) = input.load()?;
     output::spare_inputs(
         [out.into()],
-        source.inputs(&experiment, &folder).into_iter().chain([input.into()]),
+        input.paths(&experiment, &folder).into_iter().chain([array.into()]),
     )?;
-    let instrument = Instrument::new(&experiment, &folder).map_err(|error| source.blame(error))?;
+    let instrument = Instrument::new(&experiment, &folder).map_err(|error| input.blame(error))?;
     terminal::notices(&experiment.notices());
     terminal::notices(instrument.notices());
     Ok(instrument)

@@ -9,7 +9,7 @@ use sinoptic::ndarray::{Array2, ArrayView2};
 
 use crate::failure::Outcome;
 use crate::output::{self, Batch};
-use crate::plot::format;
+use crate::plot::{Floor, format};
 use crate::project::image_npy;
 use crate::run::Ended;
 use crate::{figure, terminal};
@@ -24,17 +24,6 @@ pub struct Report<'a> {
     /// The files' name for each run.
     stems: Vec<String>,
     with_inputs: bool,
-}
-
-/// The best that is known of Φ*.
-#[derive(Clone, Copy, serde::Serialize)]
-pub struct Floor {
-    pub objective: f64,
-    /// Gaps below this say nothing.
-    pub error: f64,
-    /// A proven bound on the error.
-    bound: Option<f64>,
-    source: &'static str,
 }
 
 impl<'a> Report<'a> {
@@ -96,7 +85,7 @@ impl<'a> Report<'a> {
         }
         let tables = [
             curves_csv(runs.iter().map(|run| (run.spec.name.as_str(), &run.samples[..]))),
-            format!("{:#}\n", self.summary(runs, floor, window)),
+            format!("{:#}\n", self.summary(runs, optimum, window)),
             figure::convergence(runs, floor).svg(),
         ];
         TABLES
@@ -109,33 +98,9 @@ impl<'a> Report<'a> {
     }
 
     fn floor(&self, runs: &[Ended], optimum: Option<Optimum>) -> Option<Floor> {
-        let found = optimum.filter(|optimum| optimum.objective.is_finite()).map(
-            |Optimum { objective, error, bound, settled, .. }| Floor {
-                objective,
-                error,
-                bound,
-                source: if settled { "settled" } else { "provisional" },
-            },
-        );
-        let stated = self.problem.optimum.map(|objective| Floor {
-            objective,
-            error: 0.0,
-            bound: None,
-            source: "stated",
-        });
-        let floor = found.or(stated)?;
-        // A run that ends below it shows that it is off by at least that much.
-        let best = runs
-            .iter()
-            .flat_map(|run| &run.samples)
-            .filter_map(|sample| sample.objective)
-            .fold(floor.objective, f64::min);
-        let error = floor.error.max(floor.objective - best);
-        Some(Floor {
-            objective: if found.is_some() { best } else { floor.objective },
-            error,
-            ..floor
-        })
+        let objectives =
+            runs.iter().flat_map(|run| &run.samples).filter_map(|sample| sample.objective);
+        Floor::new(optimum, self.problem.optimum, objectives.fold(f64::INFINITY, f64::min))
     }
 
     /// One grey window for all images: the truth's range, or else that of the best run.
@@ -154,9 +119,14 @@ impl<'a> Report<'a> {
     fn summary(
         &self,
         runs: &[Ended],
-        floor: Option<Floor>,
+        optimum: Option<Optimum>,
         window: (f32, f32),
     ) -> serde_json::Value {
+        let (floor, found) =
+            (self.floor(runs, optimum), optimum.filter(|found| found.objective.is_finite()));
+        let source =
+            found.map_or("stated", |found| if found.settled { "settled" } else { "provisional" });
+        let known = |Floor { objective, error }| json!({ "objective": objective, "error": error, "bound": found.and_then(|found| found.bound), "source": source });
         let entry = |(run, stem): (&Ended, &String)| {
             let about = json!({
                 "name": run.spec.name,
@@ -181,7 +151,7 @@ impl<'a> Report<'a> {
             "experiment": self.experiment.to_toml(),
             "notices": self.problem.notices,
             "weight": self.problem.model.objective().prior.weight,
-            "optimum": floor,
+            "optimum": floor.map(known),
             "window": window,
             "runs": runs.iter().zip(&self.stems).map(entry).collect::<Vec<_>>(),
         })
@@ -232,14 +202,7 @@ fn divergence(run: &Ended) -> Option<f64> {
 }
 
 fn gap(run: &Ended, floor: Option<Floor>) -> Option<f64> {
-    floor?.gap(last(run).objective?)
-}
-
-impl Floor {
-    /// Φ − Φ*, unless it is lost in the error of Φ*.
-    pub fn gap(self, objective: f64) -> Option<f64> {
-        Some(objective - self.objective).filter(|&gap| gap > self.error)
-    }
+    floor?.gap(&last(run))
 }
 
 /// The range of the values, without this share at each end.

@@ -13,8 +13,9 @@ use sinoptic::experiment::{
 use sinoptic::ndarray::Array2;
 
 use crate::failure::Outcome;
-use crate::input::{Folder, Source};
-use crate::report::{Floor, Report};
+use crate::input::{Folder, Input};
+use crate::plot::Floor;
+use crate::report::Report;
 use crate::{cores, lessons, output, terminal};
 
 /// The progress bar's steps for each run.
@@ -25,7 +26,7 @@ const GRACE: Duration = Duration::from_millis(300);
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    input: Input,
     /// The folder for NAME.npy and NAME.png of each run, curves.csv, summary.json and convergence.svg
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
@@ -65,15 +66,15 @@ pub struct Ended {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let Arguments { source, out, .. } = arguments;
-    let (mut experiment, folder) = source.load()?;
+    let Arguments { input, out, .. } = arguments;
+    let (mut experiment, folder) = input.load()?;
     if let Some(passes) = arguments.passes {
         experiment = experiment.with("run.passes", passes).map_err(|error| error.at("--passes"))?;
     }
     if let Some(range) = &arguments.slices {
-        return crate::slices::reconstruct(source, &experiment, &folder, range, out);
+        return crate::slices::reconstruct(input, &experiment, &folder, range, out);
     }
-    let Some(lesson) = source.lesson()? else {
+    let Some(lesson) = input.lesson()? else {
         return execute(arguments, &experiment, &folder, out, arguments.reference).map(drop);
     };
     // A lesson is small, and its figure may need the solution.
@@ -98,11 +99,11 @@ fn execute(
     out: &Path,
     effort: Effort,
 ) -> Outcome<Raced> {
-    let source = &arguments.source;
-    let (problem, specs) = prepare(experiment, folder).map_err(|error| source.blame(error))?;
+    let input = &arguments.input;
+    let (problem, specs) = prepare(experiment, folder).map_err(|error| input.blame(error))?;
     terminal::notices(&problem.notices);
     let report = Report::new(out, experiment, &problem, &specs, arguments.inputs);
-    output::spare_inputs(report.paths(), source.inputs(experiment, folder))?;
+    output::spare_inputs(report.paths(), input.paths(experiment, folder))?;
     output::make_folder(out)?;
 
     let names: Vec<_> = specs.iter().map(|spec| spec.name.as_str()).collect();

@@ -11,14 +11,14 @@ use sinoptic::ndarray::Array2;
 use sinoptic::{Error, Result};
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{Folder, Source};
+use crate::input::{Folder, Input};
 use crate::{cores, output, terminal};
 
 /// One slice's image from each run, and what the user should know about them.
 type Reconstructed = (Vec<Array2<f32>>, Vec<String>);
 
 pub fn reconstruct(
-    source: &Source,
+    input: &Input,
     experiment: &Experiment,
     folder: &Folder,
     range: &str,
@@ -27,19 +27,19 @@ pub fn reconstruct(
     let count = experiment
         .validate()
         .and_then(|()| experiment.slices(folder))
-        .map_err(|error| source.blame(error))?;
+        .map_err(|error| input.blame(error))?;
     if experiment.scan.is_none() {
         let error = Error::new(
             "--slices needs a [scan] table",
             "Write the experiment with `sinoptic import`",
         );
-        return Err(source.blame(error).into());
+        return Err(input.blame(error).into());
     }
     let slices = parse(range, count)?;
     let specs = experiment.contenders();
     let stems = output::file_stems(specs.iter().map(|spec| spec.name.as_str()));
     let paths: Vec<_> = stems.iter().map(|stem| out.join(format!("{stem}.tif"))).collect();
-    output::spare_inputs(paths.iter().cloned(), source.inputs(experiment, folder))?;
+    output::spare_inputs(paths.iter().cloned(), input.paths(experiment, folder))?;
     output::make_folder(out)?;
 
     let fail = |fault| Failure::other(format!("write in {}", out.display()), fault);
@@ -62,7 +62,7 @@ pub fn reconstruct(
             (first..).zip(cores::map(round.min(slices.end - first), Workbench::default, job))
         {
             let (images, notices) =
-                result.map_err(|error| source.blame(error.at(format!("slice {slice}"))))?;
+                result.map_err(|error| input.blame(error.at(format!("slice {slice}"))))?;
             bar.suspend(|| {
                 notices
                     .iter()

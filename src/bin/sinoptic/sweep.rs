@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sinoptic::experiment::{Sweep, Trial, Workbench};
+use sinoptic::experiment::Workbench;
+use sinoptic::experiment::sweep::{Sweep, Trial};
 use sinoptic::{Error, Result};
 
 use crate::failure::Outcome;
-use crate::input::{Folder, Source};
+use crate::input::{Folder, Input};
 use crate::journal::Journal;
 use crate::output::{self, Batch};
 use crate::{cores, plot, terminal};
@@ -15,7 +16,7 @@ use crate::{cores, plot, terminal};
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    input: Input,
     /// The folder for sweep.csv, sweep.svg and the journal. Trials that it already holds are not run again
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
@@ -52,11 +53,11 @@ impl Shard {
     }
 }
 
-pub fn sweep(Arguments { source, out, shard, merge }: &Arguments) -> Outcome {
-    let (experiment, folder) = source.load()?;
-    let sweep = Sweep::new(&experiment).map_err(|error| source.blame(error))?;
+pub fn sweep(Arguments { input, out, shard, merge }: &Arguments) -> Outcome {
+    let (experiment, folder) = input.load()?;
+    let sweep = Sweep::new(&experiment).map_err(|error| input.blame(error))?;
     if merge.is_none() {
-        terminal::notices(&sweep.check(&folder).map_err(|error| source.blame(error))?);
+        terminal::notices(&sweep.check(&folder).map_err(|error| input.blame(error))?);
     }
     let journal = Journal::new(&experiment, &folder)?;
     let table = out.join(shard.map_or("sweep.csv".into(), |Shard { index, count }| {
@@ -64,7 +65,7 @@ pub fn sweep(Arguments { source, out, shard, merge }: &Arguments) -> Outcome {
     }));
     output::spare_inputs(
         [table.clone(), out.join("sweep.csv")],
-        source.inputs(&experiment, &folder),
+        input.paths(&experiment, &folder),
     )?;
     output::make_folder(out)?;
 

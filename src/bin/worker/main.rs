@@ -1,11 +1,15 @@
 //! The Web Worker in which the page's solvers run: a [`Service`] behind `postMessage`.
 
 mod files;
+#[path = "../shared/protocol/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the page uses the rest")]
 mod protocol;
 mod service;
 mod survey;
-mod trials;
+#[path = "../shared/timing.rs"]
+mod timing;
+
+mod kept;
 
 use js_sys::{Array, ArrayBuffer};
 use wasm_bindgen::prelude::*;

@@ -5,28 +5,31 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sinoptic::experiment::{
-    Experiment, Problem, Reference, Run, Status, Workbench, advise, propose_weight,
-};
+use sinoptic::experiment::advice::{advise, propose_weight};
+use sinoptic::experiment::{Experiment, Problem, Reference, Run, Status, Workbench};
 use sinoptic::ndarray::ArrayView2;
 use sinoptic::{Error, Result};
 use web_time::Instant;
 
 use crate::files::OpenFiles;
-use crate::protocol::{Ending, Frame, Picture, Progress, Reply, Request, Scene, Source, Stride};
-use crate::survey::Surveyor;
-use crate::trials::Trials;
+use crate::kept::Kept;
+use crate::protocol::{
+    Brief, EARLY_PASSES, Ending, Frame, Picture, Progress, Reply, Request, Scene, Stride,
+};
+use crate::{survey, timing};
+use sinoptic::experiment::scan::Importer;
+use sinoptic::experiment::sweep::{Sweep, Trial};
 
 const RUN_SLICE: Duration = Duration::from_millis(25);
 const REFERENCE_SLICE: Duration = Duration::from_millis(120);
-/// Every sample up to this pass has its frame. Later ones thin out gradually.
-const EARLY_PASSES: f64 = 10.0;
 
 #[derive(Default)]
 pub struct Service {
     workbench: Workbench,
-    surveyor: Surveyor,
-    trials: Trials,
+    /// A scan stays open while the user changes their answers.
+    importer: Kept<Importer>,
+    /// A sweep holds the solutions that its trials share.
+    sweep: Kept<Sweep>,
     runners: BTreeMap<u32, Runner>,
     references: BTreeMap<u32, (Arc<Problem>, Reference)>,
 }
@@ -43,37 +46,39 @@ struct Runner {
 impl Service {
     pub fn answer(&mut self, revision: u32, request: Request) -> Option<Reply> {
         let answer = match request {
-            Request::Time(source) => time(&source).map(Reply::Timings),
-            Request::Prepare(source) => {
-                self.prepare(&source).map(|(_, problem)| Reply::Scene(scene(&problem)))
+            Request::Time(brief) => time(&brief).map(Reply::Timings),
+            Request::Prepare(brief) => {
+                self.prepare(&brief).map(|(_, problem)| Reply::Scene(scene(&problem)))
             }
-            Request::Start(source, stride) => {
-                self.start(revision, &source).and_then(|()| self.advance(revision, stride))
+            Request::Start(brief, stride) => {
+                self.start(revision, &brief).and_then(|()| self.advance(revision, stride))
             }
             Request::Advance(stride) => self.advance(revision, stride),
-            Request::Refer(source) => {
-                self.refer(revision, &source).and_then(|()| self.refine(revision))
+            Request::Refer(brief) => {
+                self.refer(revision, &brief).and_then(|()| self.refine(revision))
             }
             Request::Refine => self.refine(revision),
             Request::Thumbnail(phantom, side) => {
                 Ok(Reply::Picture(phantom.render(side, side).view().into()))
             }
-            Request::Survey(files, answers) => self
-                .surveyor
-                .survey(revision, &files[0].name, answers, &OpenFiles(&files))
-                .map(|survey| Reply::Survey(survey.into())),
-            Request::Advise(source) => {
-                self.prepare(&source).map(|(_, problem)| Reply::Advice(advise(&problem)))
+            Request::Survey(files, answers) => {
+                let open = OpenFiles(&files);
+                let importer =
+                    self.importer.get(revision, || Importer::open(&files[0].name, &open));
+                importer
+                    .and_then(|importer| survey::survey(importer, answers, &open))
+                    .map(|survey| Reply::Survey(survey.into()))
             }
-            Request::Weigh(source) => {
-                self.prepare(&source).map(|(_, problem)| Reply::Weight(propose_weight(&problem)))
+            Request::Advise(brief) => {
+                self.prepare(&brief).map(|(_, problem)| Reply::Advice(advise(&problem)))
             }
-            Request::Trial(source, index) => {
-                self.trials.run(revision, &source, index, &mut self.workbench).map(Reply::Records)
+            Request::Weigh(brief) => {
+                self.prepare(&brief).map(|(_, problem)| Reply::Weight(propose_weight(&problem)))
             }
+            Request::Trial(brief, index) => self.trial(revision, &brief, index),
             Request::Forget => {
-                self.trials.forget(revision);
-                self.surveyor.forget(revision);
+                self.sweep.forget(revision);
+                self.importer.forget(revision);
                 self.runners.remove(&revision);
                 self.references.remove(&revision);
                 return None;
@@ -82,14 +87,14 @@ impl Service {
         Some(answer.unwrap_or_else(|error| Reply::Refused(error.to_string())))
     }
 
-    fn prepare(&mut self, source: &Source) -> Result<(Experiment, Arc<Problem>)> {
-        let experiment = Experiment::parse(source.experiment.as_bytes())?;
-        let problem = self.workbench.prepare(&experiment, &OpenFiles(&source.files))?;
+    fn prepare(&mut self, brief: &Brief) -> Result<(Experiment, Arc<Problem>)> {
+        let experiment = brief.parse()?;
+        let problem = self.workbench.prepare(&experiment, &OpenFiles(&brief.files))?;
         Ok((experiment, problem))
     }
 
-    fn start(&mut self, revision: u32, source: &Source) -> Result<()> {
-        let (experiment, problem) = self.prepare(source)?;
+    fn start(&mut self, revision: u32, brief: &Brief) -> Result<()> {
+        let (experiment, problem) = self.prepare(brief)?;
         let run = Run::new(&problem, experiment.runs.first().ok_or_else(not_started)?)?;
         self.runners.insert(revision, Runner { problem, run, iteration: None, framed: 0.0 });
         Ok(())
@@ -101,8 +106,15 @@ impl Service {
         ))
     }
 
-    fn refer(&mut self, revision: u32, source: &Source) -> Result<()> {
-        let (_, problem) = self.prepare(source)?;
+    fn trial(&mut self, revision: u32, brief: &Brief, index: usize) -> Result<Reply> {
+        let sweep = self.sweep.get(revision, || Sweep::new(&brief.parse()?))?;
+        let mut trial = Trial::new(sweep, index, &mut self.workbench, &OpenFiles(&brief.files));
+        while trial.advance() {}
+        Ok(Reply::Records(trial.records().to_vec()))
+    }
+
+    fn refer(&mut self, revision: u32, brief: &Brief) -> Result<()> {
+        let (_, problem) = self.prepare(brief)?;
         let reference = Reference::new(&problem)
             .ok_or_else(|| Error::new("there is no objective", "Show the residual"))?;
         self.references.insert(revision, (problem, reference));
@@ -166,9 +178,9 @@ impl Runner {
     }
 }
 
-fn time(source: &Source) -> Result<String> {
-    let experiment = Experiment::parse(source.experiment.as_bytes())?;
-    sinoptic::experiment::timings(&experiment, &OpenFiles(&source.files))
+fn time(brief: &Brief) -> Result<String> {
+    let experiment = brief.parse()?;
+    timing::timings(&experiment, &OpenFiles(&brief.files))
 }
 
 fn not_started() -> Error {

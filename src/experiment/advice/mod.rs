@@ -1,4 +1,14 @@
 //! The advisor: whether subsets will pay on this problem and this device, and what weight to use.
+//!
+//! ```
+//! use sinoptic::experiment::advice::advise;
+//! use sinoptic::experiment::{Experiment, Workbench};
+//!
+//! // Rows of a noisy image say nothing about each other, so subsets gain nothing.
+//! let denoising = Workbench::default().prepare(&Experiment::builtin("denoise")?, &())?;
+//! assert_eq!(advise(&denoising).subsets, None);
+//! # Ok::<(), sinoptic::Error>(())
+//! ```
 
 mod weight;
 

@@ -1,4 +1,7 @@
 //! The experiment file: one TOML document that states a problem and the runs that race on it.
+//!
+//! Each table is a struct with a field for each key. [`Key`] describes the keys, for programs that
+//! list them or make controls of them.
 
 mod builtin;
 mod check;
@@ -22,6 +25,8 @@ pub use run::{RunSpec, Start};
 pub use scanner::{AngleUnit, OperatorKind, OperatorSpec};
 pub use sweep::{Measure, SweepSpec, Vary};
 pub use tables::{DataSpec, ImageSpec, NoiseSpec, ObjectiveSpec};
+#[doc(no_inline)]
+pub use toml::Value;
 
 /// The newest version of the file that this release reads, and the one it writes.
 const FORMAT: u32 = 1;
@@ -52,7 +57,7 @@ pub struct Experiment {
     /// The measurements v, or how to simulate them.
     pub data: DataSpec,
     /// How a scanner's file becomes the measurements.
-    pub scan: Option<super::ScanSpec>,
+    pub scan: Option<super::scan::ScanSpec>,
     /// What is minimised.
     pub objective: ObjectiveSpec,
     /// The keys to vary, if this is a sweep.
@@ -100,9 +105,9 @@ stored_by_name!(
     AngleUnit,
     Measure,
     OperatorKind,
-    super::Axes,
-    super::Question,
-    super::Values,
+    super::scan::Axes,
+    super::scan::Question,
+    super::scan::Values,
     crate::function::Fidelity,
     crate::function::Regulariser,
     crate::simulate::Kernel,

@@ -34,12 +34,12 @@ impl OperatorKind {
     }
 
     /// Whether its data is complex.
-    pub fn is_fourier(self) -> bool {
+    pub(crate) fn is_fourier(self) -> bool {
         matches!(self, Self::Mri | Self::Diffraction)
     }
 
     /// Whether its data has the shape of the image.
-    pub fn keeps_shape(self) -> bool {
+    pub(crate) fn keeps_shape(self) -> bool {
         matches!(self, Self::Blur | Self::Identity | Self::Inpaint | Self::Tridiagonal)
     }
 }
@@ -246,7 +246,7 @@ impl Experiment {
     }
 
     /// The data's (views, bins), unless a file decides it.
-    pub fn data_shape(&self) -> Option<(usize, usize)> {
+    pub(crate) fn data_shape(&self) -> Option<(usize, usize)> {
         let (operator, grid) = (&self.operator, self.grid());
         let spectrum = self.line_count().saturating_mul(2 * grid.columns);
         match operator.kind {

@@ -74,18 +74,6 @@ impl Vary {
         Self { key: key.into(), values: Some(values), ..Self::default() }
     }
 
-    /// A key with `count` values from `from` to `to`.
-    pub fn range(key: &str, from: f64, to: f64, count: usize, log: bool) -> Self {
-        Self {
-            key: key.into(),
-            values: None,
-            from: Some(from),
-            to: Some(to),
-            count: Some(count),
-            log: log.then_some(true),
-        }
-    }
-
     /// The values, with a range written out.
     pub(crate) fn expand(&self) -> Result<Vec<Value>> {
         let log = self.log == Some(true);

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::instrument::{Instrument, as_real_parts, flat, flat_mut};
-use super::source::Source;
+use super::signal::Signal;
 use crate::experiment::Experiment;
 use crate::function::Fidelity;
 use crate::simulate::{Noise, NoiseKind};
@@ -17,19 +17,19 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    pub fn new(experiment: &Experiment, instrument: &Instrument, source: &Source) -> Self {
+    pub fn new(experiment: &Experiment, instrument: &Instrument, signal: &Signal) -> Self {
         let (objective, simulated) =
             (experiment.stated_objective(), !experiment.data.is_measured());
         let counted = |z: f32| objective.intensity * libm::expf(-z);
         let transmission = objective.fidelity == Fidelity::Transmission;
-        let mut exact = source.data.clone();
+        let mut exact = signal.data.clone();
         if transmission && simulated {
             exact.mapv_inplace(counted);
         }
         // What the model gives where it is masked, so that these terms vanish.
         let silence =
             if transmission { counted(objective.background) } else { objective.background };
-        source.invalid.iter().for_each(|&index| flat_mut(&mut exact)[index] = silence);
+        signal.invalid.iter().for_each(|&index| flat_mut(&mut exact)[index] = silence);
         let stride = if objective.fidelity == Fidelity::Amplitude { 2 } else { 1 };
         if stride == 2 {
             let magnitude = |(view, bin): (usize, usize)| {
@@ -42,7 +42,7 @@ impl Reading {
         noise.apply(flat_mut(&mut data), experiment.seed);
         let factors = instrument.factors.iter().flatten().enumerate();
         let unmeasured = factors.filter(|&(_, &factor)| factor == 0.0).map(|(index, _)| index);
-        for index in unmeasured.chain(source.invalid.iter().copied()) {
+        for index in unmeasured.chain(signal.invalid.iter().copied()) {
             flat_mut(&mut data)[index / stride] = flat(&exact)[index / stride];
         }
 

@@ -37,13 +37,10 @@ impl Files for () {
     }
 }
 
-/// Files in memory. Browsers hide folders, so a name also matches by its last part, in any letter case.
+/// Files in memory, by the names that the experiment gives them.
 impl Files for BTreeMap<String, Arc<[u8]>> {
     fn read(&self, name: &str) -> Result<Arc<[u8]>> {
-        let last = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_lowercase);
-        let alike =
-            || self.iter().find(|(other, _)| last(other) == last(name)).map(|(_, bytes)| bytes);
-        self.get(name).or_else(alike).cloned().map_or_else(|| ().read(name), Ok)
+        self.get(name).cloned().map_or_else(|| ().read(name), Ok)
     }
 }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayD, Axis, concatenate};
 
 use super::files::{Files, check_finite, read_array, reshape, table};
-use crate::experiment::{Experiment, OperatorKind};
+use crate::experiment::Experiment;
+use crate::experiment::file::OperatorKind;
 use crate::io::{describe_shape, long_axes};
 use crate::operator::{
     Blur, CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Tridiagonal,
@@ -14,6 +15,17 @@ use crate::operator::{
 use crate::{Error, Result, simulate};
 
 /// An experiment's operator. It needs only `[image]` and `[operator]`.
+///
+/// ```
+/// use sinoptic::experiment::{Experiment, Instrument};
+/// use sinoptic::ndarray::array;
+///
+/// let experiment = Experiment::parse(b"image.size = 2\noperator = { views = 1, bins = 2 }")?;
+/// let image = array![[1.0, 2.0], [3.0, 4.0]].into_dyn();
+/// let sums = Instrument::new(&experiment, &())?.project("image", &image)?;
+/// assert_eq!(sums, array![[4.0, 6.0]].into_dyn());
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 pub struct Instrument {
     kind: OperatorKind,
     pub(super) operator: Arc<dyn Operator>,

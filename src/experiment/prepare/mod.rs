@@ -4,7 +4,7 @@ mod detector;
 mod files;
 mod instrument;
 mod problem;
-mod source;
+mod signal;
 
 use std::sync::Arc;
 
@@ -14,11 +14,12 @@ pub use files::Files;
 pub use instrument::Instrument;
 pub use problem::Problem;
 
-use super::{Experiment, ImageSpec, NoiseSpec, ObjectiveSpec};
+use super::Experiment;
+use super::file::{ImageSpec, NoiseSpec, ObjectiveSpec};
 use crate::problem::Model;
 use crate::{Result, vector};
 use detector::Reading;
-use source::Source;
+use signal::Signal;
 
 /// Prepares problems, and keeps what an edit does not affect: a new weight, noise or phantom
 /// reuses the operator with its subsets and norms.
@@ -34,7 +35,7 @@ use source::Source;
 pub struct Workbench {
     instrument: Stage<Instrument>,
     object: Stage<Array2<f32>>,
-    source: Stage<Source>,
+    signal: Stage<Signal>,
     reading: Stage<Reading>,
     model: Option<Model>,
 }
@@ -46,41 +47,41 @@ impl Workbench {
         let inputs = Inputs::of(experiment);
         let instrument =
             self.instrument.get(inputs.instrument, files, || Instrument::new(experiment, files))?;
-        let source = self.source.get(inputs.source, files, || {
+        let signal = self.signal.get(inputs.signal, files, || {
             if experiment.data.is_measured() {
-                return Source::measured(experiment, &instrument, files);
+                return Signal::measured(experiment, &instrument, files);
             }
             let size = inputs.object.image.size;
             let object = self
                 .object
-                .get(inputs.object, files, || source::object(experiment, size, files))?;
-            Source::simulated(experiment, &instrument, &object)
+                .get(inputs.object, files, || signal::object(experiment, size, files))?;
+            Signal::simulated(experiment, &instrument, &object)
         })?;
         let reading = self
             .reading
-            .get(inputs.reading, files, || Ok(Reading::new(experiment, &instrument, &source)))?;
+            .get(inputs.reading, files, || Ok(Reading::new(experiment, &instrument, &signal)))?;
 
         let mut objective = experiment.stated_objective();
         if let Some(fraction) = experiment.objective.relative_weight {
             let mut backprojection = vec![0.0; experiment.grid().values()];
-            source.operator.adjoint(instrument::flat(&reading.data), &mut backprojection);
+            signal.operator.adjoint(instrument::flat(&reading.data), &mut backprojection);
             objective.prior.weight = fraction as f32 * vector::max_abs(&backprojection);
         }
         let model = match self
             .model
             .as_ref()
-            .filter(|model| Arc::ptr_eq(model.operator(), &source.operator))
+            .filter(|model| Arc::ptr_eq(model.operator(), &signal.operator))
         {
             Some(model) => model.with_data(reading.data.view(), objective),
-            None => Model::new(source.operator.clone(), reading.data.view(), objective),
+            None => Model::new(signal.operator.clone(), reading.data.view(), objective),
         }?;
         self.model = Some(model.clone());
         Ok(Arc::new(Problem {
-            truth: source.truth.clone(),
+            truth: signal.truth.clone(),
             notices: [
                 &experiment.notices()[..],
                 &instrument.notices,
-                &source.notices,
+                &signal.notices,
                 &reading.notices,
             ]
             .concat(),
@@ -98,7 +99,7 @@ impl Workbench {
 struct Inputs {
     instrument: Experiment,
     object: Experiment,
-    source: Experiment,
+    signal: Experiment,
     reading: Experiment,
 }
 
@@ -115,21 +116,21 @@ impl Inputs {
         };
 
         let seed = if experiment.has_random_operator() { experiment.seed } else { 0 };
-        let mut source =
+        let mut signal =
             Experiment { seed, objective: ObjectiveSpec::default(), ..reading.clone() };
-        source.data.noise = NoiseSpec::default();
+        signal.data.noise = NoiseSpec::default();
 
         let image = ImageSpec {
             size: experiment.image.size.map(|side| side * experiment.refinement()),
             ..Default::default()
         };
-        let object = Experiment { image, data: source.data.clone(), ..Default::default() };
+        let object = Experiment { image, data: signal.data.clone(), ..Default::default() };
 
         let (image, operator) = (experiment.image.clone(), experiment.operator.clone());
         Self {
             instrument: Experiment { seed, image, operator, ..Default::default() },
             object,
-            source,
+            signal,
             reading,
         }
     }

@@ -16,7 +16,8 @@ use web_time::Instant;
 pub use reference::{Optimum, Reference};
 pub use sample::{Sample, Status};
 
-use super::{Problem, RunSpec, Start};
+use super::file::Start;
+use super::{Problem, RunSpec};
 use crate::Result;
 
 use crate::problem::Meter;

@@ -9,8 +9,6 @@ use super::{Run, Status};
 use crate::experiment::{Problem, RunSpec};
 use crate::problem::Model;
 
-/// Below this share of Φ, differences are the rounding of `f32` projections.
-const RESOLUTION: f64 = 1e-7;
 const PASSES_AT_A_TIME: usize = 5;
 const MAX_PASSES: f64 = 3000.0;
 /// Small problems may take more passes: up to this many pixel–view pairs in all.
@@ -30,7 +28,23 @@ pub struct Optimum {
     pub settled: bool,
 }
 
+impl Optimum {
+    /// Below this share of Φ, differences are the rounding of `f32` projections.
+    pub const RESOLUTION: f64 = 1e-7;
+}
+
 /// A run that is only there to find Φ* and x*.
+///
+/// ```
+/// use sinoptic::experiment::{Experiment, Reference, Run, RunSpec, Workbench};
+///
+/// let experiment = Experiment::builtin("shepp-logan")?.with("image.size", 16)?;
+/// let problem = Workbench::default().prepare(&experiment, &())?;
+/// let optimum = Reference::new(&problem).unwrap().settle();
+/// let last = Run::new(&problem, &RunSpec::new("pgd").with("passes", 5)?)?.finish().pop().unwrap();
+/// assert!(last.objective.unwrap() - optimum.objective > optimum.error);
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 pub struct Reference {
     run: Run,
     best: f64,
@@ -66,7 +80,7 @@ impl Reference {
             }
         }
         let Run { monitor, solver, now, last, certified_at, status, .. } = &mut self.run;
-        let floor = RESOLUTION * self.best.abs() + RESOLUTION * RESOLUTION * monitor.scale();
+        let floor = Optimum::RESOLUTION * (self.best.abs() + Optimum::RESOLUTION * monitor.scale());
         let gain = monitor.recent_gain(now.passes).unwrap_or(self.best);
         let settled = *status != Status::Running || (gain <= floor && now.passes >= 40.0);
         if let Some(sample) =

@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use ndarray::{Array2, ArrayView2, Axis};
 
-use super::geometry::{self, Listed};
+use super::angles::Listed;
+use super::geometry;
 use super::inspect::{noise, peak};
 use super::load::Loader;
 use super::metadata::{Metadata, candidates, recognise};
-use super::question::{Record, guessed};
+use super::question::{Ledger, guessed};
 use super::{Answers, Guess, Origin, Question, treatment};
 use crate::error::excerpt;
 use crate::experiment::statistics::{quantile, rounded};
@@ -34,15 +35,22 @@ passes = 20
 
 /// An open scan, from which experiments are proposed.
 ///
-/// ```no_run
-/// use sinoptic::experiment::{Answers, Files, Importer, Question};
+/// ```
+/// use std::collections::BTreeMap;
 ///
-/// # fn example(files: &dyn Files) -> sinoptic::Result<()> {
+/// use sinoptic::experiment::scan::{Answers, Importer, Question};
+/// use sinoptic::experiment::{Experiment, Workbench};
+/// use sinoptic::io::write_npy;
+///
+/// let simulated = Workbench::default().prepare(&Experiment::builtin("shepp-logan")?, &())?;
+/// let files = BTreeMap::from([("scan.npy".to_owned(), write_npy(simulated.data.view()).into())]);
+///
 /// let mut answers = Answers::default();
-/// answers.set(Question::Binning, "1")?;
-/// let import = Importer::open("tooth.h5", files)?.import(&answers, files)?;
-/// println!("{}", import.to_toml());
-/// # Ok(()) }
+/// answers.set(Question::Binning, "2")?;
+/// let import = Importer::open("scan.npy", &files)?.import(&answers, &files)?;
+/// assert_eq!(import.sinogram.dim(), (240, 64));
+/// assert_eq!(import.experiment.operator.span_deg, Some(180.0));
+/// # Ok::<(), sinoptic::Error>(())
 /// ```
 pub struct Importer(Loader);
 
@@ -89,8 +97,8 @@ impl Importer {
 
     fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
         let (loader, container) = (&self.0, &self.0.container);
-        let mut record = Record { answers, guesses: Vec::new() };
-        let dataset = record.try_settle(Question::Dataset, || match recognise(container) {
+        let mut ledger = Ledger { answers, guesses: Vec::new() };
+        let dataset = ledger.try_settle(Question::Dataset, || match recognise(container) {
             Some((entry, reason)) => {
                 Ok(guessed(entry.path().to_owned(), format!("{entry}: {reason}.")))
             }
@@ -103,23 +111,23 @@ impl Importer {
         if file.scan.rank().is_none() {
             container.read(file.scan)?;
         }
-        let listed = Listed::settle(file, files, &mut record)?;
+        let listed = Listed::settle(file, files, &mut ledger)?;
         let mut scan = treatment::settle(
             loader,
             file,
             listed.as_ref().map(|listed| listed.angles.len()),
             files,
-            &mut record,
+            &mut ledger,
         )?;
 
         let mut experiment = Experiment::parse(MODEL.as_bytes())?;
-        experiment.operator = geometry::settle(loader, file, listed, &mut scan, &mut record)?;
+        experiment.operator = geometry::settle(loader, file, listed, &mut scan, &mut ledger)?;
         experiment.data.file = Some(container.name().into());
         experiment.data.dataset = (container.entries().len() > 1).then(|| file.scan.path().into());
         let sinogram = scan.sinogram.select(Axis(0), &scan.spec.kept_views(scan.sinogram.nrows()));
         experiment.scan = Some(scan.spec);
-        let geometry = settle_image(&mut experiment, &mut record)?;
-        experiment.objective.weight = record.settle(Question::Weight, || {
+        let geometry = settle_image(&mut experiment, &mut ledger)?;
+        experiment.objective.weight = ledger.settle(Question::Weight, || {
             // Real data also differs from the model by more than its noise.
             let sigma = noise(&sinogram).max(0.004 * peak(&sinogram));
             let column_norm = geometry.pixel
@@ -130,12 +138,12 @@ impl Importer {
             );
             guessed(rounded(0.5 * sigma * column_norm, 2), reason)
         });
-        scan.notices.extend(record.unused());
+        scan.notices.extend(ledger.unused());
         experiment.validate()?;
-        record.guesses.sort_by_key(|guess| guess.question as usize);
+        ledger.guesses.sort_by_key(|guess| guess.question as usize);
         Ok(Import {
             experiment,
-            guesses: record.guesses,
+            guesses: ledger.guesses,
             notices: scan.notices,
             sinogram,
             geometry,
@@ -144,15 +152,15 @@ impl Importer {
     }
 }
 
-fn settle_image(experiment: &mut Experiment, record: &mut Record) -> Result<Geometry> {
+fn settle_image(experiment: &mut Experiment, ledger: &mut Ledger) -> Result<Geometry> {
     let operator = &experiment.operator;
     let (bins, offset) = (operator.bins.unwrap_or(1), operator.offset.abs());
     let bin = operator.pitch.unwrap_or(1.0) / experiment.magnification();
     // With the axis well to one side, the detector sweeps a circle wider than itself.
     let across = bins + if offset > bins as f64 / 8.0 { 2 * offset as usize } else { 0 };
     let pixel: Option<f64> =
-        record.answers.get(Question::Pixel).and_then(|pixel| pixel.parse().ok());
-    let size = record.settle(Question::Size, || {
+        ledger.answers.get(Question::Pixel).and_then(|pixel| pixel.parse().ok());
+    let size = ledger.settle(Question::Size, || {
         let size = pixel.map_or(across, |pixel| (across as f64 * bin / pixel).round() as usize);
         guessed(size.max(2), "The image covers what the detector sees.")
     });
@@ -161,7 +169,7 @@ fn settle_image(experiment: &mut Experiment, record: &mut Record) -> Result<Geom
     } else {
         "The image covers what the detector sees."
     };
-    experiment.image.pixel = record
+    experiment.image.pixel = ledger
         .settle(Question::Pixel, || guessed(rounded(across as f64 * bin / size as f64, 6), reason));
     experiment.image.size = [size; 2];
     Ok(experiment.geometry()?.expect("an import is tomographic"))

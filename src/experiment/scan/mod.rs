@@ -3,6 +3,7 @@
 //! `[scan]` says how the array of `[data]` becomes line integrals; `[operator]` describes the
 //! result. Guessing happens only on [import](Importer), so a saved experiment always repeats.
 
+mod angles;
 mod axis;
 mod clean;
 mod geometry;

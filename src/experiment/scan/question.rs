@@ -7,7 +7,7 @@ use super::spec::{FACTOR, INDEX, RING_WIDTH};
 use super::{Axes, Values};
 use crate::choice::choice;
 use crate::experiment::file::POSITIVE;
-use crate::experiment::{AngleUnit, OperatorKind};
+use crate::experiment::file::{AngleUnit, OperatorKind};
 use crate::{Choice, Kind, Result};
 
 choice! {
@@ -200,12 +200,12 @@ pub(super) fn from_file<T>(value: T, place: impl std::fmt::Display) -> Proposal<
 }
 
 /// The questions settled so far.
-pub(super) struct Record<'a> {
+pub(super) struct Ledger<'a> {
     pub answers: &'a Answers,
     pub guesses: Vec<Guess>,
 }
 
-impl Record<'_> {
+impl Ledger<'_> {
     pub fn is_given(&self, question: Question) -> bool {
         self.answers.get(question).is_some()
     }

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::Choice as _;
 use crate::Kind::{self, Choice, Count, File, Flag, List, Text};
 use crate::choice::choice;
+use crate::experiment::Experiment;
+use crate::experiment::file::Key;
 use crate::experiment::file::POSITIVE;
-use crate::experiment::{Experiment, Key};
 use crate::{Error, Result};
 
 choice! {

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::inspect::{Profile, faulty_bins, row_variation, stripiness};
 use super::load::{Loader, Raw, slice_count};
 use super::metadata::{ANGLES, DARK, FLAT, IMAGE_KEY, Metadata};
-use super::question::{Proposal, Record, assumed, from_file, guessed};
+use super::question::{Ledger, Proposal, assumed, from_file, guessed};
 use super::{Axes, Question, ScanSpec, Values, clean};
 use crate::experiment::Files;
 use crate::experiment::statistics::{mean, rounded};
@@ -30,32 +30,32 @@ pub(super) fn settle(
     file: Metadata,
     views: Option<usize>,
     files: &dyn Files,
-    record: &mut Record,
+    ledger: &mut Ledger,
 ) -> Result<Treated> {
     let mut spec = ScanSpec::default();
-    let axes = record.try_settle(Question::Axes, || propose_axes(loader, file, views))?;
+    let axes = ledger.try_settle(Question::Axes, || propose_axes(loader, file, views))?;
     let slices = slice_count(file.scan, &axes.roles());
     spec.axes = Some(axes);
     if slices > 1 {
-        spec.slice = Some(record.settle(Question::Slice, || {
+        spec.slice = Some(ledger.settle(Question::Slice, || {
             guessed(slices / 2, format!("The middle one of {slices}."))
         }));
     }
     spec.image_key = file.list(IMAGE_KEY).map(|entry| entry.path().into());
-    if record.answers.get(Question::Values) != Some("attenuation") {
-        (spec.flat, spec.flat_file) = settle_field(Question::Flat, FLAT, file, &spec, record);
-        (spec.dark, spec.dark_file) = settle_field(Question::Dark, DARK, file, &spec, record);
+    if ledger.answers.get(Question::Values) != Some("attenuation") {
+        (spec.flat, spec.flat_file) = settle_field(Question::Flat, FLAT, file, &spec, ledger);
+        (spec.dark, spec.dark_file) = settle_field(Question::Dark, DARK, file, &spec, ledger);
     }
     let raw = loader.raw(file.scan, &spec, files)?;
-    settle_values(&raw, &mut spec, record)?;
+    settle_values(&raw, &mut spec, ledger)?;
 
     let stored_bins = raw.values.ncols();
     let whole = format!("0:{stored_bins}");
-    let crop = record.settle(Question::Crop, || guessed(whole.clone(), "The whole detector."));
+    let crop = ledger.settle(Question::Crop, || guessed(whole.clone(), "The whole detector."));
     spec.crop =
         (crop != whole).then(|| pair(Question::Crop, &crop, [0, stored_bins])).transpose()?;
     let bins = spec.kept_bins(stored_bins)?.len();
-    spec.binning = record.settle(Question::Binning, || match bins.div_ceil(QUICK_BINS) {
+    spec.binning = ledger.settle(Question::Binning, || match bins.div_ceil(QUICK_BINS) {
         1 => guessed(1, format!("{bins} bins are few enough.")),
         factor => guessed(
             factor,
@@ -69,7 +69,7 @@ pub(super) fn settle(
     let mut notices = Vec::new();
     let mut sinogram = clean::line_integrals(raw, &spec, &mut notices)?;
     spec.rings =
-        record.settle(Question::Rings, || match (stripiness(&sinogram), faulty_bins(&sinogram)) {
+        ledger.settle(Question::Rings, || match (stripiness(&sinogram), faulty_bins(&sinogram)) {
             _ if sinogram.nrows() < 30 => {
                 guessed(0, "There are too few views to tell stripes from the object.")
             }
@@ -153,9 +153,9 @@ fn settle_field(
     names: &[&str],
     file: Metadata,
     spec: &ScanSpec,
-    record: &mut Record,
+    ledger: &mut Ledger,
 ) -> (Option<String>, Option<String>) {
-    let answer = record.settle(question, || {
+    let answer = ledger.settle(question, || {
         match (file.find(names, &|entry| entry.rank().is_some()), &spec.image_key) {
             (Some(entry), _) => from_file(entry.path().into(), "the file, by its name"),
             (None, Some(key)) => from_file(key.clone(), "the frames that this array marks"),
@@ -171,7 +171,7 @@ fn settle_field(
     }
 }
 
-fn settle_values(raw: &Raw, spec: &mut ScanSpec, record: &mut Record) -> Result<()> {
+fn settle_values(raw: &Raw, spec: &mut ScanSpec, ledger: &mut Ledger) -> Result<()> {
     let profile = Profile::new(&raw.values);
     // Some instruments write frames of zeros where no flat field was taken.
     if raw.flat.as_ref().is_some_and(|flat| mean(flat.iter().copied()) <= 0.0) {
@@ -179,9 +179,9 @@ fn settle_values(raw: &Raw, spec: &mut ScanSpec, record: &mut Record) -> Result<
     }
     let calibrated = raw.flat.is_some()
         || raw.dark.is_some()
-        || record.is_given(Question::Intensity)
-        || record.is_given(Question::Margins);
-    spec.values = record.settle(Question::Values, || match profile.air() {
+        || ledger.is_given(Question::Intensity)
+        || ledger.is_given(Question::Margins);
+    spec.values = ledger.settle(Question::Values, || match profile.air() {
         _ if calibrated => {
             guessed(Values::Counts, "There is an open beam or a dark field to compare with.")
         }
@@ -202,12 +202,12 @@ fn settle_values(raw: &Raw, spec: &mut ScanSpec, record: &mut Record) -> Result<
     if spec.values == Values::Attenuation {
         return Ok(());
     }
-    if record.is_given(Question::Intensity) && raw.flat.is_none() {
-        spec.intensity = Some(record.settle(Question::Intensity, || guessed(1.0, "")));
+    if ledger.is_given(Question::Intensity) && raw.flat.is_none() {
+        spec.intensity = Some(ledger.settle(Question::Intensity, || guessed(1.0, "")));
     }
     let normalised =
         raw.flat.is_some() || spec.intensity.is_some() || spec.values == Values::Transmission;
-    let margins = record.settle(Question::Margins, || match profile.margins() {
+    let margins = ledger.settle(Question::Margins, || match profile.margins() {
         _ if normalised => guessed("0".to_owned(), "The open beam is known."),
         [first, last] => guessed(
             format!("{first},{last}"),

@@ -8,7 +8,8 @@ use toml::Value;
 pub use table::{Ending, Record, Spread};
 pub use trial::Trial;
 
-use super::{Experiment, Files, Key, SweepSpec, Workbench};
+use super::file::{Key, SweepSpec};
+use super::{Experiment, Files, Workbench};
 use crate::{Error, Result};
 
 const MAX_AXES: usize = 4;
@@ -28,7 +29,8 @@ pub struct SweepAxis {
 /// depends on nothing but its index, so trials may be run anywhere and in any order.
 ///
 /// ```
-/// use sinoptic::experiment::{Experiment, Sweep, Trial, Workbench};
+/// use sinoptic::experiment::sweep::{Sweep, Trial};
+/// use sinoptic::experiment::{Experiment, Workbench};
 ///
 /// let text = Experiment::builtin_text("matrix")?.to_owned()
 ///     + "[sweep]\nvary = [{ key = 'run.step_scale', values = [0.5, 1] }]";
@@ -137,7 +139,7 @@ impl Sweep {
     }
 
     /// The experiment of one trial, which runs alone as any other does.
-    pub fn experiment(&self, trial: usize) -> Result<Experiment> {
+    pub(crate) fn experiment(&self, trial: usize) -> Result<Experiment> {
         let mut changes = self.axes.iter().zip(self.position(trial));
         let point = changes.try_fold(self.base.clone(), |point, (axis, index)| {
             point.with(&axis.key, axis.values[index].clone())

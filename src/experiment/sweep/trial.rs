@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ndarray::Array2;
 
 use super::{Ending, Record, Sweep};
+use crate::experiment::file::{Measure, Start};
 use crate::experiment::{
-    Experiment, Files, Measure, Optimum, Problem, Reference, Run, RunSpec, Start, Status, Workbench,
+    Experiment, Files, Optimum, Problem, Reference, Run, RunSpec, Status, Workbench,
 };
 use crate::{Error, Result};
 

@@ -5,6 +5,7 @@ use crate::{Error, Result};
 
 /// The shape of the beam.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Beam {
     /// All rays of a view are parallel.
     Parallel,
@@ -23,7 +24,18 @@ pub enum Beam {
 /// u = (cos θ, sin θ) and w = (−sin θ, cos θ). A parallel ray passes through s·u along w, where s
 /// is the [position of its bin](Self::bin_position). A fan ray lies on the line from
 /// −`source_origin`·w to `origin_detector`·w + s·u.
+///
+/// ```
+/// use sinoptic::operator::{Beam, Geometry, Grid, Operator, Projector};
+///
+/// let mut scanner = Geometry::parallel(Grid::new(64, 64), 1, 96);
+/// scanner.angles_deg = Geometry::even_angles(90, 360.0);
+/// scanner.beam = Beam::Fan { source_origin: 200.0, origin_detector: 100.0 };
+/// assert_eq!(Projector::new(scanner)?.data_shape(), (90, 96));
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Geometry {
     /// The shape of the image.
     pub grid: Grid,
@@ -53,7 +65,7 @@ pub(super) struct Ray {
 
 impl Geometry {
     /// The most pixels along a side of the image, and the most bins.
-    pub const MAX_SIDE: usize = 16_384;
+    pub(crate) const MAX_SIDE: usize = 16_384;
 
     /// A parallel beam with `views` views spread evenly over 180°, and pixels and bins of size 1.
     pub fn parallel(grid: Grid, views: usize, bins: usize) -> Self {
@@ -77,7 +89,7 @@ impl Geometry {
     }
 
     /// Refuses a scanner that cannot exist.
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let Grid { rows, columns, planes } = self.grid;
         if planes != 1 {
             return Err(Error::new("a scanner cannot project a complex image", "Use a real image"));

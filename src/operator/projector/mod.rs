@@ -43,7 +43,7 @@ pub struct Projector {
 }
 
 impl Projector {
-    /// Refuses what [`Geometry::validate`] refuses.
+    /// Refuses a scanner that cannot exist.
     pub fn new(geometry: Geometry) -> Result<Self> {
         geometry.validate()?;
         let views = geometry
@@ -64,11 +64,6 @@ impl Projector {
             (self.geometry.grid.pixels(), self.data_len()),
             "wrong array sizes"
         );
-    }
-
-    /// The scanner.
-    pub fn geometry(&self) -> &Geometry {
-        &self.geometry
     }
 }
 
@@ -104,7 +99,7 @@ impl Operator for Projector {
     }
 
     fn approximate_inverse(&self, filter: super::Filter, data: &[f32], image: &mut [f32]) -> bool {
-        self.geometry().fbp(filter, data, image);
+        self.geometry.fbp(filter, data, image);
         true
     }
 

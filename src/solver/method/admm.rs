@@ -1,6 +1,6 @@
 //! The alternating direction method of multipliers, for f(z) + g(x) with Ax = z.
 
-use super::balance::{self, RHO};
+use super::part::balance::{self, RHO};
 use super::prelude::*;
 
 pub(super) const ADMM: Algorithm = Algorithm {

@@ -1,7 +1,7 @@
 //! FISTA with Beck and Teboulle's backtracking, for when L is unknown or pessimistic.
 
 use super::line_search::shortest_step;
-use super::momentum::Sequence;
+use super::part::momentum::Sequence;
 use super::prelude::*;
 
 /// The first step tried, as a multiple of the theory's.

@@ -1,7 +1,7 @@
 //! The method of Condat and Vũ.
 
+use super::part::three_term::{THREE_TERM, ThreeTerm};
 use super::prelude::*;
-use super::three_term::{THREE_TERM, ThreeTerm};
 
 pub(super) const CONDAT_VU: Algorithm = Algorithm {
     name: "condat-vu",

@@ -1,7 +1,7 @@
 //! Douglas–Rachford splitting.
 
-use super::balance;
-use super::data_prox::DataProx;
+use super::part::balance;
+use super::part::data_prox::DataProx;
 use super::prelude::*;
 
 pub(super) const DOUGLAS_RACHFORD: Algorithm = Algorithm {

@@ -1,7 +1,7 @@
 //! FISTA, and Nesterov's method, which is FISTA with the regulariser in h.
 
 use super::backtracking::Backtracking;
-use super::momentum::Sequence;
+use super::part::momentum::Sequence;
 use super::prelude::*;
 use crate::operator::norm::probe;
 

@@ -1,6 +1,6 @@
 //! Limited-memory BFGS, projected onto the bounds.
 
-use super::curvature::Curvature;
+use super::part::curvature::Curvature;
 use super::prelude::*;
 
 pub(super) const LBFGS: Algorithm = Algorithm {

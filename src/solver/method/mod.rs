@@ -5,12 +5,11 @@ mod admm;
 mod algebraic;
 mod auto;
 mod backtracking;
-mod balance;
+
 mod cgls;
 mod condat_vu;
 mod coordinate_descent;
-mod curvature;
-mod data_prox;
+
 mod davis_yin;
 mod douglas_rachford;
 mod em;
@@ -22,7 +21,8 @@ mod lbfgs;
 mod line_search;
 mod linearised_bregman;
 mod mirror_descent;
-mod momentum;
+
+mod part;
 mod pd3o;
 mod pddy;
 mod pdfp;
@@ -31,18 +31,17 @@ mod proximal_gradient;
 mod proximal_point;
 mod proxskip;
 mod semismooth_newton;
-mod sketch;
+
 mod sketching;
 mod spdhg;
 mod stochastic;
 mod stochastic_lbfgs;
 mod stochastic_proximal_point;
-mod three_term;
 
 pub(crate) use auto::{WORTHWHILE, acceleration_factor, useful_subsets};
-pub(crate) use balance::Split;
-pub(crate) use momentum::Momentum;
-pub(crate) use sketch::Sketching;
+pub(crate) use part::balance::Split;
+pub(crate) use part::momentum::Momentum;
+pub(crate) use part::sketch::Sketching;
 #[cfg(test)]
 pub(crate) use spdhg::Spdhg;
 

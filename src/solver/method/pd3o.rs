@@ -1,7 +1,7 @@
 //! The primal–dual three-operator method.
 
+use super::part::three_term::{THREE_TERM, ThreeTerm};
 use super::prelude::*;
-use super::three_term::{THREE_TERM, ThreeTerm};
 
 pub(super) const PD3O: Algorithm = Algorithm {
     name: "pd3o",

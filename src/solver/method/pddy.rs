@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
+use super::part::three_term::{THREE_TERM, ThreeTerm};
 use super::prelude::*;
-use super::three_term::{THREE_TERM, ThreeTerm};
 use crate::random::Generator;
 
 pub(super) const PDDY: Algorithm = Algorithm {

@@ -1,7 +1,7 @@
 //! The primal–dual fixed-point method, and Loris and Verhoeven's, which is PDFP with g = 0.
 
+use super::part::three_term::{THREE_TERM, ThreeTerm};
 use super::prelude::*;
-use super::three_term::{THREE_TERM, ThreeTerm};
 
 pub(super) const PDFP: Algorithm = Algorithm {
     name: "pdfp",

@@ -1,6 +1,6 @@
 //! The primal–dual hybrid gradient method.
 
-use super::balance::{self, Diagonals, scaled};
+use super::part::balance::{self, Diagonals, scaled};
 use super::prelude::*;
 
 pub(super) const PDHG: Algorithm = Algorithm {

@@ -1,6 +1,6 @@
 //! The proximal point algorithm, and Catalyst, which accelerates it around a stochastic inner solver.
 
-use super::momentum::{Momentum, Sequence};
+use super::part::momentum::{Momentum, Sequence};
 use super::prelude::*;
 
 pub(super) const PPA: Algorithm = Algorithm {

@@ -1,7 +1,7 @@
 //! Semismooth Newton for least squares with L1, made to converge from anywhere by a proximal
 //! gradient step and a line search.
 
-use super::curvature::restrict;
+use super::part::curvature::restrict;
 use super::prelude::*;
 
 pub(super) const SEMISMOOTH_NEWTON: Algorithm = Algorithm {

@@ -1,8 +1,8 @@
 //! Sketch-and-solve and the iterative Hessian sketch. Both run FISTA on a sketched problem.
 
-use super::momentum::{Momentum, Sequence};
+use super::part::momentum::{Momentum, Sequence};
+use super::part::sketch::Sketch;
 use super::prelude::*;
-use super::sketch::Sketch;
 
 pub(super) const SKETCH_AND_SOLVE: Algorithm = Algorithm {
     name: "sketch-and-solve",

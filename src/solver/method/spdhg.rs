@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::balance::{self, Diagonals, RHO, scaled};
+use super::part::balance::{self, Diagonals, RHO, scaled};
 use super::prelude::*;
 use crate::random::Generator;
 use crate::solver::sampler::Sampler;

@@ -1,7 +1,7 @@
 //! L-BFGS on SVRG's estimate. The curvature comes from the snapshots' exact gradients, so it costs
 //! no passes and carries no noise.
 
-use super::curvature::Curvature;
+use super::part::curvature::Curvature;
 use super::prelude::*;
 use crate::function::SmoothPrior;
 use crate::solver::estimator::{Sampled, Table};

@@ -1,7 +1,7 @@
 //! The stochastic proximal point method.
 
-use super::balance;
-use super::data_prox::DataProx;
+use super::part::balance;
+use super::part::data_prox::DataProx;
 use super::prelude::*;
 use crate::solver::sampler::Sampler;
 use crate::solver::steps::Schedule;

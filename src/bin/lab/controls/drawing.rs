@@ -7,10 +7,10 @@ use sinoptic::simulate::{Phantom, Stroke};
 use web_sys::PointerEvent;
 
 use super::object;
-use crate::app::Spotlight;
 use crate::browser;
 use crate::document::Document;
 use crate::picture::{self, ColourMap, Shading, Zoom};
+use crate::shell::app::Spotlight;
 use crate::widgets::{self, Caption, Stops};
 
 /// Strokes are measured in thousandths of the image.
@@ -53,7 +53,7 @@ pub fn easel(document: Document) -> AnyView {
     let begin = move |event: PointerEvent| {
         browser::capture_pointer(&event);
         let width = (brush.get_untracked() / 100.0 * SIDE) as u16;
-        stroke.set_value(Some(Stroke { value: shade.get_untracked(), width, path: Vec::new() }));
+        stroke.set_value(Some(Stroke::new(shade.get_untracked(), width)));
         extend(event);
     };
     let change_strokes = move |change: &dyn Fn(&mut Vec<Stroke>)| {

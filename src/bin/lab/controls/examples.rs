@@ -4,13 +4,15 @@ use std::sync::{Arc, LazyLock};
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use sinoptic::experiment::{Experiment, OperatorKind};
+use sinoptic::experiment::Experiment;
+use sinoptic::experiment::file::OperatorKind;
 use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::{Choice, Result};
 
 use crate::document::Document;
+use crate::exchange::open;
+use crate::shell::notice;
 use crate::widgets::{self, Caption, Entry};
-use crate::{notice, open};
 
 static EXAMPLES: LazyLock<Vec<(&str, Experiment)>> = LazyLock::new(|| {
     Experiment::builtin_names()

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use sinoptic::Alternative;
-use sinoptic::experiment::{Key, Value};
+use sinoptic::experiment::file::{Key, Value};
 
 use super::{examples, object};
 use crate::document::Document;
+use crate::plot::format::numeric;
 use crate::widgets::{self, Caption, Entry, Stops};
 use sinoptic::Kind;
 
@@ -51,20 +52,11 @@ pub fn key_control(document: Document, path: &str) -> AnyView {
             widgets::slider(
                 caption,
                 Signal::stored(stops),
-                Signal::derive(move || number(value.read().as_ref()?)),
+                Signal::derive(move || numeric(value.read().as_ref()?)),
                 Arc::new(set),
             )
         }
         _ => ().into_any(),
-    }
-}
-
-/// Of a size, the columns.
-fn number(value: &Value) -> Option<f64> {
-    match value {
-        Value::Integer(count) => Some(*count as f64),
-        Value::Array(sides) => number(sides.last()?),
-        other => other.as_float(),
     }
 }
 
@@ -97,10 +89,7 @@ fn entries(
             } else {
                 problem.with(key.path, alternative.name).and_then(|changed| changed.validate())
             };
-            Entry {
-                refusal: trial.err().map(|error| error.cause().replace('`', "")),
-                ..alternative.into()
-            }
+            Entry::tried(alternative, trial)
         };
         alternatives.iter().map(entry).collect()
     });

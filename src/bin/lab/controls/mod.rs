@@ -10,10 +10,11 @@ mod picker;
 mod runs;
 
 use leptos::prelude::*;
-use sinoptic::experiment::{Experiment, Key};
+use sinoptic::experiment::Experiment;
+use sinoptic::experiment::file::Key;
 
 use crate::document::Document;
-use crate::mode::{self, Mode};
+use crate::shell::mode::{self, Mode};
 use crate::widgets::{self, Icon};
 pub use examples::{opening_example, problems};
 pub use keys::key_control;

@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use sinoptic::experiment::Experiment;
 use sinoptic::function::{Fidelity, Regulariser};
 
-use crate::maths;
 use crate::plot::format;
+use crate::widgets::maths;
 
 pub fn model(experiment: Signal<Experiment>) -> AnyView {
     let latex = Memo::new(move |_| latex(&experiment.read()));

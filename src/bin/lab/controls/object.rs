@@ -10,12 +10,14 @@ use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, ImageBitmap};
 
 use super::{drawing, examples};
+use crate::browser;
 use crate::document::Document;
+use crate::exchange::open;
 use crate::picture::{self, Shading, Zoom};
 use crate::pool::{Lane, Lease};
 use crate::protocol::{Reply, Request};
+use crate::shell::notice;
 use crate::widgets::{self, Icon};
-use crate::{browser, notice, open};
 
 const THUMBNAIL_SIDE: usize = 64;
 const PHOTOGRAPH: &str = "photograph.npy";
@@ -123,7 +125,7 @@ async fn greys_of(file: &File) -> Option<Array2<f32>> {
         .ok()?;
     let colours = context.get_image_data(0.0, 0.0, side, side).ok()?.data();
     let grey = |&[red, green, blue, _]: &[u8; 4]| {
-        let luma = 0.299 * f32::from(red) + 0.587 * f32::from(green) + 0.114 * f32::from(blue);
+        let luma = io::luma([red, green, blue].map(f32::from));
         (luma / 255.0 * GREYS).round() / GREYS
     };
     Array2::from_shape_vec(

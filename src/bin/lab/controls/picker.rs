@@ -6,7 +6,7 @@ use sinoptic::experiment::RunSpec;
 use sinoptic::solver::{Algorithm, Family, Settings, catalogue};
 
 use crate::document::Document;
-use crate::maths;
+use crate::widgets::maths;
 use crate::widgets::{self, Icon, Setter};
 
 /// Whether every word of the query is somewhere in its description.

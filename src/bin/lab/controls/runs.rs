@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use sinoptic::Result;
-use sinoptic::experiment::{RunSpec, Start};
+use sinoptic::experiment::RunSpec;
+use sinoptic::experiment::file::Start;
 use sinoptic::solver::{Algorithm, Parameter, Value};
 
 use super::picker;
 use crate::document::Document;
 use crate::plot::format;
 use crate::race::{Entrant, Race, TileExtras, Viewing};
+use crate::shell::notice;
+use crate::widgets::maths;
 use crate::widgets::{self, Caption, Entry, Icon, Stops};
-use crate::{maths, notice};
 use sinoptic::Kind;
 
 /// A parameter whose range is wider than this is typed, with a slider over these values only.
@@ -101,12 +103,12 @@ fn drawer(
     entrant: Entrant,
     [open, swapping]: [RwSignal<bool>; 2],
 ) -> AnyView {
-    let (record, name) = (entrant.record.clone(), entrant.name());
+    let (history, name) = (entrant.history.clone(), entrant.name());
     let costs = move || {
         race.watch();
-        let record = record.read_value();
-        let last = record.samples.last()?;
-        let (memory, seconds) = (format::bytes(record.memory_bytes), format::number(last.seconds));
+        let history = history.read_value();
+        let last = history.samples.last()?;
+        let (memory, seconds) = (format::bytes(history.memory_bytes), format::number(last.seconds));
         Some(format!(
             "So far: {} iterations, {} prox calls, {seconds} s, {memory}.",
             last.iteration, last.prox_calls
@@ -191,10 +193,7 @@ fn control(editor: Editor, parameter: &'static Parameter) -> AnyView {
                         run.settings.clone().with(key, alternative.name).and_then(|settings| {
                             Algorithm::find(&run.algorithm)?.check(&outline, &settings)
                         });
-                    Entry {
-                        refusal: trial.err().map(|error| error.cause().replace('`', "")),
-                        ..alternative.into()
-                    }
+                    Entry::tried(alternative, trial)
                 };
                 let usual =
                     alternatives.iter().find(|alternative| alternative.name == parameter.default);

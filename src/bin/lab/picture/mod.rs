@@ -7,8 +7,9 @@ mod zoom;
 use leptos::prelude::*;
 use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
+use crate::browser;
 use crate::protocol::Picture;
-use crate::{browser, theme};
+use crate::shell::theme;
 pub use colour_map::ColourMap;
 pub use paint::{Shading, unscaled};
 pub use zoom::Zoom;

@@ -4,18 +4,14 @@ use leptos::prelude::*;
 use sinoptic::experiment::{RunSpec, Sample};
 use sinoptic::solver::Algorithm;
 
-use crate::plot::Ink;
+use crate::plot::{Ink, PASS_SLACK};
 use crate::pool::Lease;
-use crate::protocol::{Ending, Frame, Picture, Progress};
+use crate::protocol::{EARLY_PASSES, Ending, Frame, Picture, Progress};
 
-/// Passes are sums of fractions, so a sample at "pass 3" may be a little off.
-pub const PASS_SLACK: f64 = 1e-6;
 /// A run that never ends must not fill the memory, so past this its older samples are thinned out.
 const MOST_SAMPLES: usize = 200_000;
 /// Stands in for the length of a run until its worker has reported it.
 const USUAL_PASSES: f64 = 50.0;
-/// The first passes change the image most, so their frames are the last to be thinned out.
-const EARLY_PASSES: f64 = 10.0;
 
 /// It keeps its place and its colour when its run is restarted.
 #[derive(Clone)]
@@ -24,7 +20,7 @@ pub struct Entrant {
     pub colour: usize,
     pub spec: ArcRwSignal<RunSpec>,
     /// Changes silently. [`Race::watch`](super::Race::watch) tells when to look again.
-    pub record: ArcStoredValue<Record>,
+    pub history: ArcStoredValue<History>,
 }
 
 impl Entrant {
@@ -41,7 +37,7 @@ impl Entrant {
 
     /// The passes that it will take in all, as far as anyone can tell.
     pub fn expected_passes(&self) -> f64 {
-        self.record
+        self.history
             .read_value()
             .expected_passes
             .or_else(|| self.spec.read_untracked().passes)
@@ -53,12 +49,12 @@ impl Entrant {
     }
 
     pub fn restart(&self) {
-        *self.record.write_value() = Record::default();
+        *self.history.write_value() = History::default();
     }
 }
 
 #[derive(Default)]
-pub struct Record {
+pub struct History {
     pub samples: Vec<Sample>,
     /// A bounded selection, in order.
     pub frames: Vec<Frame>,
@@ -75,7 +71,7 @@ pub struct Record {
     pub(super) awaits_reply: bool,
 }
 
-impl Record {
+impl History {
     /// How many passes have been computed.
     pub fn frontier(&self) -> f64 {
         self.samples.last().map_or(0.0, |sample| sample.passes)

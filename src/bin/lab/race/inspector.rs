@@ -6,10 +6,10 @@ use leptos::prelude::*;
 
 use super::viewing::error_shading;
 use super::{Race, Viewing};
-use crate::chart::chart;
 use crate::picture::{self, ColourMap, Zoom};
 use crate::plot::{Axis, Ink, Plot, Series, format};
 use crate::protocol::Picture;
+use crate::widgets::chart::chart;
 use crate::widgets::{self, Caption, Entry, Stops};
 
 /// The values at the two ends of the runs' colour map.

@@ -18,8 +18,8 @@ use leptos::prelude::*;
 use sinoptic::experiment::{Experiment, Optimum, RunSpec};
 
 use crate::pool::Lease;
-use crate::protocol::{self, OpenFile, Picture, Scene, Source};
-pub use curves::{Abscissa, Metric};
+use crate::protocol::{self, Brief, OpenFile, Picture, Scene};
+
 pub use entrant::Entrant;
 pub use inspector::{colour_bar, inspector, profile_chart};
 pub use panel::{chart_panel, chart_panel_of};
@@ -45,7 +45,7 @@ pub struct Race {
     pub playback: Playback,
     /// 1, unless the host wants a finer look, such as the path of every step.
     pub samples_per_pass: StoredValue<usize>,
-    /// Fires at most once a repaint, when the records have changed or the cursor has moved.
+    /// Fires at most once a repaint, when the histories have changed or the cursor has moved.
     news: Trigger,
     backstage: StoredValue<Backstage>,
 }
@@ -53,7 +53,7 @@ pub struct Race {
 #[derive(Default)]
 struct Backstage {
     /// The experiment without its runs.
-    problem: Option<Source>,
+    problem: Option<Brief>,
     preparation: Option<Lease>,
     search: Option<optimum::Search>,
     entrants_made: u32,
@@ -61,7 +61,7 @@ struct Backstage {
 }
 
 /// What a worker needs to prepare an experiment's problem, with these runs in place of its own.
-pub fn source(experiment: &Experiment, runs: Vec<RunSpec>, files: &[OpenFile]) -> Source {
+pub fn brief(experiment: &Experiment, runs: Vec<RunSpec>, files: &[OpenFile]) -> Brief {
     let mut experiment = experiment.clone();
     experiment.runs = runs;
     experiment.title.clear();
@@ -71,7 +71,7 @@ pub fn source(experiment: &Experiment, runs: Vec<RunSpec>, files: &[OpenFile]) -
         .filter_map(|name| protocol::find_file(files, name))
         .cloned()
         .collect();
-    Source { experiment: experiment.to_toml(), files }
+    Brief { experiment: experiment.to_toml(), files }
 }
 
 impl Race {
@@ -124,7 +124,7 @@ impl Race {
     /// A run's image at the cursor.
     pub fn image(self, entrant: &Entrant) -> Option<Picture> {
         let cursor = self.watch();
-        entrant.record.read_value().frame_at(cursor).map(|frame| frame.image.clone())
+        entrant.history.read_value().frame_at(cursor).map(|frame| frame.image.clone())
     }
 
     /// Starts every run afresh, paused at pass 0.
@@ -134,7 +134,7 @@ impl Race {
     }
 
     fn follow(self, experiment: &Experiment, files: &[OpenFile]) {
-        let problem = source(experiment, Vec::new(), files);
+        let problem = brief(experiment, Vec::new(), files);
         let is_new = self.backstage.read_value().problem.as_ref() != Some(&problem);
         if is_new {
             self.entrants.read().iter().for_each(Entrant::restart);
@@ -175,7 +175,7 @@ impl Race {
                 key: backstage.entrants_made,
                 colour,
                 spec,
-                record: ArcStoredValue::default(),
+                history: ArcStoredValue::default(),
             }
         };
         let settle = |(entrant, spec): (Option<Entrant>, RunSpec)| {

@@ -1,16 +1,14 @@
-//! The search for Φ*, and what may honestly be drawn from it.
+//! The search for Φ*.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use sinoptic::experiment::Sample;
+use sinoptic::experiment::Optimum;
 
 use super::Race;
-use crate::plot::format;
+use crate::plot::{Floor, format};
 use crate::pool::{Failure, Lane, Lease};
-use crate::protocol::{Reply, Request, Source};
+use crate::protocol::{Brief, Reply, Request};
 
-/// Below this share of Φ, differences are the rounding of `f32`.
-const RESOLUTION: f64 = 1e-7;
 /// The search rests once its error is this share of the least gap that any run has reached.
 const GOOD_ENOUGH: f64 = 1e-3;
 
@@ -21,22 +19,8 @@ pub struct Search {
     next: Option<Request>,
 }
 
-/// Φ* as far as it is known.
-#[derive(Clone, Copy)]
-pub struct Floor {
-    objective: f64,
-    error: f64,
-}
-
-impl Floor {
-    /// Nothing where the gap is within the error of Φ*: such a point would only draw that error.
-    pub fn gap(self, sample: &Sample) -> Option<f64> {
-        sample.objective.map(|objective| objective - self.objective).filter(|&gap| gap > self.error)
-    }
-}
-
 impl Race {
-    pub(super) fn start_search(self, problem: Source) {
+    pub(super) fn start_search(self, problem: Brief) {
         let search =
             Search { lease: Lease::new(Lane::Reference), next: Some(Request::Refer(problem)) };
         self.backstage.write_value().search = Some(search);
@@ -74,13 +58,13 @@ impl Race {
         let entrants = self.entrants.read();
         entrants
             .iter()
-            .filter_map(|entrant| entrant.record.read_value().best)
+            .filter_map(|entrant| entrant.history.read_value().best)
             .fold(f64::INFINITY, f64::min)
     }
 
     /// It may stop being so when a run is added, and then the search goes on.
     fn is_optimum_good_enough(self) -> bool {
-        let is_fine = |optimum: sinoptic::experiment::Optimum| {
+        let is_fine = |optimum: Optimum| {
             optimum.error < GOOD_ENOUGH * (self.best_of_runs() - optimum.objective)
         };
         self.rear().is_none() && self.optimum.get().is_some_and(is_fine)
@@ -95,13 +79,10 @@ impl Race {
         !self.is_optimum_good_enough() && is_under_way
     }
 
-    /// A run may be ahead of the reference, and then it is the better bound on Φ*.
-    pub(super) fn floor(self) -> Option<Floor> {
-        if let Some(objective) = self.experiment.read().objective.optimum {
-            return Some(Floor { objective, error: RESOLUTION * objective.abs() });
-        }
-        let optimum = self.optimum.get().filter(|optimum| optimum.objective.is_finite())?;
-        Some(Floor { objective: optimum.objective.min(self.best_of_runs()), error: optimum.error })
+    /// A stated Φ* is taken as it is.
+    pub fn floor(self) -> Option<Floor> {
+        let stated = self.experiment.read().objective.optimum;
+        Floor::new(self.optimum.get().filter(|_| stated.is_none()), stated, self.best_of_runs())
     }
 
     /// What is known of Φ*, in a line.
@@ -110,22 +91,19 @@ impl Race {
         let Some(floor) = self.floor() else {
             return if is_refining { "Φ* is provisional" } else { "Φ* is unknown" }.into();
         };
-        let [objective, error] = [floor.objective, floor.error].map(format::number);
-        let is_final = self.is_optimum_good_enough();
-        match self
-            .optimum
-            .get()
-            .filter(|optimum| optimum.settled || is_final)
-            .map(|optimum| optimum.bound)
-        {
+        let objective = format::number(floor.objective);
+        let is_final = |optimum: &Optimum| optimum.settled || self.is_optimum_good_enough();
+        let within = |error: f64| format::rough(error.max(floor.error));
+        match self.optimum.get().filter(is_final).map(|optimum| optimum.bound) {
             _ if self.experiment.read().objective.optimum.is_some() => {
                 format!("Φ* = {objective}, as given")
             }
             Some(Some(bound)) => format!(
-                "Φ* = {objective} ± {error}, certified to {}",
-                format::number(bound.max(floor.error))
+                "Φ* = {objective}, estimated to {} and certified to {}",
+                within(0.0),
+                within(bound)
             ),
-            Some(None) => format!("Φ* = {objective} ± {error}, estimated"),
+            Some(None) => format!("Φ* = {objective}, estimated to {}", within(0.0)),
             None => format!("Φ* ≈ {objective}, provisional"),
         }
     }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use super::{Abscissa, Metric, Race, Viewing};
-use crate::chart::chart;
-use crate::plot::{Plot, Series};
+use super::{Race, Viewing};
+use crate::plot::{Abscissa, Metric, Plot, Series};
+use crate::widgets::chart::chart;
 use crate::widgets::{self, Caption, Entry};
 
 /// `tools` goes at the end of the row of pickers, and `beside` next to the chart.
@@ -26,7 +26,7 @@ pub fn chart_panel_of(
     let metrics = Memo::new(move |_| {
         let entry = |metric: Metric| {
             let (name, label, _) = metric.describe();
-            Entry { refusal: metric.refusal(race).map(String::from), ..Entry::new(name, label) }
+            Entry { refusal: race.lacks(metric).map(String::from), ..Entry::new(name, label) }
         };
         Metric::ALL.map(entry).to_vec()
     });
@@ -36,7 +36,7 @@ pub fn chart_panel_of(
     let set_abscissa = move |name: String| viewing.abscissa.set(Abscissa::named(&name));
     let optimum = Memo::new(move |_| {
         race.watch();
-        matches!(metric.get(), Metric::Gap | Metric::Distance).then(|| race.optimum_caption())
+        metric.get().needs_optimum().then(|| race.optimum_caption())
     });
 
     view! {

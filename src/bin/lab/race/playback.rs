@@ -4,8 +4,8 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::Race;
-use super::entrant::PASS_SLACK;
 use crate::browser;
+use crate::plot::PASS_SLACK;
 
 /// Drawing takes processor time from the solvers, so it is rationed. In milliseconds between repaints.
 const REST_WHEN_PACED: i32 = 16;
@@ -99,10 +99,10 @@ impl Race {
     /// How far the slowest run that has not ended has come.
     pub(super) fn rear(self) -> Option<f64> {
         let entrants = self.entrants.read_untracked();
-        let records = entrants.iter().map(|entrant| entrant.record.read_value());
-        records
-            .filter(|record| record.ending.is_none())
-            .map(|record| record.frontier())
+        let histories = entrants.iter().map(|entrant| entrant.history.read_value());
+        histories
+            .filter(|history| history.ending.is_none())
+            .map(|history| history.frontier())
             .reduce(f64::min)
     }
 

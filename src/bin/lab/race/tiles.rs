@@ -9,7 +9,7 @@ use super::{Entrant, Race, Viewing};
 use crate::picture::{self, Lens, Shading};
 use crate::plot::format;
 use crate::protocol::{Ending, Picture};
-use crate::{notice, theme};
+use crate::shell::{notice, theme};
 
 /// What a host adds to each run's tile: beside its name, and below its image.
 pub type TileExtras = Arc<dyn Fn(Entrant) -> (AnyView, AnyView) + Send + Sync>;
@@ -98,18 +98,18 @@ fn run_tile(
     extras: Option<(AnyView, AnyView)>,
     entrant: Entrant,
 ) -> AnyView {
-    let (theme, ink, record) = (theme::current(), entrant.ink(), entrant.record.clone());
+    let (theme, ink, history) = (theme::current(), entrant.ink(), entrant.history.clone());
     let name = Signal::derive({
         let entrant = entrant.clone();
         move || entrant.name()
     });
-    let frame = lingering(move || entrant.record.read_value().frame_at(race.watch()).cloned());
+    let frame = lingering(move || entrant.history.read_value().frame_at(race.watch()).cloned());
     let shown: Shown = Memo::new(move |_| {
         let image = frame.read().as_ref()?.image.clone();
         let error = viewing.errors.get().then(|| difference(&image, &race.target()?)).flatten();
         Some(error.map_or((image, shading.get()), |error| (error, error_shading(shading.get()))))
     });
-    let verdict = Memo::new(move |_| match record.read_value().ending_at(race.watch())? {
+    let verdict = Memo::new(move |_| match history.read_value().ending_at(race.watch())? {
         Ending::Finished => None,
         Ending::Diverged { pass } => Some(format!("diverged at pass {}", pass.ceil())),
         Ending::Failed(reason) => Some(reason.clone()),
@@ -155,11 +155,11 @@ fn difference(image: &Picture, target: &Picture) -> Option<Picture> {
 fn notes(race: Race) -> AnyView {
     let theme = theme::current();
     let of_entrant = move |entrant: Entrant| {
-        let (ink, record) = (entrant.ink(), entrant.record.clone());
+        let (ink, history) = (entrant.ink(), entrant.history.clone());
         let notes = lingering(move || {
             race.watch();
-            let record = record.read_value();
-            (!record.samples.is_empty()).then(|| record.notes.join(" "))
+            let history = history.read_value();
+            (!history.samples.is_empty()).then(|| history.notes.join(" "))
         });
         move || {
             let notes = notes.get().filter(|notes| !notes.is_empty())?;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
-use super::entrant::PASS_SLACK;
 use super::{Race, Speed};
+use crate::plot::PASS_SLACK;
 use crate::widgets::{self, Entry, Icon};
 
 /// `status` goes at the end. A page has one element with `role="status"`, so the host supplies it.

@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 
-use super::{Abscissa, Metric, Race};
+use super::Race;
 use crate::picture::{ColourMap, Lens, Shading};
-use crate::plot::Series;
+use crate::plot::{Abscissa, Metric, Series};
 use crate::protocol::Picture;
 
 /// Error images show this share of the window on either side of zero.

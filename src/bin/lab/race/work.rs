@@ -3,11 +3,12 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::entrant::{PASS_SLACK, Record};
+use super::entrant::History;
 use super::{Entrant, Race};
 use crate::browser;
+use crate::plot::PASS_SLACK;
 use crate::pool::{Failure, Lane, Lease};
-use crate::protocol::{Ending, Reply, Request, Source, Stride};
+use crate::protocol::{Brief, Ending, Reply, Request, Stride};
 
 /// The frames of all runs together take no more than this.
 const HISTORY_BYTES: usize = 128 << 20;
@@ -16,7 +17,7 @@ const FRAMES_PER_RUN: (usize, usize) = (3, 240);
 const REFERENCE_DELAY_MILLISECONDS: i32 = 150;
 
 impl Race {
-    pub(super) fn prepare(self, problem: Source) {
+    pub(super) fn prepare(self, problem: Brief) {
         let mut backstage = self.backstage.write_value();
         // Dropped first, so that the new lease can go to the same worker, which has the caches.
         (backstage.preparation, backstage.search) = (None, None);
@@ -61,23 +62,23 @@ impl Race {
         let stride =
             Stride { until, frame_spacing, samples_per_pass: self.samples_per_pass.get_value() };
         for entrant in entrants {
-            let mut record = entrant.record.write_value();
-            let is_ahead = !record.samples.is_empty() && record.frontier() + PASS_SLACK >= until;
-            if record.awaits_reply || record.ending.is_some() || is_ahead {
+            let mut history = entrant.history.write_value();
+            let is_ahead = !history.samples.is_empty() && history.frontier() + PASS_SLACK >= until;
+            if history.awaits_reply || history.ending.is_some() || is_ahead {
                 continue;
             }
-            let request = if record.lease.is_some() {
+            let request = if history.lease.is_some() {
                 Request::Advance(stride)
             } else {
                 self.start(&entrant, stride)
             };
-            let answer = record.lease.get_or_insert_with(|| Lease::new(Lane::Race)).call(&request);
-            record.awaits_reply = true;
-            drop(record);
+            let answer = history.lease.get_or_insert_with(|| Lease::new(Lane::Race)).call(&request);
+            history.awaits_reply = true;
+            drop(history);
             spawn_local(async move {
                 let answer = answer.await;
                 if !matches!(answer, Err(Failure::Cancelled)) {
-                    take_answer(&mut entrant.record.write_value(), answer, most_frames);
+                    take_answer(&mut entrant.history.write_value(), answer, most_frames);
                     self.wake();
                 }
             });
@@ -87,21 +88,21 @@ impl Race {
     /// The first answer is kept short, so that every tile soon has an image.
     fn start(self, entrant: &Entrant, stride: Stride) -> Request {
         let runs = vec![entrant.spec.get_untracked()];
-        let source =
-            super::source(&self.experiment.read_untracked(), runs, &self.files.read_untracked());
-        Request::Start(source, Stride { until: stride.until.min(1.0), ..stride })
+        let brief =
+            super::brief(&self.experiment.read_untracked(), runs, &self.files.read_untracked());
+        Request::Start(brief, Stride { until: stride.until.min(1.0), ..stride })
     }
 }
 
-fn take_answer(record: &mut Record, answer: Result<Reply, Failure>, most_frames: usize) {
-    record.awaits_reply = false;
+fn take_answer(history: &mut History, answer: Result<Reply, Failure>, most_frames: usize) {
+    history.awaits_reply = false;
     match answer {
-        Ok(Reply::Progress(progress)) => record.take_in(progress, most_frames),
-        Err(Failure::Refused(reason)) => record.end(Ending::Failed(reason)),
+        Ok(Reply::Progress(progress)) => history.take_in(progress, most_frames),
+        Err(Failure::Refused(reason)) => history.end(Ending::Failed(reason)),
         Err(Failure::Crashed(cause)) => {
-            record.end(Ending::Failed(format!("Its worker failed: {cause}. Reset to try again.")))
+            history.end(Ending::Failed(format!("Its worker failed: {cause}. Reset to try again.")))
         }
         // Runs are repeatable, so one that was lost with its worker starts again.
-        _ => *record = Record::default(),
+        _ => *history = History::default(),
     }
 }

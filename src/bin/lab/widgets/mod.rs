@@ -1,13 +1,16 @@
 //! The controls that every part of the page is made of. They take boxed callbacks and return
 //! `AnyView`, so that each is compiled once.
 
+pub mod chart;
 mod icon;
+pub mod maths;
 mod slider;
 
 use std::cell::Cell;
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use sinoptic::Alternative;
 use wasm_bindgen::JsCast;
 
 pub use icon::Icon;
@@ -44,11 +47,16 @@ impl Entry {
     pub fn new(name: &'static str, label: &'static str) -> Self {
         Self { name, label, summary: "", refusal: None }
     }
-}
 
-impl From<&sinoptic::Alternative> for Entry {
-    fn from(alternative: &sinoptic::Alternative) -> Self {
-        Self { summary: alternative.summary, ..Self::new(alternative.name, alternative.label) }
+    /// An alternative, disabled if trying it out failed.
+    pub fn tried(alternative: &Alternative, trial: sinoptic::Result<()>) -> Self {
+        let Alternative { name, label, summary, .. } = *alternative;
+        Self {
+            name,
+            label,
+            summary,
+            refusal: trial.err().map(|error| error.cause().replace('`', "")),
+        }
     }
 }
 
@@ -115,7 +123,7 @@ pub fn select(
             .iter()
             .find(|entry| *chosen.read() == entry.name)
             .map(|entry| entry.summary);
-        crate::maths::prose(summary.filter(|summary| !summary.is_empty()).unwrap_or(caption.help))
+        maths::prose(summary.filter(|summary| !summary.is_empty()).unwrap_or(caption.help))
     };
     let on_change = move |event| {
         set(event_target_value(&event));
@@ -162,7 +170,7 @@ pub fn checkbox(caption: Caption, checked: Signal<bool>, set: Setter<bool>) -> A
                 <input type="checkbox" aria-describedby=help_id.clone() prop:checked=move || checked.get() on:change=on_change />
                 {caption.label}
             </label>
-            <p class="help" id=help_id>{crate::maths::prose(caption.help)}</p>
+            <p class="help" id=help_id>{maths::prose(caption.help)}</p>
         </div>
     }
     .into_any()

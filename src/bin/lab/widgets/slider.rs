@@ -4,7 +4,8 @@ use leptos::prelude::*;
 
 use super::{Caption, Setter, unique_id};
 use crate::plot::format;
-use crate::{maths, notice};
+use crate::shell::notice;
+use crate::widgets::maths;
 
 /// The values at which a slider stops, in order.
 #[derive(Clone, PartialEq)]

@@ -3,9 +3,9 @@
 //! The best γ = √(nσ/τ) is ‖y − y*‖/‖x − x*‖. For least squares that is the root of the curvature
 //! along the error. So it starts from the mean curvature, and later follows how far y and x move.
 
-use super::super::balance::curvature;
-use super::super::prelude::*;
-use super::super::spdhg::{Spdhg, largest_norm};
+use crate::solver::method::part::balance::curvature;
+use crate::solver::method::prelude::*;
+use crate::solver::method::spdhg::{Spdhg, largest_norm};
 
 use crate::operator::norm::probe;
 use crate::problem::{Meter, Model};

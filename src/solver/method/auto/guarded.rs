@@ -1,8 +1,8 @@
 //! A bold method with no guarantee, and a safe one that takes over if the objective rises.
 
-use super::super::prelude::*;
 use crate::problem::{Meter, Model};
 use crate::solver::Settings;
+use crate::solver::method::prelude::*;
 
 /// Passes between looks at the objective. Each look costs half a pass.
 const INTERVAL: f64 = 6.0;

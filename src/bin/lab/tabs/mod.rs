@@ -1,0 +1,6 @@
+//! The page's tabs, one module each.
+
+pub mod algorithms;
+pub mod laboratory;
+pub mod lessons;
+pub mod tune;
