@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sinoptic::experiment::advice::{advise, propose_weight};
 use sinoptic::experiment::{Problem, Reference, Run};
 
-use crate::racing::{builtin, case, cases, race, spec};
+use crate::support::racing::{builtin, case, cases, race, spec};
 
 const SMALL_CT: &str = "image.size = [32, 32]; operator.views = 60; operator.bins = 46";
 

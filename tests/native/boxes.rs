@@ -9,7 +9,7 @@ use sinoptic::ndarray::{Array1, Array2, Axis, array};
 use sinoptic::operator::{Grid, Matrix};
 use sinoptic::problem::{Model, Objective};
 
-use crate::racing::{apart, race};
+use crate::support::racing::{apart, race};
 
 type Vector = Array1<f64>;
 

@@ -1,109 +1,18 @@
 //! The command line, run as a user would run it.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use sinoptic::io::{read_array, write_npy};
-use sinoptic::ndarray::{Array2, ArrayD};
+use sinoptic::io::write_npy;
+use sinoptic::ndarray::Array2;
 
-/// An empty folder to work in.
-pub struct Desk(pub PathBuf);
-
-pub struct Said {
-    pub code: Option<i32>,
-    pub out: String,
-    pub err: String,
-}
-
-impl Desk {
-    pub fn new(name: &str) -> Self {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        let _ = fs::remove_dir_all(&folder);
-        fs::create_dir_all(&folder).unwrap();
-        Self(folder)
-    }
-
-    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> &Self {
-        fs::write(self.0.join(name), bytes).unwrap();
-        self
-    }
-
-    pub fn text(&self, name: &str) -> String {
-        fs::read_to_string(self.0.join(name)).unwrap()
-    }
-
-    pub fn array(&self, name: &str) -> ArrayD<f32> {
-        read_array(name, &fs::read(self.0.join(name)).unwrap(), None).unwrap()
-    }
-
-    pub fn names(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(self.0.join(folder)).into_iter().flatten();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-
-    /// The rows of a CSV file with no quotes, by the names of their columns.
-    pub fn rows(&self, name: &str) -> Vec<std::collections::HashMap<String, String>> {
-        let text = self.text(name);
-        let cells = |line: &str| line.split(',').map(String::from).collect::<Vec<_>>();
-        let header = cells(text.lines().next().unwrap());
-        text.lines().skip(1).map(|line| header.iter().cloned().zip(cells(line)).collect()).collect()
-    }
-
-    pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sinoptic"));
-        command.args(arguments.split_whitespace()).current_dir(&self.0);
-        command
-    }
-
-    pub fn attempt(&self, arguments: &str) -> Said {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Said { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
-    }
-
-    #[track_caller]
-    pub fn succeed(&self, arguments: &str) -> Said {
-        let said = self.attempt(arguments);
-        assert_eq!(said.code, Some(0), "{}", said.err);
-        said
-    }
-
-    #[track_caller]
-    pub fn refuse(&self, arguments: &str, expected: &str) {
-        let said = self.attempt(arguments);
-        assert!(
-            said.code == Some(2) && said.err.contains(expected) && said.out.is_empty(),
-            "{:?}: {}",
-            said.code,
-            said.err
-        );
-    }
-}
-
-pub const PROBLEM: &str = "image.size = [16, 20]\noperator = { views = 12, bins = 26 }\n\
-    data = { phantom = 'shepp-logan', noise = { kind = 'gaussian', sigma = 0.1 } }\n\
-    objective = { regulariser = 'tv', weight = 0.1, lower = 0 }\n";
+use crate::support::desk::{Desk, PROBLEM};
+use crate::support::{fixture, relative_error};
 
 fn copy_case(desk: &Desk, case: &str) {
-    for entry in
-        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(case)).unwrap()
-    {
+    for entry in fs::read_dir(fixture("cases").join(case)).unwrap() {
         let entry = entry.unwrap();
         fs::copy(entry.path(), desk.0.join(entry.file_name())).unwrap();
     }
-}
-
-fn json(text: &str) -> serde_json::Value {
-    serde_json::from_str(text).unwrap()
-}
-
-fn relative_error(found: &ArrayD<f32>, expected: &ArrayD<f32>) -> f64 {
-    assert_eq!(found.shape(), expected.shape());
-    f64::from((found - expected).pow2().sum() / expected.pow2().sum()).sqrt()
 }
 
 #[test]
@@ -111,8 +20,7 @@ fn project_and_backproject_agree_with_astra() {
     for case in ["fan", "parallel-narrow", "parallel-square", "parallel-uneven"] {
         let desk = Desk::new("project");
         copy_case(&desk, &format!("projections/{case}"));
-        let tolerance =
-            json(&desk.text("expected.json"))["relative_l2_tolerance"].as_f64().unwrap();
+        let tolerance = desk.json("expected.json")["relative_l2_tolerance"].as_f64().unwrap();
         desk.succeed("project experiment.toml image.npy --out new/v.npy");
         assert!(
             relative_error(&desk.array("new/v.npy"), &desk.array("sinogram.npy")) < tolerance,
@@ -143,14 +51,14 @@ fn run_reaches_the_optimum_of_cvxpy_and_reports_it() {
     );
     assert!(relative_error(&desk.array("out/fista.npy"), &desk.array("solution.npy")) < 1e-2);
 
-    let (rows, summary) = (desk.rows("out/curves.csv"), json(&desk.text("out/summary.json")));
+    let (rows, summary) = (desk.rows("out/curves.csv"), desk.json("out/summary.json"));
     assert!(
         desk.text("out/curves.csv").starts_with("run,iteration,passes,seconds,objective")
             && rows.len() > 300
     );
     let last: f64 = rows.last().unwrap()["objective"].parse().unwrap();
     assert_eq!(summary["runs"][0]["objective"].as_f64(), Some(last));
-    let expected = json(&desk.text("expected.json"))["objective"].as_f64().unwrap();
+    let expected = desk.json("expected.json")["objective"].as_f64().unwrap();
     for found in [last, summary["optimum"]["objective"].as_f64().unwrap()] {
         assert!((found / expected - 1.0).abs() < 1e-3, "{found} is not {expected}");
     }
@@ -174,7 +82,7 @@ fn a_diverging_run_is_reported_while_the_others_go_on() {
         .write("e.toml", PROBLEM.replace(", lower = 0", "") + runs)
         .succeed("run e.toml --out out --quiet");
     assert!(said.err.contains("`wild` diverged at pass"), "{}", said.err);
-    let summary = json(&desk.text("out/summary.json"));
+    let summary = desk.json("out/summary.json");
     assert_eq!(
         [0, 1].map(|run| summary["runs"][run]["status"].as_str()),
         [Some("diverged"), Some("finished")]

@@ -5,11 +5,9 @@ use sinoptic::experiment::file::{Key, OperatorKind, Start, Value};
 use sinoptic::experiment::{Experiment, Workbench};
 use sinoptic::simulate::{NoiseKind, Phantom};
 
-const SAMPLE: &str = include_str!("../formats/experiment-1.toml");
+use crate::support::parse;
 
-fn parse(text: &str) -> Experiment {
-    Experiment::parse(text.as_bytes()).unwrap()
-}
+const SAMPLE: &str = include_str!("../formats/experiment-1.toml");
 
 #[test]
 fn format_1_reads_as_it_always_did() {

@@ -1,7 +1,7 @@
 //! Every file format: sound files read to their values, and bad ones are refused with the cause.
 
 use std::io::{Cursor, Write};
-use std::path::{Path, PathBuf};
+
 use std::sync::Arc;
 
 use flate2::{Compression, write::ZlibEncoder};
@@ -10,31 +10,7 @@ use sinoptic::Result;
 use sinoptic::io::{Container, TiffStack, decode_text, read_array, write_npy, write_png};
 use sinoptic::ndarray::{Array2, Array3, ArrayD, array, s};
 
-/// A path under the shared data, or `None` with a note where that is absent.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
-    if !path.exists() {
-        println!("skipped: {} is absent", path.display());
-    }
-    path.exists().then_some(path)
-}
-
-/// The files of `tests/files` whose names start so.
-pub fn samples(prefix: &str) -> Vec<(String, Vec<u8>)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files");
-    let mut names: Vec<_> = folder
-        .read_dir()
-        .unwrap()
-        .map(|file| file.unwrap().file_name().into_string().unwrap())
-        .collect();
-    names.retain(|name| name.starts_with(prefix));
-    names.sort();
-    assert!(!names.is_empty());
-    names
-        .into_iter()
-        .map(|name| (name.clone(), std::fs::read(folder.join(name)).unwrap()))
-        .collect()
-}
+use crate::support::{samples, shared};
 
 fn read(bytes: &[u8]) -> Result<ArrayD<f32>> {
     read_array("upload", bytes, None)

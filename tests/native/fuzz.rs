@@ -7,7 +7,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use sinoptic::io::Container;
 
-use crate::formats::samples;
+use crate::support::samples;
 
 /// Reads all that a file holds. Errors are fine; a panic is not, since it ends a worker in the page.
 fn read_everything(bytes: Vec<u8>) {

@@ -9,7 +9,7 @@ use sinoptic::operator::{Grid, Identity, Weighted};
 use sinoptic::problem::{Model, Objective};
 use sinoptic::solver::catalogue;
 
-use crate::racing::{apart, builtin, case, race, spec};
+use crate::support::racing::{apart, builtin, case, race, spec};
 
 #[test]
 fn special_cases_coincide() {

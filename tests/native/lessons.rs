@@ -1,6 +1,6 @@
 //! Each lesson's claim, on its own experiment, as `sinoptic run NAME` gives it.
 
-use crate::command_line::Desk;
+use crate::support::desk::Desk;
 
 /// A lesson that has been run.
 struct Taught(Desk);
@@ -54,7 +54,7 @@ impl Taught {
     }
 
     fn summary(&self, folder: &str) -> serde_json::Value {
-        serde_json::from_str(&self.0.text(&format!("{folder}/summary.json"))).unwrap()
+        self.0.json(&format!("{folder}/summary.json"))
     }
 
     /// Φ − Φ* at this pass. With no reference, the best of the runs stands in for Φ*.
@@ -287,7 +287,7 @@ fn auto_beats_the_textbook_settings() {
 #[test]
 fn a_lecturers_own_lesson_runs_from_its_files() {
     let desk = Desk::new("own-lesson");
-    desk.write("mine.toml", crate::command_line::PROBLEM)
+    desk.write("mine.toml", crate::support::desk::PROBLEM)
         .write("mine.md", "+++\r\nquestion = 'Mine?'\r\nchart = 'psnr'\r\n+++\r\nText.");
     desk.succeed("run mine.md --out out --passes 3");
     assert!(desk.text("out/figure.svg").contains("PSNR"));

@@ -16,8 +16,9 @@ mod optima;
 mod other_physics;
 mod paper;
 mod preparation;
-mod racing;
+
 mod random_experiments;
 mod scans;
+mod support;
 #[cfg(feature = "cli")]
 mod sweeps;

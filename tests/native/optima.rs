@@ -4,7 +4,7 @@ use sinoptic::experiment::file::Start;
 use sinoptic::experiment::{Run, Status};
 use sinoptic::solver::catalogue;
 
-use crate::racing::{Stored, case, cases, race_until, spec};
+use crate::support::racing::{Stored, case, cases, race_until, spec};
 
 /// What an algorithm's theory promises.
 #[derive(Clone, Copy, PartialEq)]

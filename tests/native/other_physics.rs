@@ -8,7 +8,7 @@ use sinoptic::ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, array};
 use sinoptic::operator::{Grid, Matrix};
 use sinoptic::problem::{Model, Objective};
 
-use crate::racing::{apart, builtin, case, race};
+use crate::support::racing::{apart, builtin, case, race};
 
 fn dense(matrix: &Array2<f32>, data: &[f32], objective: Objective) -> Arc<Problem> {
     let operator = Matrix::new(Grid::new(1, matrix.ncols()), matrix.view()).unwrap();
@@ -117,7 +117,7 @@ fn mlem_never_lowers_the_likelihood_and_keeps_the_counts() {
 fn methods_agree_on_the_relative_difference_prior_and_on_raw_counts() {
     let case = case("pet-tv");
     let changes = "objective.regulariser = 'relative-difference'; objective.weight = 0.5; objective.epsilon = 0.1";
-    let emission = case.variant(&crate::racing::edited(case.experiment.clone(), changes));
+    let emission = case.variant(&crate::support::racing::edited(case.experiment.clone(), changes));
     let transmission = builtin(
         "raw-counts",
         "image.size = [24, 24]; image.pixel = 0.1; operator.views = 24; operator.bins = 24",

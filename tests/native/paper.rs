@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sinoptic::experiment::{Problem, Sample};
 
-use crate::formats::shared;
-use crate::racing::{Stored, race, race_until, spec};
+use crate::support::racing::{Stored, race, race_until, spec};
+use crate::support::shared;
 
 struct Paper {
     problem: Arc<Problem>,

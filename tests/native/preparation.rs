@@ -1,22 +1,17 @@
 //! From an experiment and its files to a problem.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use sinoptic::experiment::{Experiment, Instrument, Problem, Workbench};
 use sinoptic::io::{write_npy, write_png};
 use sinoptic::ndarray::{Array2, Axis, array};
 
-type Folder = BTreeMap<String, Arc<[u8]>>;
+use crate::support::{Folder, parse, relative_error};
 
 const SCAN: &str = "image.size = 4\noperator = { views = 5, bins = 7 }\ndata.file = 'v.npy'\n";
 
 fn folder(name: &str, array: &Array2<f32>) -> Folder {
     [(name.into(), write_npy(array.view()).into())].into()
-}
-
-fn parse(text: &str) -> Experiment {
-    Experiment::parse(text.as_bytes()).unwrap()
 }
 
 fn prepare(text: &str, files: &Folder) -> Result<Arc<Problem>, String> {
@@ -29,10 +24,6 @@ fn simulate(text: &str) -> Arc<Problem> {
 
 fn sinogram() -> Array2<f32> {
     Array2::from_shape_fn((5, 7), |(view, bin)| (7 * view + bin) as f32)
-}
-
-fn relative_error(found: &Array2<f32>, expected: &Array2<f32>) -> f32 {
-    ((found - expected).pow2().sum() / expected.pow2().sum()).sqrt()
 }
 
 #[test]

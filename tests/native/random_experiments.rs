@@ -11,7 +11,7 @@ use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::simulate::{NoiseKind, Phantom};
 use sinoptic::solver::{Parameter, Value, catalogue};
 
-use crate::racing::{race_until, spec};
+use crate::support::racing::{race_until, spec};
 use sinoptic::Kind;
 
 fn name<T: Choice>(random: &mut Random) -> &'static str {

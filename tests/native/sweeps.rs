@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::command_line::{Desk, PROBLEM};
+use crate::support::desk::{Desk, PROBLEM};
 
 const RUNS: &str =
     "run = [{ algorithm = 'fista', passes = 60 }, { algorithm = 'saga', passes = 60 }]\n";
@@ -29,7 +29,7 @@ fn a_sweep_counts_the_passes_that_a_single_run_takes() {
     assert!(rows.iter().all(|row| (row["status"] == "refused") == refused(row)));
 
     desk.succeed("run e.toml --out one --reference full --set objective.weight=0.2 --set run.subsets=12 --set seed=2");
-    let summary: serde_json::Value = serde_json::from_str(&desk.text("one/summary.json")).unwrap();
+    let summary = desk.json("one/summary.json");
     let curve: Vec<_> =
         desk.rows("one/curves.csv").into_iter().filter(|row| row["run"] == "saga").collect();
     let gap = |index: usize| {

@@ -1,17 +1,18 @@
 //! What the solver tests share: problems from `tests/cases`, and runs written as in an experiment file.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Sample, Workbench};
 use sinoptic::ndarray::ArrayD;
 
+use super::{Folder, fixture};
+
 /// An experiment on disk, with the files beside it.
 pub struct Stored {
     pub name: String,
     pub experiment: Experiment,
-    files: BTreeMap<String, Arc<[u8]>>,
+    files: Folder,
     folder: PathBuf,
 }
 
@@ -55,16 +56,12 @@ impl Stored {
     }
 }
 
-fn cases_folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/optima")
-}
-
 pub fn case(name: &str) -> Stored {
-    Stored::open(&cases_folder().join(name).join("experiment.toml"))
+    Stored::open(&fixture("cases/optima").join(name).join("experiment.toml"))
 }
 
 pub fn cases() -> Vec<Stored> {
-    let mut names: Vec<_> = std::fs::read_dir(cases_folder())
+    let mut names: Vec<_> = std::fs::read_dir(fixture("cases/optima"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name())
         .collect();

@@ -1,0 +1,55 @@
+//! What the tests share.
+
+#[cfg(feature = "cli")]
+pub mod desk;
+pub mod racing;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use sinoptic::experiment::Experiment;
+use sinoptic::ndarray::{Array, Dimension};
+
+/// Files in memory.
+pub type Folder = BTreeMap<String, Arc<[u8]>>;
+
+/// A path under `tests`.
+pub fn fixture(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(path)
+}
+
+/// A path under the shared data, or `None` with a note where that is absent.
+pub fn shared(path: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
+    if !path.exists() {
+        println!("skipped: {} is absent", path.display());
+    }
+    path.exists().then_some(path)
+}
+
+/// The files of `tests/files` whose names start so.
+pub fn samples(prefix: &str) -> Vec<(String, Vec<u8>)> {
+    let folder = fixture("files");
+    let mut names: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    names.retain(|name| name.starts_with(prefix));
+    names.sort();
+    assert!(!names.is_empty());
+    names
+        .into_iter()
+        .map(|name| (name.clone(), std::fs::read(folder.join(name)).unwrap()))
+        .collect()
+}
+
+pub fn parse(text: &str) -> Experiment {
+    Experiment::parse(text.as_bytes()).unwrap()
+}
+
+pub fn relative_error<D: Dimension>(found: &Array<f32, D>, expected: &Array<f32, D>) -> f64 {
+    assert_eq!(found.shape(), expected.shape());
+    f64::from((found - expected).pow2().sum() / expected.pow2().sum()).sqrt()
+}
