@@ -168,7 +168,7 @@ impl Model {
         self.operator().grid()
     }
 
-    /// ‖K‖, by power iteration unless a formula gives it.
+    /// ‖K‖, by the Lanczos iteration unless a formula gives it.
     pub fn operator_norm(&self) -> f64 {
         self.subsets.split(Partition::WHOLE)[0].norm()
     }
