@@ -102,7 +102,8 @@ impl Certificate {
         let (penalty, prox) = self.prior.as_mut()?;
         let (mut p, mut moved) = (vec![0.0; penalty.dual_len()], x.to_vec());
         let curvatures = self.data.misfit.curvatures().map_or(1.0, |c| sum(&c) / c.len() as f64);
-        let tau = (REACH / (curvatures * self.data.norm().powi(2))).clamp(1e-30, 1e30) as f32;
+        let tau =
+            (REACH / (curvatures * self.model.rough_norm_squared())).clamp(1e-30, 1e30) as f32;
         add(&mut moved, [(-tau, pull)]);
         prox.apply(&mut moved, tau.into());
         if penalty.transform == Transform::Identity {

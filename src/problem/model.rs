@@ -230,6 +230,15 @@ impl Model {
         })
     }
 
+    /// About ‖K‖², from one projection if that will do: a flat image is near the top singular vector
+    /// of a nonnegative operator.
+    pub(crate) fn rough_norm_squared(&self) -> f64 {
+        if self.operator().known_norm().is_some() || !self.operator().is_nonnegative() {
+            return self.operator_norm().powi(2);
+        }
+        vector::dot(self.row_sums(), self.row_sums()) / self.grid().values() as f64
+    }
+
     /// The size of a typical pixel, judged from the data. It is positive and scales with the problem.
     pub(crate) fn typical_value(&self) -> f32 {
         let target: Vec<f32> = self.misfit.target().collect();

@@ -74,3 +74,23 @@ test("a choice changes the instrument, and the dials show the subsets", async ({
   await button(page, "Step one pass").click();
   await expect.poll(() => page.locator(".dial").last().locator("path[opacity]").count()).toBeGreaterThan(5);
 });
+
+test("a lesson's address holds its controls", async ({ page }) => {
+  const subsets = page.getByLabel("Subsets, exact value");
+  await page.goto("#/lessons/sampling");
+  await button(page, "SGD").click();
+  await type(page, "Subsets", 6);
+  await expect(page).toHaveURL(/#\/lessons\/sampling\?c1=1&c2=6$/);
+
+  await page.reload();
+  await expect(button(page, "SGD")).toHaveAttribute("aria-pressed", "true");
+  await expect(subsets).toHaveValue("6");
+
+  await page.getByRole("link", { name: "The order of subsets" }).click();
+  await expect(button(page, "SAGA")).toHaveAttribute("aria-pressed", "true");
+  await expect(subsets).toHaveValue("24");
+
+  await page.goto("#/lessons/sampling?c1=99&c2=-1");
+  await expect(page.getByRole("alert")).toContainText("subsets cannot be -1");
+  await expect(subsets).toHaveValue("24");
+});

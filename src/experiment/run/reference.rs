@@ -9,7 +9,6 @@ use super::{Run, Status};
 use crate::experiment::{Problem, RunSpec};
 use crate::problem::Model;
 
-const PASSES_AT_A_TIME: usize = 5;
 const MAX_PASSES: f64 = 3000.0;
 /// Small problems may take more passes: up to this many pixel–view pairs in all.
 const MAX_WORK: f64 = 2e9;
@@ -70,9 +69,9 @@ impl Reference {
         Some(Self { image: run.image(), run, best: f64::INFINITY, lower: None })
     }
 
-    /// Works for a few more passes.
+    /// Works for one more pass, or a few once there have been hundreds.
     pub(crate) fn advance(&mut self) -> Optimum {
-        let count = PASSES_AT_A_TIME.max(self.run.now.passes as usize / 200);
+        let count = 1 + self.run.now.passes as usize / 200;
         for _ in 0..count {
             let objective = self.run.advance().and_then(|sample| sample.objective);
             if let Some(objective) = objective.filter(|&objective| objective < self.best) {

@@ -8,6 +8,9 @@ use wasm_bindgen::JsValue;
 
 use crate::browser;
 
+/// The address follows once a control has been still for this long, so that a drag is one step for Back.
+const SETTLING_MILLISECONDS: i32 = 300;
+
 thread_local! {
     /// The fragment as it was last read or written.
     static KNOWN: RefCell<String> = RefCell::default();
@@ -46,8 +49,12 @@ impl Route {
     }
 
     pub fn set(&mut self, key: &str, value: impl Into<String>) {
-        self.parameters.retain(|(name, _)| name != key);
+        self.remove(key);
         self.parameters.push((key.into(), value.into()));
+    }
+
+    pub fn remove(&mut self, key: &str) {
+        self.parameters.retain(|(name, _)| name != key);
     }
 
     pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -111,4 +118,21 @@ pub fn provide() {
     let (route, set_route) = signal(Route::of_window());
     browser::listen(leptos::ev::hashchange, move |_| set_route.set(Route::of_window()));
     provide_context(route);
+}
+
+/// Calls `record` whenever what `track` reads has changed and come to rest, for as long as the
+/// calling component lives.
+pub fn once_settled(track: impl Fn() + 'static, record: impl Fn() + Copy + 'static) {
+    let changes = StoredValue::new(0_u32);
+    Effect::new(move || {
+        track();
+        *changes.write_value() += 1;
+        let change = changes.get_value();
+        leptos::task::spawn_local(async move {
+            browser::sleep(SETTLING_MILLISECONDS).await;
+            if changes.try_get_value() == Some(change) {
+                untrack(record);
+            }
+        });
+    });
 }

@@ -1,9 +1,10 @@
 //! The Lab: an experiment with all its controls, kept in step with the address bar.
 
 use leptos::prelude::*;
-use leptos::task::spawn_local;
+
 use sinoptic::experiment::Experiment;
 
+use crate::controls;
 use crate::document::Document;
 use crate::exchange::link;
 use crate::race::{self, Race, Speed, Viewing};
@@ -11,11 +12,8 @@ use crate::shell::mode::{self, Mode};
 use crate::shell::route::{self, Route};
 use crate::shell::{app, notice};
 use crate::widgets::{self, Icon};
-use crate::{browser, controls};
 
 pub const TAB: &str = "lab";
-/// The address follows once a control has been still for this long, so that a drag is one step for Back.
-const SETTLING_MILLISECONDS: i32 = 300;
 
 /// The Lab's state, which outlives its tab.
 #[derive(Clone, Copy)]
@@ -78,21 +76,13 @@ impl Laboratory {
     }
 
     fn keep_address_current(self) {
-        let changes = StoredValue::new(0_u32);
-        Effect::new(move || {
+        let track = move || {
             self.document.experiment.track();
             self.document.files.track();
             self.mode.track();
             link::write_viewing(&mut Route::default(), self.viewing, self.speed.get());
-            *changes.write_value() += 1;
-            let change = changes.get_value();
-            spawn_local(async move {
-                browser::sleep(SETTLING_MILLISECONDS).await;
-                if changes.try_get_value() == Some(change) {
-                    untrack(|| self.record());
-                }
-            });
-        });
+        };
+        route::once_settled(track, move || self.record());
     }
 
     fn record(self) {

@@ -56,7 +56,7 @@ pub fn tab(_: Laboratory) -> AnyView {
 fn page(index: usize) -> Option<AnyView> {
     let lesson = LESSONS.get(index)?;
     let document = Document::new(lesson.experiment().map_err(notice::error).ok()?);
-    let viewing = Viewing::default();
+    let (knobs, viewing) = (controls::knobs(document, &lesson.controls), Viewing::default());
     viewing.metric.set(lesson.chart);
     viewing.abscissa.set(lesson.against);
     viewing.log_abscissa.set(lesson.log);
@@ -80,7 +80,7 @@ fn page(index: usize) -> Option<AnyView> {
                 <a class="button outlined" href=in_lab target=target>"Open in the Lab"</a>
             </header>
             <div class="figure">
-                <div class="knobs">{lesson.controls.iter().map(|control| controls::control(document, control)).collect_view()}</div>
+                <div class="knobs">{knobs.into_iter().map(controls::Knob::view).collect_view()}</div>
                 {figure::figure(lesson, document, viewing)}
             </div>
             <div class="text">{markdown::sections(&lesson.text)}</div>
