@@ -61,6 +61,13 @@ test("with reduced motion the race skips to its end", async ({ page }) => {
 test.describe("on a phone", () => {
   test.use({ viewport: { width: 390, height: 844 }, deviceScaleFactor: 3, hasTouch: true, isMobile: true });
 
+  test("the opening race shows its images and the start of its chart", async ({ page }) => {
+    await page.goto("#/");
+    await expect(tile(page, "Auto")).toBeInViewport({ ratio: 1 });
+    await expect(page.getByText("Chose shuffled")).toBeVisible();
+    await expect(chart(page)).toBeInViewport({ ratio: 0.25 });
+  });
+
   test("nothing overflows, canvases are sharp, and a finger draws", async ({ page }) => {
     await race(page);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
