@@ -9,6 +9,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::quarters::Quarters;
 use super::trace::{MARGIN, Window};
 use super::view::Lines;
 use crate::operator::Grid;
@@ -95,7 +96,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
         }
         self.values[self.held.len() * self.stride..].fill(0.0);
         match self.lines {
-            _ if LAYERS == 4 => self.for_each_turned(|value, pixel| *value = image[pixel]),
+            _ if LAYERS == 4 => self.quarters(image.len()).copy::<V>(image, self.values),
             Lines::Rows => self.copy_rows(image),
             Lines::Columns => self.copy_columns(image),
         }
@@ -107,7 +108,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     pub fn add_to(&mut self, image: &mut [f32]) {
         self.drop_repeated_line();
         match self.lines {
-            _ if LAYERS == 4 => self.for_each_turned(|value, pixel| image[pixel] += *value),
+            _ if LAYERS == 4 => self.quarters(image.len()).add::<V>(self.values, image),
             Lines::Rows => self.add_rows(image),
             Lines::Columns => self.add_columns(image),
         }
@@ -131,20 +132,11 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
         }
     }
 
-    /// Visits each value of four layers, with the index of its pixel in the square image.
     #[inline(always)]
-    fn for_each_turned(&mut self, mut visit: impl FnMut(&mut f32, usize)) {
-        let (side, last) = (self.grid.rows, self.grid.pixels() - 1);
-        for row in self.held.clone() {
-            let span = self.span(row);
-            for (column, cell) in self.values[span].as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                let (pixel, turned) = (row * side + column, (side - 1 - column) * side + row);
-                let pixels = [pixel, turned, last - pixel, last - turned];
-                for layer in 0..4 {
-                    visit(&mut cell[layer], pixels[layer]);
-                }
-            }
-        }
+    fn quarters(&self, image_len: usize) -> Quarters {
+        let (side, first) = (self.grid.rows, self.span(self.held.start).start);
+        assert!(image_len == side * side && self.span(self.held.end - 1).end <= self.values.len());
+        Quarters { side, rows: self.held.clone(), first, stride: self.stride }
     }
 
     #[inline(always)]

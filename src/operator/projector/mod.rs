@@ -4,6 +4,7 @@ mod band;
 mod geometry;
 #[cfg(test)]
 mod plain;
+mod quarters;
 mod sweep;
 mod symmetry;
 #[cfg(test)]

@@ -12,9 +12,9 @@ use std::sync::Arc;
 use super::geometry::{Beam, Geometry};
 use super::view::View;
 
-/// Four layers are slow to copy, which fewer views do not repay.
+/// Fewer views do not repay a copy in four layers, if other views need one of their own.
 const FEWEST_FOR_FOUR_LAYERS: usize = 32;
-/// Nor do fewer repay a copy in two layers, if other views need one of their own.
+/// Likewise for two layers.
 const FEWEST_FOR_TWO_LAYERS: usize = 8;
 
 /// The view that another turns into.
@@ -34,7 +34,7 @@ pub(super) fn twins(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Vec<Twin>> 
     let square = geometry.grid.rows == geometry.grid.columns;
     for (layers, fewest) in [(4, FEWEST_FOR_FOUR_LAYERS), (2, FEWEST_FOR_TWO_LAYERS)] {
         let single: Vec<usize> = (0..views.len()).filter(|&view| twins[view].len() == 1).collect();
-        let fewest = if layers == 2 { fewest.min(single.len()) } else { fewest };
+        let fewest = fewest.min(single.len());
         if (layers == 4 && !square) || single.len() < fewest {
             continue;
         }
