@@ -52,7 +52,7 @@ const CHECKPOINTS: [f64; 4] = [10.0, 20.0, 40.0, 100.0];
 /// The stated optima are good to this share of Φ*, so smaller differences cannot be judged.
 const OPTIMUM_ERROR: f64 = 2e-6;
 
-/// This run swings thirtyfold every 20 passes, and 1 % in L_max shifts the swing by passes. Its
+/// This run swings thirtyfold every 20 passes, and 1 % in L_max shifts the swing by a pass. Its
 /// misses are shown, but do not fail the command.
 const ERRATIC: &str = "SAGA, n = 240, Herman–Meyer";
 
