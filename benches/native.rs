@@ -1,15 +1,13 @@
 //! The native side of `scripts/bench`: for each line of input, the path of an experiment, it prints
 //! a line of timings.
 
-#[path = "../src/bin/shared/timing.rs"]
-mod timing;
-
 use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fs, io};
 
+use sinoptic::app::timing;
 use sinoptic::experiment::Experiment;
 
 fn main() -> Result<(), Box<dyn Error>> {

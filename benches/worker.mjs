@@ -8,7 +8,7 @@ import { chromiumOptions } from "../tests/page/browsers.mjs";
 import { serve } from "../tests/page/site.mjs";
 
 /**
- * Runs in the page. Sends `Request::Time`, encoded as the page would with postcard, and reads the reply's text.
+ * Runs in the page. Sends `Request::Benchmark`, encoded as the page would with postcard, and reads the reply's text.
  * @param {{ experiment: string, files: string[][] }} source Each file is its name and its bytes in base64.
  * @returns {Promise<string>}
  */
@@ -26,9 +26,9 @@ async function time({ experiment, files }) {
     const bytes = new TextEncoder().encode(value);
     return [...number(bytes.length), ...bytes];
   };
-  const [revision, variant] = [0, 0];
+  const [job, variant] = [0, 0];
   const listed = files.flatMap(([name], index) => [...text(name), index, index]);
-  const request = Uint8Array.from([revision, variant, ...text(experiment), files.length, ...listed]);
+  const request = Uint8Array.from([job, variant, ...text(experiment), files.length, ...listed]);
   const blobs = files.map(([, content]) => new Blob([Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0))]));
   page.timed.postMessage([request, blobs]);
 

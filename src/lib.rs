@@ -36,6 +36,9 @@ mod random;
 mod simd;
 mod vector;
 
+#[cfg(any(feature = "cli", feature = "lab", feature = "worker"))]
+#[doc(hidden)]
+pub mod app;
 pub mod experiment;
 pub mod function;
 pub mod io;

@@ -2,38 +2,24 @@
 
 #![cfg(target_arch = "wasm32")]
 
-#[path = "../../src/bin/worker/files.rs"]
-mod files;
-#[path = "../../src/bin/shared/protocol/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the page uses the rest")]
-mod protocol;
-#[path = "../../src/bin/worker/service.rs"]
-mod service;
-#[path = "../../src/bin/worker/survey.rs"]
-mod survey;
-
-#[path = "../../src/bin/worker/kept.rs"]
-mod kept;
-#[path = "../../src/bin/shared/timing.rs"]
-mod timing;
-
 mod conversation;
 mod solvers;
 
 use js_sys::{Array, Uint8Array};
-
-use protocol::{Attached, Brief, OpenFile, Progress, Reply, Request, Stride};
-use service::Service;
+use sinoptic::app::protocol::{
+    self, Attached, Input, JobId, OpenFile, Progress, Reply, Request, RunOptions,
+};
+use sinoptic::app::worker::Service;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_dedicated_worker);
 
-const TO_THE_END: Stride =
-    Stride { until: f64::INFINITY, frame_spacing: f64::INFINITY, samples_per_pass: 1 };
+const TO_THE_END: RunOptions =
+    RunOptions { until: f64::INFINITY, frame_spacing: f64::INFINITY, samples_per_pass: 1 };
 
-/// Both the request and the reply go through their envelopes.
-fn ask(service: &mut Service, revision: u32, request: Request) -> Option<Reply> {
-    let (revision, request) = protocol::open(&protocol::seal(&(revision, request))).unwrap();
-    service.answer(revision, request).map(|reply| protocol::open(&protocol::seal(&reply)).unwrap())
+/// Both the request and the reply are encoded and decoded.
+fn ask(service: &mut Service, job: JobId, request: Request) -> Option<Reply> {
+    let (job, request) = protocol::decode(&protocol::encode(&(job, request))).unwrap();
+    service.answer(job, request).map(|reply| protocol::decode(&protocol::encode(&reply)).unwrap())
 }
 
 fn progress(reply: Option<Reply>) -> Progress {
@@ -45,11 +31,11 @@ fn progress(reply: Option<Reply>) -> Progress {
 }
 
 /// The objectives of the experiment's first run.
-fn race(brief: Brief) -> Vec<f64> {
+fn race(input: Input) -> Vec<f64> {
     let mut service = Service::default();
-    let mut replies = vec![progress(ask(&mut service, 1, Request::Start(brief, TO_THE_END)))];
-    while replies.last().unwrap().ending.is_none() {
-        replies.push(progress(ask(&mut service, 1, Request::Advance(TO_THE_END))));
+    let mut replies = vec![progress(ask(&mut service, 1, Request::StartRun(input, TO_THE_END)))];
+    while replies.last().unwrap().info.termination.is_none() {
+        replies.push(progress(ask(&mut service, 1, Request::AdvanceRun(TO_THE_END))));
     }
     replies.iter().flat_map(objectives).collect()
 }

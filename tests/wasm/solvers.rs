@@ -1,9 +1,9 @@
 //! The solvers reach CVXPY's optima on the SIMD kernels of WebAssembly.
 
+use sinoptic::app::protocol::{Input, Reply, Request};
+use sinoptic::app::worker::Service;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use crate::protocol::{Brief, Reply, Request};
-use crate::service::Service;
 use crate::{ask, open_file, race};
 
 struct Case {
@@ -25,8 +25,8 @@ macro_rules! case {
 const CASES: [Case; 2] = [case!("parallel-tv"), case!("fan-tv")];
 
 impl Case {
-    fn brief(&self, runs: &str) -> Brief {
-        Brief {
+    fn input(&self, runs: &str) -> Input {
+        Input {
             experiment: format!("{}\n{runs}", self.experiment),
             files: vec![open_file("data.npy", 0, self.data)],
         }
@@ -43,7 +43,7 @@ fn each_kind_of_solver_reaches_the_optimum() {
     for case in CASES {
         for algorithm in ["fista", "pdhg", "saga", "svrg", "spdhg", "auto"] {
             let objectives =
-                race(case.brief(&format!("[[run]]\nalgorithm = \"{algorithm}\"\npasses = 1000")));
+                race(case.input(&format!("[[run]]\nalgorithm = \"{algorithm}\"\npasses = 1000")));
             let error = objectives.last().unwrap() / case.optimum() - 1.0;
             assert!(error.abs() < 1e-3, "{algorithm} is off by {error}");
         }
@@ -53,7 +53,8 @@ fn each_kind_of_solver_reaches_the_optimum() {
 #[test]
 fn the_reference_settles_within_its_certificate() {
     for case in CASES {
-        let (mut service, mut request) = (Service::default(), Request::Refer(case.brief("")));
+        let (mut service, mut request) =
+            (Service::default(), Request::StartReference(case.input("")));
         let optimum = loop {
             let Some(Reply::Optimum(optimum, _)) = ask(&mut service, 1, request) else {
                 panic!("no optimum")
@@ -61,7 +62,7 @@ fn the_reference_settles_within_its_certificate() {
             if optimum.settled {
                 break optimum;
             }
-            request = Request::Refine;
+            request = Request::AdvanceReference;
         };
         // CVXPY works in double precision on the same model, which is worth a millionth.
         assert!(

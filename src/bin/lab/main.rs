@@ -8,15 +8,8 @@ mod browser;
 mod controls;
 mod document;
 
-#[path = "../shared/lesson/mod.rs"]
-mod lesson;
-
 mod picture;
-#[path = "../shared/plot/mod.rs"]
-mod plot;
 mod pool;
-#[path = "../shared/protocol/mod.rs"]
-mod protocol;
 mod race;
 
 mod exchange;
@@ -25,6 +18,7 @@ mod tabs;
 mod widgets;
 
 use leptos::prelude::document;
+use sinoptic::app::{format, lesson, plot, protocol};
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| {

@@ -10,7 +10,7 @@ use wasm_bindgen_futures::JsFuture;
 use web_sys::{ErrorEvent, Event, MessageEvent, Worker};
 
 use crate::browser;
-use crate::protocol::{self, Envelope, Reply, Request};
+use crate::protocol::{self, Encoded, Reply, Request};
 use crate::shell::{notice, release};
 
 /// A worker that is this long over a request which nobody waits for is replaced.
@@ -50,7 +50,7 @@ pub struct Lease {
 
 struct Call {
     revision: u32,
-    message: Envelope,
+    message: Encoded,
     /// Resolves the caller's promise: with the answer, or with nothing once `Member::failure` is set.
     answer: Function,
 }
@@ -138,7 +138,7 @@ impl Lease {
     /// Sends a request. The answer does not borrow the lease, so the lease can end while it is awaited.
     pub fn call(&self, request: &Request) -> impl Future<Output = Result<Reply, Failure>> + use<> {
         let Self { slot, revision } = *self;
-        let message = protocol::seal(&(revision, request));
+        let message = protocol::encode(&(revision, request));
         let answered = Promise::new(&mut |answer, _| {
             with_slot(slot, |slot| {
                 slot.enqueue(Call { revision, message: message.clone(), answer })
@@ -150,7 +150,7 @@ impl Lease {
                 with_slot(slot, |slot| slot.member(revision).map(|member| member.failure.clone()));
             match failure.unwrap_or(Some(Failure::Cancelled)) {
                 Some(failure) => Err(failure),
-                None => match protocol::open(&answer) {
+                None => match protocol::decode(&answer) {
                     Some(Reply::Refused(reason)) => Err(Failure::Refused(reason)),
                     Some(reply) => Ok(reply),
                     None => Err(Failure::Crashed("its answer could not be read".into())),
@@ -235,7 +235,7 @@ impl Slot {
     fn receive(&mut self, message: &JsValue) {
         let Some(connection) = &mut self.connection else { return };
         if !connection.ready {
-            if *message != protocol::greeting() {
+            if *message != protocol::handshake() {
                 return self.fail("it is from another release of the page, kept by a cache");
             }
             connection.ready = true;
@@ -252,7 +252,8 @@ impl Slot {
         if self.member(revision).is_some_and(|member| member.started)
             && let Some(connection) = &self.connection
         {
-            let _ = connection.worker.post_message(&protocol::seal(&(revision, Request::Forget)));
+            let _ =
+                connection.worker.post_message(&protocol::encode(&(revision, Request::Release)));
         }
         self.members.retain(|member| member.revision != revision);
         self.dispatch();

@@ -1,33 +1,15 @@
 //! The command line: a thin shell around the library's experiments.
 
-mod advise;
-mod cores;
-mod failure;
-mod figure;
-mod import;
-mod input;
-mod journal;
-#[path = "../shared/lesson/mod.rs"]
-#[allow(dead_code, reason = "the page uses the rest")]
-mod lesson;
-mod lessons;
-mod list;
-mod output;
-#[path = "../shared/plot/mod.rs"]
-#[allow(dead_code, reason = "the page uses the rest")]
-mod plot;
-mod project;
-mod report;
-mod run;
-mod slices;
-mod sweep;
-mod terminal;
+mod commands;
+mod system;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use failure::Outcome;
+use commands::{advise, import, list, project, run, sweep};
+use system::failure::{Failure, Outcome};
+use system::{input, terminal};
 
 /// Races optimisation algorithms on imaging inverse problems.
 #[derive(Parser)]
@@ -77,7 +59,7 @@ fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
     terminal::set_quiet(quiet);
     if let Some(threads) = threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|fault| failure::Failure::other("start the threads", fault))?;
+        pool.build_global().map_err(|fault| Failure::other("start the threads", fault))?;
     }
     match command {
         Command::Run(arguments) => run::run(&arguments),

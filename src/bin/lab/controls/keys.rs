@@ -8,7 +8,7 @@ use sinoptic::experiment::file::{Key, Value};
 
 use super::{examples, object};
 use crate::document::Document;
-use crate::plot::format::numeric;
+use crate::format::numeric;
 use crate::widgets::{self, Caption, Entry, Stops};
 use sinoptic::Kind;
 

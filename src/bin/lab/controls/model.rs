@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use sinoptic::experiment::Experiment;
 use sinoptic::function::{Fidelity, Regulariser};
 
-use crate::plot::format;
+use crate::format;
 use crate::widgets::maths;
 
 pub fn model(experiment: Signal<Experiment>) -> AnyView {

@@ -10,7 +10,7 @@ use sinoptic::solver::{Algorithm, Parameter, Value};
 
 use super::picker;
 use crate::document::Document;
-use crate::plot::format;
+use crate::format;
 use crate::race::{Entrant, Race, TileExtras, Viewing};
 use crate::shell::notice;
 use crate::widgets::maths;
@@ -108,7 +108,8 @@ fn drawer(
         race.watch();
         let history = history.read_value();
         let last = history.samples.last()?;
-        let (memory, seconds) = (format::bytes(history.memory_bytes), format::number(last.seconds));
+        let (memory, seconds) =
+            (format::bytes(history.info.memory_bytes), format::number(last.seconds));
         Some(format!(
             "So far: {} iterations, {} prox calls, {seconds} s, {memory}.",
             last.iteration, last.prox_calls

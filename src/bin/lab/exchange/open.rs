@@ -14,7 +14,7 @@ use crate::protocol::{self, Attached, OpenFile, Request};
 use crate::shell::notice;
 use crate::tabs::laboratory::Laboratory;
 use crate::widgets::Icon;
-use crate::{browser, controls, race};
+use crate::{browser, controls};
 
 const LARGEST_EXPERIMENT: f64 = 4e6;
 /// Files up to this size are copied, so that the race goes on if they change on disk.
@@ -190,7 +190,10 @@ pub async fn try_and_load(
         return Ok(false);
     }
     let lease = Lease::new(Lane::Race);
-    match lease.call(&Request::Prepare(race::brief(&experiment, Vec::new(), &files))).await {
+    match lease
+        .call(&Request::Prepare(crate::protocol::Input::new(&experiment, Vec::new(), &files)))
+        .await
+    {
         Ok(_) => {}
         Err(Failure::Refused(reason)) => return Err(reason),
         Err(_) => return Ok(false),

@@ -5,7 +5,7 @@ use web_sys::{HtmlCanvasElement, ImageData};
 
 use super::{ColourMap, Zoom};
 use crate::browser::{self, Size};
-use crate::plot::{Ink, Theme};
+use crate::plot::{Colour, Theme};
 use crate::protocol::Picture;
 
 /// From this magnification on, pixels are drawn as squares.
@@ -90,7 +90,7 @@ pub fn line(
             + (1.0 - 2.0 * MARGIN) * f64::from((value - low) / (high - low)).clamp(-1.0, 2.0);
         context.line_to(across * f64::from(width), (1.0 - up) * f64::from(height));
     }
-    context.set_stroke_style_str(&theme.css(Ink::Text));
+    context.set_stroke_style_str(&theme.css(Colour::Text));
     context.set_line_width(1.25 * size.ratio);
     context.set_line_join("round");
     context.stroke();

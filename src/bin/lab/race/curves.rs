@@ -5,7 +5,7 @@ use sinoptic::experiment::Sample;
 
 use super::entrant::History;
 use super::{Entrant, Race, Viewing};
-use crate::plot::{Abscissa, Metric, Plot, Series, thinned};
+use crate::plot::{Abscissa, Metric, Plot, Series, decimated};
 use crate::protocol::Picture;
 
 /// Distances are worked out for this many pixels at a time, which keeps the page responsive.
@@ -79,20 +79,20 @@ impl Race {
         abscissa: Abscissa,
         cursor: f64,
     ) -> Series {
-        let floor = metric.needs_optimum().then(|| self.floor()).flatten();
+        let optimal = metric.needs_optimum().then(|| self.optimal()).flatten();
         if metric == Metric::Distance
             && let Some(minimiser) = self.minimiser.get()
             && !measure_distances(&mut entrant.history.write_value(), &minimiser)
         {
             queue_microtask(move || self.wake());
         }
-        let point = |sample: &Sample| (abscissa.of(sample), metric.of(sample, floor));
+        let point = |sample: &Sample| (abscissa.of(sample), metric.of(sample, optimal));
 
         let history = entrant.history.read_value();
         let samples =
             if metric == Metric::Distance { &history.distances } else { &history.samples };
         let (shown, ahead) = samples.split_at(History::count_until(samples, cursor));
-        let mut points: Vec<_> = thinned(shown).map(point).collect();
+        let mut points: Vec<_> = decimated(shown).map(point).collect();
         if let (Some(last), Some(next), true) =
             (shown.last(), ahead.first(), self.playback.playing.get())
         {
@@ -102,7 +102,7 @@ impl Race {
                 (cursor - last.passes) / (next.passes - last.passes),
             ));
         }
-        Series::new(entrant.name(), entrant.ink(), points)
+        Series::new(entrant.name(), entrant.colour(), points)
     }
 }
 

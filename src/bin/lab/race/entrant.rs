@@ -4,9 +4,9 @@ use leptos::prelude::*;
 use sinoptic::experiment::{RunSpec, Sample};
 use sinoptic::solver::Algorithm;
 
-use crate::plot::{Ink, PASS_SLACK};
+use crate::plot::{Colour, PASS_SLACK};
 use crate::pool::Lease;
-use crate::protocol::{EARLY_PASSES, Ending, Frame, Picture, Progress};
+use crate::protocol::{EARLY_PASSES, Frame, Picture, Progress, RunInfo, Termination};
 
 /// A run that never ends must not fill the memory, so past this its older samples are thinned out.
 const MOST_SAMPLES: usize = 200_000;
@@ -17,7 +17,7 @@ const USUAL_PASSES: f64 = 50.0;
 #[derive(Clone)]
 pub struct Entrant {
     pub key: u32,
-    pub colour: usize,
+    pub palette_index: usize,
     pub spec: ArcRwSignal<RunSpec>,
     /// Changes silently. [`Race::watch`](super::Race::watch) tells when to look again.
     pub history: ArcStoredValue<History>,
@@ -39,13 +39,14 @@ impl Entrant {
     pub fn expected_passes(&self) -> f64 {
         self.history
             .read_value()
+            .info
             .expected_passes
             .or_else(|| self.spec.read_untracked().passes)
             .unwrap_or(USUAL_PASSES)
     }
 
-    pub fn ink(&self) -> Ink {
-        Ink::Run(self.colour)
+    pub fn colour(&self) -> Colour {
+        Colour::Run(self.palette_index)
     }
 
     pub fn restart(&self) {
@@ -58,10 +59,7 @@ pub struct History {
     pub samples: Vec<Sample>,
     /// A bounded selection, in order.
     pub frames: Vec<Frame>,
-    pub expected_passes: Option<f64>,
-    pub ending: Option<Ending>,
-    pub notes: Vec<String>,
-    pub memory_bytes: usize,
+    pub info: RunInfo,
     /// The least objective so far.
     pub best: Option<f64>,
     /// The frames' samples, with their distance from `distances_to` filled in.
@@ -88,13 +86,13 @@ impl History {
     }
 
     /// How it ended, once `passes` has come that far.
-    pub fn ending_at(&self, passes: f64) -> Option<&Ending> {
-        self.ending.as_ref().filter(|_| passes + PASS_SLACK >= self.frontier())
+    pub fn ending_at(&self, passes: f64) -> Option<&Termination> {
+        self.info.termination.as_ref().filter(|_| passes + PASS_SLACK >= self.frontier())
     }
 
-    pub(super) fn end(&mut self, ending: Ending) {
-        self.ending = Some(ending);
-        self.expected_passes = Some(self.frontier());
+    pub(super) fn end(&mut self, ending: Termination) {
+        self.info.termination = Some(ending);
+        self.info.expected_passes = Some(self.frontier());
         self.lease = None;
     }
 
@@ -111,9 +109,8 @@ impl History {
         while self.frames.len() > most_frames {
             self.drop_least_missed_frame();
         }
-        (self.expected_passes, self.notes) = (progress.expected_passes, progress.notes);
-        self.memory_bytes = progress.memory_bytes;
-        if let Some(ending) = progress.ending {
+        self.info = progress.info;
+        if let Some(ending) = self.info.termination.take() {
             self.end(ending);
         }
     }

@@ -6,8 +6,9 @@ use leptos::prelude::*;
 
 use super::viewing::error_shading;
 use super::{Race, Viewing};
+use crate::format;
 use crate::picture::{self, ColourMap, Zoom};
-use crate::plot::{Axis, Ink, Plot, Series, format};
+use crate::plot::{Axis, Colour, Plot, Series};
 use crate::protocol::Picture;
 use crate::widgets::chart::chart;
 use crate::widgets::{self, Caption, Entry, Stops};
@@ -137,12 +138,13 @@ pub fn profile_chart(race: Race, viewing: Viewing) -> AnyView {
                 .map(|edge| picture::index_at(zoom.to_image((edge, 0.0)).0, picture.columns));
             (first..=last).map(|column| (column as f64, f64::from(row[column]))).collect()
         };
-        let truth = race
-            .truth()
-            .map(|truth| Series { dashed: true, ..Series::new("truth", Ink::Text, along(truth)) });
+        let truth = race.truth().map(|truth| Series {
+            dashed: true,
+            ..Series::new("truth", Colour::Text, along(truth))
+        });
         let entrants = race.entrants.read();
         let runs = entrants.iter().filter_map(|entrant| {
-            Some(Series::new(entrant.name(), entrant.ink(), along(race.image(entrant)?)))
+            Some(Series::new(entrant.name(), entrant.colour(), along(race.image(entrant)?)))
         });
         let row = picture::index_at(down, race.experiment.read().image.size[0]);
         let (low, high) = viewing.shading(race).window;

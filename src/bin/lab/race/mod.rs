@@ -18,7 +18,7 @@ use leptos::prelude::*;
 use sinoptic::experiment::{Experiment, Optimum, RunSpec};
 
 use crate::pool::Lease;
-use crate::protocol::{self, Brief, OpenFile, Picture, Scene};
+use crate::protocol::{Input, OpenFile, Picture, ProblemSummary};
 
 pub use entrant::Entrant;
 pub use inspector::{colour_bar, inspector, profile_chart};
@@ -34,7 +34,7 @@ pub struct Race {
     pub experiment: Signal<Experiment>,
     pub files: Signal<Vec<OpenFile>>,
     /// The truth and the data. Those of the last problem stay until the next is ready.
-    pub scene: RwSignal<Option<Scene>>,
+    pub scene: RwSignal<Option<ProblemSummary>>,
     pub entrants: RwSignal<Vec<Entrant>>,
     /// What the reference run has found of Φ* so far.
     pub optimum: RwSignal<Option<Optimum>>,
@@ -53,25 +53,11 @@ pub struct Race {
 #[derive(Default)]
 struct Backstage {
     /// The experiment without its runs.
-    problem: Option<Brief>,
+    problem: Option<Input>,
     preparation: Option<Lease>,
     search: Option<optimum::Search>,
     entrants_made: u32,
     ticking: bool,
-}
-
-/// What a worker needs to prepare an experiment's problem, with these runs in place of its own.
-pub fn brief(experiment: &Experiment, runs: Vec<RunSpec>, files: &[OpenFile]) -> Brief {
-    let mut experiment = experiment.clone();
-    experiment.runs = runs;
-    experiment.title.clear();
-    let files = experiment
-        .files()
-        .iter()
-        .filter_map(|name| protocol::find_file(files, name))
-        .cloned()
-        .collect();
-    Brief { experiment: experiment.to_toml(), files }
 }
 
 impl Race {
@@ -134,7 +120,7 @@ impl Race {
     }
 
     fn follow(self, experiment: &Experiment, files: &[OpenFile]) {
-        let problem = brief(experiment, Vec::new(), files);
+        let problem = crate::protocol::Input::new(experiment, Vec::new(), files);
         let is_new = self.backstage.read_value().problem.as_ref() != Some(&problem);
         if is_new {
             self.entrants.read().iter().for_each(Entrant::restart);
@@ -164,7 +150,7 @@ impl Race {
         spare.iter().for_each(Entrant::restart);
 
         let mut colours: Vec<usize> =
-            claimed.iter().flatten().map(|entrant| entrant.colour).collect();
+            claimed.iter().flatten().map(|entrant| entrant.palette_index).collect();
         let mut new_entrant = |spec: &RunSpec| {
             let colour = (0..).find(|colour| !colours.contains(colour)).unwrap_or_default();
             colours.push(colour);
@@ -173,7 +159,7 @@ impl Race {
             let spec = ArcRwSignal::new(spec.clone());
             Entrant {
                 key: backstage.entrants_made,
-                colour,
+                palette_index: colour,
                 spec,
                 history: ArcStoredValue::default(),
             }

@@ -5,9 +5,10 @@ use leptos::task::spawn_local;
 use sinoptic::experiment::Optimum;
 
 use super::Race;
-use crate::plot::{Floor, format};
+use crate::format;
+use crate::plot::OptimalValue;
 use crate::pool::{Failure, Lane, Lease};
-use crate::protocol::{Brief, Reply, Request};
+use crate::protocol::{Input, Reply, Request};
 
 /// The search rests once its error is this share of the least gap that any run has reached.
 const GOOD_ENOUGH: f64 = 1e-3;
@@ -20,9 +21,11 @@ pub struct Search {
 }
 
 impl Race {
-    pub(super) fn start_search(self, problem: Brief) {
-        let search =
-            Search { lease: Lease::new(Lane::Reference), next: Some(Request::Refer(problem)) };
+    pub(super) fn start_search(self, problem: Input) {
+        let search = Search {
+            lease: Lease::new(Lane::Reference),
+            next: Some(Request::StartReference(problem)),
+        };
         self.backstage.write_value().search = Some(search);
         self.wake();
     }
@@ -47,7 +50,7 @@ impl Race {
                 _ => false,
             };
             self.backstage.update_value(|backstage| match &mut backstage.search {
-                Some(search) if goes_on => search.next = Some(Request::Refine),
+                Some(search) if goes_on => search.next = Some(Request::AdvanceReference),
                 search => *search = None,
             });
             self.wake();
@@ -80,20 +83,24 @@ impl Race {
     }
 
     /// A stated Φ* is taken as it is.
-    pub fn floor(self) -> Option<Floor> {
+    pub fn optimal(self) -> Option<OptimalValue> {
         let stated = self.experiment.read().objective.optimum;
-        Floor::new(self.optimum.get().filter(|_| stated.is_none()), stated, self.best_of_runs())
+        OptimalValue::new(
+            self.optimum.get().filter(|_| stated.is_none()),
+            stated,
+            self.best_of_runs(),
+        )
     }
 
     /// What is known of Φ*, in a line.
     pub fn optimum_caption(self) -> String {
         let is_refining = self.is_refining();
-        let Some(floor) = self.floor() else {
+        let Some(optimal) = self.optimal() else {
             return if is_refining { "Φ* is provisional" } else { "Φ* is unknown" }.into();
         };
-        let objective = format::number(floor.objective);
+        let objective = format::number(optimal.objective);
         let is_final = |optimum: &Optimum| optimum.settled || self.is_optimum_good_enough();
-        let within = |error: f64| format::rough(error.max(floor.error));
+        let within = |error: f64| format::rough(error.max(optimal.error));
         match self.optimum.get().filter(is_final).map(|optimum| optimum.bound) {
             _ if self.experiment.read().objective.optimum.is_some() => {
                 format!("Φ* = {objective}, as given")

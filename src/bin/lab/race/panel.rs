@@ -70,8 +70,12 @@ impl Race {
     /// Keeps a run's curves as they now are, on every pair of axes, to compare with after a change.
     pub fn pin(self, entrant: &super::Entrant, viewing: Viewing) {
         let cursor = self.playback.cursor.get_untracked();
-        let copies =
-            viewing.pins.read_untracked().iter().filter(|pin| pin.2.ink == entrant.ink()).count();
+        let copies = viewing
+            .pins
+            .read_untracked()
+            .iter()
+            .filter(|pin| pin.2.colour == entrant.colour())
+            .count();
         let label = match copies / (Metric::ALL.len() * Abscissa::ALL.len()) {
             0 => format!("{} pinned", entrant.name()),
             earlier => format!("{} pinned {}", entrant.name(), earlier + 1),

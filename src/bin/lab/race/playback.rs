@@ -101,7 +101,7 @@ impl Race {
         let entrants = self.entrants.read_untracked();
         let histories = entrants.iter().map(|entrant| entrant.history.read_value());
         histories
-            .filter(|history| history.ending.is_none())
+            .filter(|history| history.info.termination.is_none())
             .map(|history| history.frontier())
             .reduce(f64::min)
     }

@@ -6,9 +6,9 @@ use leptos::prelude::*;
 
 use super::viewing::error_shading;
 use super::{Entrant, Race, Viewing};
+use crate::format;
 use crate::picture::{self, Lens, Shading};
-use crate::plot::format;
-use crate::protocol::{Ending, Picture};
+use crate::protocol::{Picture, Termination};
 use crate::shell::{notice, theme};
 
 /// What a host adds to each run's tile: beside its name, and below its image.
@@ -98,7 +98,7 @@ fn run_tile(
     extras: Option<(AnyView, AnyView)>,
     entrant: Entrant,
 ) -> AnyView {
-    let (theme, ink, history) = (theme::current(), entrant.ink(), entrant.history.clone());
+    let (theme, colour, history) = (theme::current(), entrant.colour(), entrant.history.clone());
     let name = Signal::derive({
         let entrant = entrant.clone();
         move || entrant.name()
@@ -110,9 +110,9 @@ fn run_tile(
         Some(error.map_or((image, shading.get()), |error| (error, error_shading(shading.get()))))
     });
     let verdict = Memo::new(move |_| match history.read_value().ending_at(race.watch())? {
-        Ending::Finished => None,
-        Ending::Diverged { pass } => Some(format!("diverged at pass {}", pass.ceil())),
-        Ending::Failed(reason) => Some(reason.clone()),
+        Termination::Finished => None,
+        Termination::Diverged { pass } => Some(format!("diverged at pass {}", pass.ceil())),
+        Termination::Failed(reason) => Some(reason.clone()),
     });
     let score = move || {
         let Some(sample) = frame.read().as_ref().map(|frame| frame.sample.clone()) else {
@@ -125,7 +125,7 @@ fn run_tile(
     let (beside_name, below) = extras.unzip();
 
     view! {
-        <figure class="tile run" style=move || format!("--run: {}", theme.get().css(ink))>
+        <figure class="tile run" style=move || format!("--run: {}", theme.get().css(colour))>
             <figcaption><span class="name" title=move || name.get()>{move || name.get()}</span> {beside_name}</figcaption>
             <div class="frame">
                 {picture::inspectable(shown.into(), viewing.lens, name)}
@@ -155,15 +155,15 @@ fn difference(image: &Picture, target: &Picture) -> Option<Picture> {
 fn notes(race: Race) -> AnyView {
     let theme = theme::current();
     let of_entrant = move |entrant: Entrant| {
-        let (ink, history) = (entrant.ink(), entrant.history.clone());
+        let (colour, history) = (entrant.colour(), entrant.history.clone());
         let notes = lingering(move || {
             race.watch();
             let history = history.read_value();
-            (!history.samples.is_empty()).then(|| history.notes.join(" "))
+            (!history.samples.is_empty()).then(|| history.info.notes.join(" "))
         });
         move || {
             let notes = notes.get().filter(|notes| !notes.is_empty())?;
-            let style = format!("--run: {}", theme.get().css(ink));
+            let style = format!("--run: {}", theme.get().css(colour));
             Some(
                 view! { <li style=style><b class="name">{entrant.name()}</b> " " {notice::with_code(&notes)}</li> },
             )

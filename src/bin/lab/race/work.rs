@@ -8,7 +8,7 @@ use super::{Entrant, Race};
 use crate::browser;
 use crate::plot::PASS_SLACK;
 use crate::pool::{Failure, Lane, Lease};
-use crate::protocol::{Brief, Ending, Reply, Request, Stride};
+use crate::protocol::{Input, Reply, Request, RunOptions, Termination};
 
 /// The frames of all runs together take no more than this.
 const HISTORY_BYTES: usize = 128 << 20;
@@ -17,7 +17,7 @@ const FRAMES_PER_RUN: (usize, usize) = (3, 240);
 const REFERENCE_DELAY_MILLISECONDS: i32 = 150;
 
 impl Race {
-    pub(super) fn prepare(self, problem: Brief) {
+    pub(super) fn prepare(self, problem: Input) {
         let mut backstage = self.backstage.write_value();
         // Dropped first, so that the new lease can go to the same worker, which has the caches.
         (backstage.preparation, backstage.search) = (None, None);
@@ -31,7 +31,7 @@ impl Race {
         self.refusal.set(None);
         spawn_local(async move {
             let is_prepared = match prepared.await {
-                Ok(Reply::Scene(scene)) => self.scene.try_set(Some(scene)).is_none(),
+                Ok(Reply::Problem(scene)) => self.scene.try_set(Some(scene)).is_none(),
                 Err(Failure::Lost) => return self.prepare(problem),
                 Err(Failure::Refused(reason)) => {
                     self.refusal.set(Some(reason));
@@ -59,16 +59,19 @@ impl Race {
         let most_frames = (HISTORY_BYTES / 4 / pixels / entrants.len().max(1))
             .clamp(FRAMES_PER_RUN.0, FRAMES_PER_RUN.1);
         let frame_spacing = self.horizon() / FRAMES_PER_RUN.1 as f64;
-        let stride =
-            Stride { until, frame_spacing, samples_per_pass: self.samples_per_pass.get_value() };
+        let stride = RunOptions {
+            until,
+            frame_spacing,
+            samples_per_pass: self.samples_per_pass.get_value(),
+        };
         for entrant in entrants {
             let mut history = entrant.history.write_value();
             let is_ahead = !history.samples.is_empty() && history.frontier() + PASS_SLACK >= until;
-            if history.awaits_reply || history.ending.is_some() || is_ahead {
+            if history.awaits_reply || history.info.termination.is_some() || is_ahead {
                 continue;
             }
             let request = if history.lease.is_some() {
-                Request::Advance(stride)
+                Request::AdvanceRun(stride)
             } else {
                 self.start(&entrant, stride)
             };
@@ -86,11 +89,14 @@ impl Race {
     }
 
     /// The first answer is kept short, so that every tile soon has an image.
-    fn start(self, entrant: &Entrant, stride: Stride) -> Request {
+    fn start(self, entrant: &Entrant, stride: RunOptions) -> Request {
         let runs = vec![entrant.spec.get_untracked()];
-        let brief =
-            super::brief(&self.experiment.read_untracked(), runs, &self.files.read_untracked());
-        Request::Start(brief, Stride { until: stride.until.min(1.0), ..stride })
+        let input = crate::protocol::Input::new(
+            &self.experiment.read_untracked(),
+            runs,
+            &self.files.read_untracked(),
+        );
+        Request::StartRun(input, RunOptions { until: stride.until.min(1.0), ..stride })
     }
 }
 
@@ -98,10 +104,9 @@ fn take_answer(history: &mut History, answer: Result<Reply, Failure>, most_frame
     history.awaits_reply = false;
     match answer {
         Ok(Reply::Progress(progress)) => history.take_in(progress, most_frames),
-        Err(Failure::Refused(reason)) => history.end(Ending::Failed(reason)),
-        Err(Failure::Crashed(cause)) => {
-            history.end(Ending::Failed(format!("Its worker failed: {cause}. Reset to try again.")))
-        }
+        Err(Failure::Refused(reason)) => history.end(Termination::Failed(reason)),
+        Err(Failure::Crashed(cause)) => history
+            .end(Termination::Failed(format!("Its worker failed: {cause}. Reset to try again."))),
         // Runs are repeatable, so one that was lost with its worker starts again.
         _ => *history = History::default(),
     }

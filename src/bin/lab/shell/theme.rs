@@ -9,22 +9,20 @@ use crate::plot::Theme;
 const STORAGE_KEY: &str = "sinoptic-theme";
 const PREFERS_DARK: &str = "(prefers-color-scheme: dark)";
 
-impl Theme {
-    fn name(self) -> &'static str {
-        if self == Self::Dark { "dark" } else { "light" }
-    }
+fn name(theme: Theme) -> &'static str {
+    if theme == Theme::Dark { "dark" } else { "light" }
+}
 
-    fn of_system() -> Self {
-        if browser::media_matches(PREFERS_DARK) { Self::Dark } else { Self::Light }
-    }
+fn of_system() -> Theme {
+    if browser::media_matches(PREFERS_DARK) { Theme::Dark } else { Theme::Light }
+}
 
-    fn preferred() -> Self {
-        let stored = storage().and_then(|storage| storage.get_item(STORAGE_KEY).ok().flatten());
-        let chosen = [Self::Light, Self::Dark]
-            .into_iter()
-            .find(|theme| stored.as_deref() == Some(theme.name()));
-        chosen.unwrap_or_else(Self::of_system)
-    }
+fn preferred() -> Theme {
+    let stored = storage().and_then(|storage| storage.get_item(STORAGE_KEY).ok().flatten());
+    let chosen = [Theme::Light, Theme::Dark]
+        .into_iter()
+        .find(|theme| stored.as_deref() == Some(name(*theme)));
+    chosen.unwrap_or_else(of_system)
 }
 
 fn storage() -> Option<web_sys::Storage> {
@@ -37,23 +35,23 @@ pub fn current() -> RwSignal<Theme> {
 }
 
 pub fn provide() {
-    let theme = RwSignal::new(Theme::preferred());
+    let theme = RwSignal::new(preferred());
     provide_context(theme);
     if let Ok(Some(system)) = window().match_media(PREFERS_DARK) {
-        let follow = Closure::<dyn Fn()>::new(move || theme.set(Theme::preferred()));
+        let follow = Closure::<dyn Fn()>::new(move || theme.set(preferred()));
         system.set_onchange(Some(follow.into_js_value().unchecked_ref()));
     }
-    Effect::new(move || browser::mark_root("data-theme", theme.get().name()));
+    Effect::new(move || browser::mark_root("data-theme", name(theme.get())));
 }
 
 pub fn toggle(theme: RwSignal<Theme>) {
     let other = if theme.get_untracked() == Theme::Dark { Theme::Light } else { Theme::Dark };
     if let Some(storage) = storage() {
-        let follows_system = other == Theme::of_system();
+        let follows_system = other == of_system();
         let _ = if follows_system {
             storage.remove_item(STORAGE_KEY)
         } else {
-            storage.set_item(STORAGE_KEY, other.name())
+            storage.set_item(STORAGE_KEY, name(other))
         };
     }
     theme.set(other);

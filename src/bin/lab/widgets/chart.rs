@@ -5,7 +5,8 @@ use plotters_canvas::CanvasBackend;
 use web_sys::{Blob, HtmlCanvasElement};
 
 use crate::browser::{self, Size};
-use crate::plot::{FIGURE, Ink, Layout, Plot, SUBPIXELS, Series, Theme, format};
+use crate::format;
+use crate::plot::{Colour, FIGURE, Layout, Plot, SUBPIXELS, Series, Theme};
 use crate::shell::{mode, theme};
 
 /// A chart that fills its parent and redraws when `plot` changes.
@@ -36,7 +37,7 @@ pub fn chart(plot: Signal<Plot>) -> AnyView {
             found.iter().min_by(|(_, a), (_, b)| (a.0 - x).abs().total_cmp(&(b.0 - x).abs()))?;
         let row = |(series, (_, y)): &(&Series, (f64, f64))| {
             view! {
-                <dt style=format!("--run: {}", theme.get().css(series.ink))>{series.label.clone()}</dt>
+                <dt style=format!("--run: {}", theme.get().css(series.colour))>{series.label.clone()}</dt>
                 <dd>{format::number(*y)}</dd>
             }
         };
@@ -77,7 +78,7 @@ fn draw(
 ) -> Layout {
     let (width, height) = size.device_pixels();
     let context = browser::fresh_context(canvas, width, height);
-    context.set_fill_style_str(&theme.css(Ink::Paper));
+    context.set_fill_style_str(&theme.css(Colour::Background));
     context.fill_rect(0.0, 0.0, width.into(), height.into());
     context.set_line_join("round");
     let _ = context.scale(size.ratio / SUBPIXELS, size.ratio / SUBPIXELS);

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::{Caption, Setter, unique_id};
-use crate::plot::format;
+use crate::format;
 use crate::shell::notice;
 use crate::widgets::maths;
 

@@ -110,11 +110,11 @@ impl Session {
     /// Imports until the answers stop changing, so that a drag never queues up stale work.
     async fn catch_up(self) {
         while let Some(answers) = self.answers.try_get_untracked() {
-            let request = Request::Survey(self.files.get_value(), answers.clone());
+            let request = Request::Import(self.files.get_value(), answers.clone());
             let call = self.lease.read_value().call(&request);
             let outcome = match call.await {
                 _ if self.busy.is_disposed() => return,
-                Ok(Reply::Survey(survey)) => {
+                Ok(Reply::Scan(survey)) => {
                     self.arrays.set(survey.arrays);
                     survey.outcome
                 }

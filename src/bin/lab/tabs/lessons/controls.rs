@@ -8,8 +8,8 @@ use sinoptic::experiment::Experiment;
 use sinoptic::experiment::file::{Key, Value};
 
 use crate::document::Document;
+use crate::format::numeric;
 use crate::lesson::Control;
-use crate::plot::format::numeric;
 use crate::shell::route::Route;
 use crate::shell::{notice, route};
 use crate::widgets::{self, Caption, Entry, Stops, maths};

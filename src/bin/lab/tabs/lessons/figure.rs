@@ -6,9 +6,9 @@ use leptos::prelude::*;
 
 use super::paths;
 use crate::document::Document;
-use crate::lesson::{self, Figure, Lesson, STRIP_PASSES, Trace};
+use crate::lesson::{self, Figure, Lesson, RunSummary, STRIP_PASSES};
 use crate::picture::{self, Lens};
-use crate::plot::{Ink, PASS_SLACK};
+use crate::plot::{Colour, PASS_SLACK};
 use crate::protocol::Picture;
 use crate::race::{self, Entrant, Race, Speed, TileExtras, Viewing};
 use crate::shell::{app, theme};
@@ -49,7 +49,7 @@ fn single(lesson: &'static Lesson, race: Race, document: Document, viewing: View
         }
     };
     let plot =
-        move || lesson.guided(race.plot(viewing), race.metric(viewing), viewing.abscissa.get());
+        move || lesson.with_rates(race.plot(viewing), race.metric(viewing), viewing.abscissa.get());
     view! {
         <div class="live" class:side-by-side=matches!(lesson.figure, Figure::Paths | Figure::Strip)>
             {pictures}
@@ -100,7 +100,7 @@ fn tile(
 fn strip(race: Race, viewing: Viewing) -> AnyView {
     let theme = theme::current();
     let row = move |entrant: Entrant| {
-        let (name, ink) = (entrant.name(), entrant.ink());
+        let (name, colour) = (entrant.name(), entrant.colour());
         let cell = |passes: f64| {
             let history = entrant.history.clone();
             let image = move || {
@@ -115,7 +115,7 @@ fn strip(race: Race, viewing: Viewing) -> AnyView {
             tile(race, viewing, viewing.lens, format!("{name} after pass {passes}"), image)
         };
         let cells = STRIP_PASSES.map(cell).into_iter().collect_view();
-        view! { <span class="run" style=move || format!("--run: {}", theme.get().css(ink))><span class="name">{name}</span></span> {cells} }
+        view! { <span class="run" style=move || format!("--run: {}", theme.get().css(colour))><span class="name">{name}</span></span> {cells} }
     };
     view! {
         <div class="strip">
@@ -130,7 +130,8 @@ fn strip(race: Race, viewing: Viewing) -> AnyView {
 fn comparison(lesson: &'static Lesson, races: Vec<Race>, viewing: Viewing) -> AnyView {
     let (last, races) = (races[races.len() - 1], StoredValue::new(races));
     let plot = Memo::new(move |_| {
-        let panels: Vec<Vec<Trace>> = races.read_value().iter().map(|&race| traces(race)).collect();
+        let panels: Vec<Vec<RunSummary>> =
+            races.read_value().iter().map(|&race| summaries(race)).collect();
         lesson.comparison(&panels, &last.truth().map(profile).unwrap_or_default())
     });
     let needs_optimum = lesson.needs_optimum();
@@ -159,9 +160,9 @@ fn comparison(lesson: &'static Lesson, races: Vec<Race>, viewing: Viewing) -> An
 fn gallery(lesson: &'static Lesson, races: Vec<Race>, viewing: Viewing) -> AnyView {
     let (first, theme) = (races[0], theme::current());
     let framed =
-        |class: &'static str, ink, name: String, picture: AnyView, reading: Signal<String>| {
+        |class: &'static str, colour, name: String, picture: AnyView, reading: Signal<String>| {
             view! {
-                <figure class=class style=move || format!("--run: {}", theme.get().css(ink))>
+                <figure class=class style=move || format!("--run: {}", theme.get().css(colour))>
                     <figcaption><span class="name">{name}</span></figcaption>
                     {picture}
                     <p class="reading">{reading}</p>
@@ -176,7 +177,7 @@ fn gallery(lesson: &'static Lesson, races: Vec<Race>, viewing: Viewing) -> AnyVi
     let data = picture::inspectable(data.into(), Lens::default(), Signal::stored("Data".into()));
     let given = [("Truth", truth), ("Data", data)];
     let given = given.map(|(name, picture)| {
-        framed("tile given", Ink::Muted, name.into(), picture, Signal::default())
+        framed("tile given", Colour::Muted, name.into(), picture, Signal::default())
     });
     let panel = |(index, &race): (usize, &Race)| {
         let frame = move || {
@@ -193,7 +194,7 @@ fn gallery(lesson: &'static Lesson, races: Vec<Race>, viewing: Viewing) -> AnyVi
         });
         framed(
             "tile run",
-            Ink::Run(index),
+            Colour::Run(index),
             lesson.panel_label(index),
             picture,
             Signal::derive(psnr),
@@ -208,18 +209,18 @@ fn profile(picture: Picture) -> Vec<f32> {
     lesson::profile(&picture.values, picture.columns)
 }
 
-fn traces(race: Race) -> Vec<Trace> {
-    let floor = race.floor().filter(|_| !race.is_refining());
-    let trace = |entrant: &Entrant| {
+fn summaries(race: Race) -> Vec<RunSummary> {
+    let optimal = race.optimal().filter(|_| !race.is_refining());
+    let summary = |entrant: &Entrant| {
         let (row, history) =
             (race.image(entrant).map(profile).unwrap_or_default(), entrant.history.read_value());
 
-        Trace {
+        RunSummary {
             name: entrant.name(),
-            memory_bytes: history.memory_bytes,
-            arrival: Trace::arrival(&history.samples, floor),
+            memory_bytes: history.info.memory_bytes,
+            passes_to_target: RunSummary::passes_to_target(&history.samples, optimal),
             row,
         }
     };
-    race.entrants.read().iter().map(trace).collect()
+    race.entrants.read().iter().map(summary).collect()
 }

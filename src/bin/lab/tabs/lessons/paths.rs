@@ -6,7 +6,7 @@ use sinoptic::experiment::file::Start;
 use super::controls::change;
 use crate::browser;
 use crate::document::Document;
-use crate::lesson::Plane;
+use crate::lesson::Contours;
 use crate::plot::PASS_SLACK;
 use crate::race::{Entrant, Race};
 use crate::shell::theme;
@@ -15,7 +15,8 @@ use crate::shell::theme;
 const NUDGE: f64 = 0.04;
 
 pub fn contours(race: Race, document: Document) -> Option<AnyView> {
-    let (plane, theme) = (Plane::of(&document.experiment.read_untracked())?, theme::current());
+    let (contours, theme) =
+        (Contours::of(&document.experiment.read_untracked())?, theme::current());
     let start = move || match &document.experiment.read().runs.first().map(|run| &run.start) {
         Some(Start::Values(values)) => [values[0], values[1]],
         _ => [0.0; 2],
@@ -32,10 +33,10 @@ pub fn contours(race: Race, document: Document) -> Option<AnyView> {
                 frames.map(|frame| [frame.image.values[0].into(), frame.image.values[1].into()]);
             (entrant.name(), std::iter::once(start()).chain(iterates).collect())
         };
-        plane.svg(&race.entrants.read().iter().map(path).collect::<Vec<_>>(), theme.get())
+        contours.svg(&race.entrants.read().iter().map(path).collect::<Vec<_>>(), theme.get())
     };
     let move_to = move |position| {
-        change(document, |now| now.with("run.start", plane.unknowns_at(position).to_vec()))
+        change(document, |now| now.with("run.start", contours.unknowns_at(position).to_vec()))
     };
     let drag = move |event: web_sys::PointerEvent| {
         if event.buttons() == 1 {
@@ -43,7 +44,7 @@ pub fn contours(race: Race, document: Document) -> Option<AnyView> {
         }
     };
     let nudge = move |event: web_sys::KeyboardEvent| {
-        let (across, down) = plane.position_of(untrack(start));
+        let (across, down) = contours.position_of(untrack(start));
         move_to(match event.key().as_str() {
             "ArrowLeft" => (across - NUDGE, down),
             "ArrowRight" => (across + NUDGE, down),

@@ -4,13 +4,14 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use sinoptic::experiment::advice::{Advice, WeightAdvice};
 
-use crate::plot::{Axis, Ink, Plot, Series, format};
+use crate::format;
+use crate::plot::{Axis, Colour, Plot, Series};
 use crate::pool::{Failure, Lane, Lease};
 use crate::protocol::{Reply, Request};
 use crate::shell::notice;
 use crate::tabs::laboratory::Laboratory;
+use crate::widgets;
 use crate::widgets::chart;
-use crate::{race, widgets};
 
 #[derive(Clone, Copy, Default)]
 struct Findings {
@@ -51,14 +52,14 @@ impl Findings {
 
 pub fn page(lab: Laboratory) -> AnyView {
     let findings = Findings::default();
-    let brief = race::brief(
+    let input = crate::protocol::Input::new(
         &lab.document.experiment.read_untracked(),
         Vec::new(),
         &lab.document.files.read_untracked(),
     );
     spawn_local(findings.gather(
         StoredValue::new(Lease::new(Lane::Jobs)),
-        [Request::Advise(brief.clone()), Request::Weigh(brief)],
+        [Request::Advise(input.clone()), Request::ProposeWeight(input)],
     ));
     view! {
         <div class="advice">
@@ -83,8 +84,8 @@ fn subsets_and_costs(advice: Advice) -> AnyView {
             .collect()
     };
     let series = vec![
-        Series::new("Measured", Ink::Run(0), points(|_, factor| factor)),
-        Series { dashed: true, ..Series::new("Ideal", Ink::Muted, points(|count, _| count)) },
+        Series::new("Measured", Colour::Run(0), points(|_, factor| factor)),
+        Series { dashed: true, ..Series::new("Ideal", Colour::Muted, points(|count, _| count)) },
     ];
     let time = |seconds: f64| format!("{} ms", format::number(1e3 * seconds));
     let costs = [
@@ -132,8 +133,8 @@ fn weight(lab: Laboratory, advice: WeightAdvice) -> AnyView {
         .unwrap_or_default();
     let label = format!("λ = {}", format::number(proposed));
     let series = vec![
-        Series::new("L-curve", Ink::Run(0), points),
-        Series { dashed: true, ..Series::new(&label, Ink::Run(1), mark) },
+        Series::new("L-curve", Colour::Run(0), points),
+        Series { dashed: true, ..Series::new(&label, Colour::Run(1), mark) },
     ];
     let apply = move || {
         lab.document.set("objective.weight", Some(proposed.into()));

@@ -27,11 +27,11 @@ pub fn heat_maps(sweep: &Sweep, records: &[Record]) -> AnyView {
             Some(median) => {
                 let level = (255.0 * (most / median.max(0.5)).ln() / (most / fewest).ln().max(1e-9))
                     as usize;
-                let ([red, green, blue, _], ink) =
+                let ([red, green, blue, _], colour) =
                     (colours[level.min(255)], if level > 110 { "#000" } else { "#fff" });
                 (
                     format!("{median:.*}", usize::from(median < 9.95)),
-                    format!("background: rgb({red} {green} {blue}); color: {ink}"),
+                    format!("background: rgb({red} {green} {blue}); color: {colour}"),
                 )
             }
         };

@@ -11,7 +11,7 @@ use sinoptic::{Alternative, Result};
 
 use crate::controls::key_control;
 use crate::document::Document;
-use crate::plot::format;
+use crate::format;
 use crate::widgets::{self, Caption, Stops, unique_id};
 use sinoptic::Kind;
 

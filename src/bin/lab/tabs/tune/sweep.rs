@@ -12,11 +12,11 @@ use super::heat_map::heat_maps;
 use super::plan::Plan;
 use crate::plot::{self, Plot};
 use crate::pool::{self, Failure, Lane, Lease};
-use crate::protocol::{Brief, Reply, Request};
+use crate::protocol::{Input, Reply, Request};
 use crate::shell::notice;
 use crate::tabs::laboratory::Laboratory;
 use crate::widgets::chart;
-use crate::{browser, race, widgets};
+use crate::{browser, widgets};
 
 #[derive(Clone, Copy, Default)]
 struct Campaign {
@@ -29,7 +29,7 @@ struct Campaign {
 }
 
 impl Campaign {
-    fn start(self, sweep: Sweep, brief: Brief) {
+    fn start(self, sweep: Sweep, input: Input) {
         let (trials, next) = (sweep.trials(), Rc::new(Cell::new(0)));
         self.records.set(Vec::new());
         self.cut.set(sweep.axes().get(1).map_or(0, |axis| (axis.values.len() - 1) / 2));
@@ -39,14 +39,14 @@ impl Campaign {
             (0..pool::width(Lane::Jobs).min(trials)).map(|_| Lease::new(Lane::Jobs)).collect(),
         );
         for revision in self.leases.read_untracked().iter().map(Lease::revision) {
-            spawn_local(self.work(revision, brief.clone(), next.clone(), trials));
+            spawn_local(self.work(revision, input.clone(), next.clone(), trials));
         }
     }
 
     /// Gives one worker the next trial for as long as there are any.
-    async fn work(self, revision: u32, brief: Brief, next: Rc<Cell<usize>>, trials: usize) {
+    async fn work(self, revision: u32, input: Input, next: Rc<Cell<usize>>, trials: usize) {
         while next.get() < trials {
-            let request = Request::Trial(brief.clone(), next.replace(next.get() + 1));
+            let request = Request::Trial(input.clone(), next.replace(next.get() + 1));
             let call = |leases: &Vec<Lease>| {
                 leases
                     .iter()
@@ -98,7 +98,7 @@ pub fn page(lab: Laboratory) -> AnyView {
             notice::clear_errors();
             campaign.start(
                 sweep,
-                race::brief(
+                crate::protocol::Input::new(
                     &experiment,
                     experiment.runs.clone(),
                     &lab.document.files.read_untracked(),

@@ -1,0 +1,16 @@
+//! What the programs share. This is no part of the library's API, and may change in any release.
+//!
+//! Like the programs, it uses only what the library makes public.
+
+#[cfg(any(feature = "cli", feature = "lab"))]
+pub mod format;
+#[cfg(any(feature = "cli", feature = "lab"))]
+pub mod lesson;
+#[cfg(any(feature = "cli", feature = "lab"))]
+pub mod plot;
+#[cfg(any(feature = "lab", feature = "worker"))]
+pub mod protocol;
+#[cfg(any(feature = "cli", feature = "worker"))]
+pub mod timing;
+#[cfg(feature = "worker")]
+pub mod worker;

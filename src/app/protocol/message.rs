@@ -1,0 +1,69 @@
+//! The requests and their replies.
+
+use serde::{Deserialize, Serialize};
+
+use super::input::{Input, OpenFile};
+use super::picture::Picture;
+use super::progress::{Progress, RunOptions};
+use super::scan::ScanReport;
+use crate::experiment::Optimum;
+use crate::experiment::advice::{Advice, WeightAdvice};
+use crate::experiment::scan::Answers;
+use crate::experiment::sweep::Record;
+use crate::simulate::Phantom;
+
+/// Names the run, import or sweep that a request is about. The worker keeps its state under it.
+pub type JobId = u32;
+
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    /// Answers with the experiment's `Timings`. benches/worker.mjs writes it by hand, so it stays first.
+    Benchmark(Input),
+    /// Prepares a problem, and answers with the `Problem`.
+    Prepare(Input),
+    /// Starts the experiment's one run, and answers with its `Progress`.
+    StartRun(Input, RunOptions),
+    AdvanceRun(RunOptions),
+    /// Starts the search for Φ*, and answers with the `Optimum` so far.
+    StartReference(Input),
+    AdvanceReference,
+    /// Answers with a `Picture` of this many pixels a side.
+    Thumbnail(Phantom, usize),
+    /// Imports the first of these files, and answers with the `Scan`.
+    Import(Vec<OpenFile>, Answers),
+    /// Answers with the `Advice` on a problem.
+    Advise(Input),
+    /// Answers with a `Weight` for its regulariser, if it has one.
+    ProposeWeight(Input),
+    /// Runs one trial of the experiment's sweep, and answers with its `Records`.
+    Trial(Input, usize),
+    /// Drops what is kept for the job.
+    Release,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    Problem(ProblemSummary),
+    Progress(Progress),
+    /// With the image that attains it.
+    Optimum(Optimum, Picture),
+    Picture(Picture),
+    /// As JSON.
+    Timings(String),
+    Scan(Box<ScanReport>),
+    Advice(Advice),
+    Weight(Option<WeightAdvice>),
+    Records(Vec<Record>),
+    /// The input cannot be used: the cause and the remedy.
+    Refused(String),
+}
+
+/// What the page shows of a prepared problem.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct ProblemSummary {
+    pub truth: Option<Picture>,
+    pub data: Picture,
+    /// The most subsets that there can be.
+    pub views: usize,
+    pub notices: Vec<String>,
+}

@@ -1,0 +1,52 @@
+//! What the page shows of a bare scan.
+
+use crate::app::protocol::{Imported, ScanReport};
+use crate::experiment::Files;
+use crate::experiment::scan::{Answers, Guess, Import, Importer, Origin, Question};
+use crate::operator::Filter;
+use crate::{Error, Result};
+
+const PREVIEW_SIDE: usize = 400;
+
+pub fn report(importer: &Importer, mut answers: Answers, files: &dyn Files) -> Result<ScanReport> {
+    let arrays: Vec<_> = importer
+        .arrays()
+        .iter()
+        .map(|entry| (entry.path().to_owned(), entry.to_string()))
+        .collect();
+    // The page shows the largest array at once, and offers the others.
+    let offers = importer.is_ambiguous() && answers.get(Question::Dataset).is_none();
+    if offers {
+        answers.set(Question::Dataset, &arrays[0].0)?;
+    }
+    let outcome = importer.import(&answers, files).map(|mut import| {
+        if let [Guess { origin, reason, .. }, ..] = &mut import.guesses[..]
+            && offers
+        {
+            (*origin, *reason) = (
+                Origin::Assumed,
+                format!("The largest of {} arrays that could be the scan.", arrays.len()),
+            );
+        }
+        with_preview(import)
+    });
+    match outcome {
+        Err(error) if arrays.is_empty() => Err(error),
+        outcome => {
+            Ok(ScanReport { arrays, outcome: outcome.map_err(|error: Error| error.to_string()) })
+        }
+    }
+}
+
+fn with_preview(import: Import) -> Imported {
+    let preview = import.preview(PREVIEW_SIDE, Filter::SheppLogan);
+    Imported {
+        experiment: import.to_toml(),
+        window: Import::window(preview.view()),
+        preview: preview.view().into(),
+        sinogram: import.sinogram.view().into(),
+        guesses: import.guesses,
+        notices: import.notices,
+        slices: import.slices,
+    }
+}

@@ -1,0 +1,121 @@
+//! Answers the page's requests. It works only when asked, and in short slices, so the page can
+//! change its mind at any time.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use web_time::Instant;
+
+use super::cache::Cache;
+use super::files::OpenFiles;
+use super::pictures::{picture, summary};
+use super::runner::Runner;
+use super::scan;
+use crate::app::protocol::{Input, JobId, OpenFile, Reply, Request, RunOptions};
+use crate::app::timing::timings;
+use crate::experiment::advice::{advise, propose_weight};
+use crate::experiment::scan::{Answers, Importer};
+use crate::experiment::sweep::{Sweep, Trial};
+use crate::experiment::{Problem, Reference, Workbench};
+use crate::{Error, Result};
+
+const REFERENCE_TIME_SLICE: Duration = Duration::from_millis(120);
+
+#[derive(Default)]
+pub struct Service {
+    workbench: Workbench,
+    /// A scan stays open while the user changes their answers.
+    importer: Cache<Importer>,
+    /// A sweep holds the solutions that its trials share.
+    sweep: Cache<Sweep>,
+    runners: BTreeMap<JobId, Runner>,
+    references: BTreeMap<JobId, (Arc<Problem>, Reference)>,
+}
+
+impl Service {
+    pub fn answer(&mut self, job: JobId, request: Request) -> Option<Reply> {
+        let answer = match request {
+            Request::Benchmark(input) => benchmark(&input),
+            Request::Prepare(input) => {
+                self.prepare(&input).map(|problem| Reply::Problem(summary(&problem)))
+            }
+            Request::StartRun(input, options) => self.start_run(job, &input, options),
+            Request::AdvanceRun(options) => self.advance_run(job, options),
+            Request::StartReference(input) => self.start_reference(job, &input),
+            Request::AdvanceReference => self.advance_reference(job),
+            Request::Thumbnail(phantom, side) => {
+                Ok(Reply::Picture(phantom.render(side, side).view().into()))
+            }
+            Request::Import(files, answers) => self.import(job, &files, answers),
+            Request::Advise(input) => {
+                self.prepare(&input).map(|problem| Reply::Advice(advise(&problem)))
+            }
+            Request::ProposeWeight(input) => {
+                self.prepare(&input).map(|problem| Reply::Weight(propose_weight(&problem)))
+            }
+            Request::Trial(input, index) => self.trial(job, &input, index),
+            Request::Release => {
+                self.sweep.release(job);
+                self.importer.release(job);
+                self.runners.remove(&job);
+                self.references.remove(&job);
+                return None;
+            }
+        };
+        Some(answer.unwrap_or_else(|error| Reply::Refused(error.to_string())))
+    }
+
+    fn prepare(&mut self, input: &Input) -> Result<Arc<Problem>> {
+        self.workbench.prepare(&input.parse()?, &OpenFiles(&input.files))
+    }
+
+    fn start_run(&mut self, job: JobId, input: &Input, options: RunOptions) -> Result<Reply> {
+        let experiment = input.parse()?;
+        let problem = self.workbench.prepare(&experiment, &OpenFiles(&input.files))?;
+        let spec = experiment.runs.first().ok_or_else(not_started)?;
+        self.runners.insert(job, Runner::new(problem, spec)?);
+        self.advance_run(job, options)
+    }
+
+    fn advance_run(&mut self, job: JobId, options: RunOptions) -> Result<Reply> {
+        let runner = self.runners.get_mut(&job).ok_or_else(not_started)?;
+        Ok(Reply::Progress(runner.advance(options)))
+    }
+
+    fn start_reference(&mut self, job: JobId, input: &Input) -> Result<Reply> {
+        let problem = self.prepare(input)?;
+        let reference = Reference::new(&problem)
+            .ok_or_else(|| Error::new("there is no objective", "Show the residual"))?;
+        self.references.insert(job, (problem, reference));
+        self.advance_reference(job)
+    }
+
+    fn advance_reference(&mut self, job: JobId) -> Result<Reply> {
+        let (problem, reference) = self.references.get_mut(&job).ok_or_else(not_started)?;
+        let started = Instant::now();
+        let optimum = reference.advance_while(|_| started.elapsed() < REFERENCE_TIME_SLICE);
+        Ok(Reply::Optimum(optimum, picture(problem, reference.image().view())))
+    }
+
+    fn import(&mut self, job: JobId, files: &[OpenFile], answers: Answers) -> Result<Reply> {
+        let open = OpenFiles(files);
+        let importer = self.importer.get(job, || Importer::open(&files[0].name, &open))?;
+        Ok(Reply::Scan(scan::report(importer, answers, &open)?.into()))
+    }
+
+    fn trial(&mut self, job: JobId, input: &Input, index: usize) -> Result<Reply> {
+        let sweep = self.sweep.get(job, || Sweep::new(&input.parse()?))?;
+        let mut trial = Trial::new(sweep, index, &mut self.workbench, &OpenFiles(&input.files));
+        while trial.advance() {}
+        Ok(Reply::Records(trial.records().to_vec()))
+    }
+}
+
+fn benchmark(input: &Input) -> Result<Reply> {
+    timings(&input.parse()?, &OpenFiles(&input.files)).map(Reply::Timings)
+}
+
+fn not_started() -> Error {
+    Error::new("the worker has no such run", "Reset the race")
+}

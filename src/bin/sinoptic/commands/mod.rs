@@ -1,0 +1,8 @@
+//! The commands, one module each.
+
+pub mod advise;
+pub mod import;
+pub mod list;
+pub mod project;
+pub mod run;
+pub mod sweep;

@@ -1,0 +1,10 @@
+//! `run`: races an experiment's runs, and writes their results.
+
+mod command;
+mod figure;
+mod lesson;
+mod race;
+mod report;
+mod slices;
+
+pub use command::{Arguments, run};

@@ -1,0 +1,220 @@
+//! What `run` leaves behind: images, curves, a summary and a plot.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use sinoptic::app::format;
+use sinoptic::app::plot::OptimalValue;
+use sinoptic::experiment::{Experiment, Optimum, Problem, RunSpec, Sample, Status, curves_csv};
+use sinoptic::io;
+use sinoptic::ndarray::{Array2, ArrayView2};
+
+use super::figure;
+use super::race::RunResult;
+use crate::system::failure::Outcome;
+use crate::system::output::{self, Batch, image_npy};
+use crate::system::terminal;
+
+const TABLES: [&str; 3] = ["curves.csv", "summary.json", "convergence.svg"];
+const INPUTS: [&str; 2] = ["inputs/data", "inputs/truth"];
+
+pub struct Report<'a> {
+    folder: &'a Path,
+    experiment: &'a Experiment,
+    problem: &'a Problem,
+    /// The files' name for each run.
+    stems: Vec<String>,
+    with_inputs: bool,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        folder: &'a Path,
+        experiment: &'a Experiment,
+        problem: &'a Problem,
+        specs: &[RunSpec],
+        with_inputs: bool,
+    ) -> Self {
+        let stems = output::file_stems(specs.iter().map(|spec| spec.name.as_str()));
+        Self { folder, experiment, problem, stems, with_inputs }
+    }
+
+    /// Every file that it may write.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        let stems = self
+            .stems
+            .iter()
+            .map(String::as_str)
+            .chain(INPUTS.into_iter().filter(|_| self.with_inputs));
+        stems
+            .flat_map(|stem| self.image_paths(stem))
+            .chain(TABLES.map(|name| self.folder.join(name)))
+    }
+
+    fn image_paths(&self, stem: &str) -> [PathBuf; 2] {
+        ["npy", "png"].map(|extension| self.folder.join(format!("{stem}.{extension}")))
+    }
+
+    /// Returns the Φ* that it measured against.
+    pub fn write(
+        &self,
+        runs: &[RunResult],
+        optimum: Option<Optimum>,
+    ) -> Outcome<Option<OptimalValue>> {
+        let (problem, optimal, mut batch) =
+            (self.problem, self.optimal(runs, optimum), Batch::default());
+        let window = self.window(runs);
+        let mut add = |stem: &str, npy: Vec<u8>, picture: Array2<f32>, window| {
+            let [npy_path, png_path] = self.image_paths(stem);
+            batch
+                .add(&npy_path, &npy)
+                .and_then(|()| batch.add(&png_path, &io::write_png(picture.view(), window)))
+        };
+        let truth =
+            problem.truth.iter().filter(|_| self.with_inputs).map(|truth| (INPUTS[1], truth));
+        if self.with_inputs {
+            output::make_folder(&self.folder.join("inputs"))?;
+            let picture = problem.data_picture();
+            let window = percentiles(picture.view(), 0.0);
+            add(INPUTS[0], io::write_npy(problem.data.view()), picture, window)?;
+        }
+        for (stem, image) in
+            self.stems.iter().zip(runs).map(|(stem, run)| (stem.as_str(), &run.image)).chain(truth)
+        {
+            add(
+                stem,
+                image_npy(image.view(), problem.model.grid()),
+                problem.picture(image.view()),
+                window,
+            )?;
+        }
+        let tables = [
+            curves_csv(runs.iter().map(|run| (run.spec.name.as_str(), &run.samples[..]))),
+            format!("{:#}\n", self.summary(runs, optimum, window)),
+            figure::convergence(runs, optimal).svg(),
+        ];
+        TABLES
+            .iter()
+            .zip(tables)
+            .try_for_each(|(name, text)| batch.add(&self.folder.join(name), text.as_bytes()))?;
+        batch.commit()?;
+        self.print_table(runs, optimal);
+        Ok(optimal)
+    }
+
+    fn optimal(&self, runs: &[RunResult], optimum: Option<Optimum>) -> Option<OptimalValue> {
+        let objectives =
+            runs.iter().flat_map(|run| &run.samples).filter_map(|sample| sample.objective);
+        OptimalValue::new(optimum, self.problem.optimum, objectives.fold(f64::INFINITY, f64::min))
+    }
+
+    /// One grey window for all images: the truth's range, or else that of the best run.
+    fn window(&self, runs: &[RunResult]) -> (f32, f32) {
+        let objective = |run: &RunResult| last(run).objective.unwrap_or(f64::INFINITY);
+        let best = runs
+            .iter()
+            .min_by(|a, b| objective(a).total_cmp(&objective(b)))
+            .map(|run| (&run.image, 0.001));
+        let chosen = self.problem.truth.as_ref().map(|truth| (truth, 0.0)).or(best);
+        chosen.map_or((0.0, 1.0), |(image, tail)| {
+            percentiles(self.problem.picture(image.view()).view(), tail)
+        })
+    }
+
+    fn summary(
+        &self,
+        runs: &[RunResult],
+        optimum: Option<Optimum>,
+        window: (f32, f32),
+    ) -> serde_json::Value {
+        let (optimal, found) =
+            (self.optimal(runs, optimum), optimum.filter(|found| found.objective.is_finite()));
+        let source =
+            found.map_or("stated", |found| if found.settled { "settled" } else { "provisional" });
+        let known = |OptimalValue { objective, error }| json!({ "objective": objective, "error": error, "bound": found.and_then(|found| found.bound), "source": source });
+        let entry = |(run, stem): (&RunResult, &String)| {
+            let about = json!({
+                "name": run.spec.name,
+                "algorithm": run.spec.algorithm,
+                "file": format!("{stem}.npy"),
+                "status": if run.status == Status::Finished { "finished" } else { "diverged" },
+                "diverged_at_pass": divergence(run),
+                "gap": gap(run, optimal),
+                "setup_seconds": run.setup_seconds,
+                "memory_bytes": run.memory_bytes,
+                "notes": run.notes,
+            });
+            [about, json!(last(run))]
+                .iter()
+                .filter_map(|part| part.as_object().cloned())
+                .flatten()
+                .collect::<serde_json::Map<_, _>>()
+        };
+        json!({
+            "format": 1,
+            "version": env!("CARGO_PKG_VERSION"),
+            "experiment": self.experiment.to_toml(),
+            "notices": self.problem.notices,
+            "weight": self.problem.model.objective().prior.weight,
+            "optimum": optimal.map(known),
+            "window": window,
+            "runs": runs.iter().zip(&self.stems).map(entry).collect::<Vec<_>>(),
+        })
+    }
+
+    fn print_table(&self, runs: &[RunResult], optimal: Option<OptimalValue>) {
+        let mut rows = vec![
+            ["run", "passes", "seconds", "objective", "Φ − Φ*", "PSNR"].map(String::from).to_vec(),
+        ];
+        for run in runs {
+            let (name, sample) = (&run.spec.name, last(run));
+            run.notes.iter().for_each(|note| terminal::warn("notice", format!("`{name}`: {note}")));
+            if let Some(passes) = divergence(run) {
+                let advice = "Its image is the last finite one. Use a shorter step.";
+                terminal::warn(
+                    "warning",
+                    format!("`{name}` diverged at pass {}. {advice}", passes.ceil()),
+                );
+            }
+            let unresolved = optimal
+                .filter(|_| sample.objective.is_some())
+                .map(|optimal| format!("< {:.1e}", optimal.error));
+            let cells = [
+                Some(name.clone()),
+                Some(format::rounded(sample.passes).to_string()),
+                Some(format!("{:.2}", sample.seconds)),
+                sample.objective.map(|objective| format!("{objective:.6e}")),
+                gap(run, optimal).map(|gap| format!("{gap:.1e}")).or(unresolved),
+                sample.psnr.map(|psnr| format!("{psnr:.1} dB")),
+            ];
+            rows.push(cells.map(|cell| cell.unwrap_or("-".into())).to_vec());
+        }
+        terminal::info(format!(
+            "{}Wrote the images, {} in {}.",
+            terminal::table(&rows),
+            TABLES.join(", "),
+            self.folder.display()
+        ));
+    }
+}
+
+fn last(run: &RunResult) -> Sample {
+    run.samples.last().cloned().unwrap_or_default()
+}
+
+fn divergence(run: &RunResult) -> Option<f64> {
+    if let Status::Diverged { passes } = run.status { Some(passes) } else { None }
+}
+
+fn gap(run: &RunResult, optimal: Option<OptimalValue>) -> Option<f64> {
+    optimal?.gap(&last(run))
+}
+
+/// The range of the values, without this share at each end.
+fn percentiles(image: ArrayView2<f32>, tail: f64) -> (f32, f32) {
+    let mut values: Vec<f32> = image.iter().copied().collect();
+    let (skipped, last) = ((tail * values.len() as f64) as usize, values.len() - 1);
+    [skipped, last - skipped]
+        .map(|rank| *values.select_nth_unstable_by(rank, f32::total_cmp).1)
+        .into()
+}

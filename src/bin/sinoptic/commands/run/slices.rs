@@ -1,0 +1,123 @@
+//! `run --slices`: a range of a stack's slices, reconstructed into one TIFF stack for each run.
+
+use std::io::Seek;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Status, Workbench};
+use sinoptic::io::TiffStack;
+use sinoptic::ndarray::Array2;
+use sinoptic::{Error, Result};
+
+use crate::system::failure::{Failure, Outcome};
+use crate::system::folder::Folder;
+use crate::system::input::Input;
+use crate::system::{cores, output, terminal};
+
+/// One slice's image from each run, and what the user should know about them.
+type Reconstructed = (Vec<Array2<f32>>, Vec<String>);
+
+pub fn reconstruct(
+    input: &Input,
+    experiment: &Experiment,
+    folder: &Folder,
+    range: &str,
+    out: &Path,
+) -> Outcome {
+    let count = experiment
+        .validate()
+        .and_then(|()| experiment.slices(folder))
+        .map_err(|error| input.locate(error))?;
+    if experiment.scan.is_none() {
+        let error = Error::new(
+            "--slices needs a [scan] table",
+            "Write the experiment with `sinoptic import`",
+        );
+        return Err(input.locate(error).into());
+    }
+    let slices = parse(range, count)?;
+    let specs = experiment.contenders();
+    let stems = output::file_stems(specs.iter().map(|spec| spec.name.as_str()));
+    let paths: Vec<_> = stems.iter().map(|stem| out.join(format!("{stem}.tif"))).collect();
+    output::protect_inputs(paths.iter().cloned(), input.paths(experiment, folder))?;
+    output::make_folder(out)?;
+
+    let fail = |fault| Failure::other(format!("write in {}", out.display()), fault);
+    let files = paths.iter().map(|_| output::scratch_file(out));
+    let mut files: Vec<_> = files.collect::<std::io::Result<_>>().map_err(fail)?;
+    let values = slices.len() as u64 * experiment.grid().pixels() as u64;
+    let stacks = files.iter_mut().map(|file| TiffStack::new(file, values));
+    let mut stacks: Vec<_> = stacks.collect::<std::io::Result<_>>().map_err(fail)?;
+
+    // A few slices for each core at a time keep the cores busy and the memory small.
+    let (bar, round) =
+        (terminal::progress("Slices", slices.len() as u64), 8 * rayon::current_num_threads());
+    for first in slices.clone().step_by(round) {
+        let job = |workbench: &mut Workbench, index: usize| {
+            let problem = workbench
+                .prepare(&experiment.with("scan.slice", (first + index) as i64)?, folder)?;
+            solve(&problem, &specs).inspect(|_| bar.inc(1))
+        };
+        for (slice, result) in
+            (first..).zip(cores::map(round.min(slices.end - first), Workbench::default, job))
+        {
+            let (images, notices) =
+                result.map_err(|error| input.locate(error.at(format!("slice {slice}"))))?;
+            bar.suspend(|| {
+                notices
+                    .iter()
+                    .for_each(|notice| terminal::warn("notice", format!("slice {slice}: {notice}")))
+            });
+            stacks
+                .iter_mut()
+                .zip(images)
+                .try_for_each(|(stack, image)| stack.push(image.view()))
+                .map_err(fail)?;
+        }
+    }
+    drop((stacks, bar));
+    let mut batch = output::Batch::default();
+    for (path, mut file) in paths.iter().zip(files) {
+        file.rewind().map_err(fail)?;
+        batch.add_from(path, &mut file)?;
+    }
+    batch.commit()?;
+    let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+    terminal::info(format!(
+        "Wrote slices {} to {} as {}.",
+        slices.start,
+        slices.end - 1,
+        names.join(", ")
+    ));
+    Ok(())
+}
+
+fn solve(problem: &Arc<Problem>, specs: &[RunSpec]) -> Result<Reconstructed> {
+    let (mut images, mut notices) = (Vec::new(), problem.notices.clone());
+    for spec in specs {
+        let mut run = Run::new(problem, spec)?;
+        run.finish();
+        if let Status::Diverged { passes } = run.status() {
+            notices.push(format!("{} diverged at pass {passes:.0}.", spec.name));
+        }
+        images.push(run.image());
+    }
+    Ok((images, notices))
+}
+
+/// `FIRST:END` as in Python, one slice, or `all`.
+fn parse(text: &str, count: usize) -> Result<Range<usize>> {
+    let bound = |word: &str, default| {
+        if word.trim().is_empty() { Some(default) } else { word.trim().parse().ok() }
+    };
+    let range = match text.split_once(':').or(text.split_once("..")) {
+        _ if text.eq_ignore_ascii_case("all") => Some(0..count),
+        Some((first, end)) => bound(first, 0).zip(bound(end, count)).map(|(first, end)| first..end),
+        None => text.parse().ok().map(|slice: usize| slice..slice.saturating_add(1)),
+    };
+    range.filter(|range| !range.is_empty() && range.end <= count).ok_or_else(|| {
+        let cause = format!("--slices cannot be `{text}`: the scan has slices 0 to {}", count - 1);
+        Error::new(cause, format!("Give FIRST:END without END, such as 0:{count}, or `all`"))
+    })
+}

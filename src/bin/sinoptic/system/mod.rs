@@ -1,0 +1,8 @@
+//! What the commands need of the machine: files, cores and the terminal.
+
+pub mod cores;
+pub mod failure;
+pub mod folder;
+pub mod input;
+pub mod output;
+pub mod terminal;
