@@ -1,12 +1,12 @@
 //! A file of named arrays, in any format.
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{ArrayD, Slice};
 
-use super::limits::{AGAIN, check_shape, count, describe_shape, long_axes};
+use super::entry::{Content, Entry, Opened, Reader};
+use super::limits::{AGAIN, check_shape};
 use super::source::{Source, Window};
 use super::stream::lengths;
 use super::{hdf5, mat, npy, npz, picture, table, tiff};
@@ -25,90 +25,6 @@ pub struct Container {
     name: String,
     entries: Vec<Entry>,
     reader: Reader,
-}
-
-/// Reads a region of the entry with this index. The region is within its shape and the limits, and not empty.
-pub(super) type Reader = Box<dyn Fn(usize, &[Range<usize>]) -> Result<ArrayD<f32>>>;
-
-/// What opening a file of any one format gives.
-pub(super) type Opened = (Vec<Entry>, Reader);
-
-/// One named thing in a [`Container`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
-    path: String,
-    shape: Vec<usize>,
-    content: Content,
-    pub(super) units: Option<String>,
-    /// The order of the axes, where the file names it: `theta:y:x`.
-    pub(crate) axes: Option<String>,
-    /// Whether an earlier entry is the same array under another name.
-    pub(crate) alias: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Content {
-    Numbers,
-    Text(String),
-    /// Something that cannot be read, such as "complex numbers".
-    Other(&'static str),
-}
-
-impl Entry {
-    pub(super) fn new(path: &str, shape: &[usize], content: Content) -> Self {
-        let path = path.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
-        let content = if content == Content::Numbers && shape.contains(&0) {
-            Content::Other("no values")
-        } else {
-            content
-        };
-        Self { path, shape: shape.to_vec(), content, units: None, axes: None, alias: false }
-    }
-
-    /// Its full name: `exchange/data`, `CtData.parameters.angles`.
-    pub fn path(&self) -> &str {
-        &self.path
-    }
-
-    /// Its shape, as NumPy shows it or, in a MAT file, as MATLAB does.
-    pub fn shape(&self) -> &[usize] {
-        &self.shape
-    }
-
-    /// The number of axes longer than 1, if it holds real numbers.
-    pub fn rank(&self) -> Option<usize> {
-        (self.content == Content::Numbers).then(|| self.long_axes().len())
-    }
-
-    pub(crate) fn long_axes(&self) -> Vec<usize> {
-        long_axes(&self.shape)
-    }
-
-    /// Its text, if it is a string.
-    pub fn text(&self) -> Option<&str> {
-        if let Content::Text(text) = &self.content { Some(text) } else { None }
-    }
-
-    /// The unit that the file gives for it.
-    pub(crate) fn units(&self) -> Option<&str> {
-        self.units.as_deref()
-    }
-
-    pub(crate) fn count(&self) -> u64 {
-        count(&self.shape)
-    }
-}
-
-impl fmt::Display for Entry {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self.content {
-            Content::Numbers => {
-                write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape))
-            }
-            Content::Text(_) => write!(formatter, "`{}` (text)", self.path),
-            Content::Other(what) => write!(formatter, "`{}` ({what})", self.path),
-        }
-    }
 }
 
 impl Container {
@@ -134,8 +50,8 @@ impl Container {
             |path: &str| format!("/{}", path.to_lowercase().replace('.', "/").trim_matches('/'));
         let wanted = loose(path);
         let fitting: Vec<&Entry> =
-            self.entries.iter().filter(|entry| loose(&entry.path).ends_with(&wanted)).collect();
-        let exact = fitting.iter().find(|entry| entry.path == path.trim_start_matches('/'));
+            self.entries.iter().filter(|entry| loose(entry.path()).ends_with(&wanted)).collect();
+        let exact = fitting.iter().find(|entry| entry.path() == path.trim_start_matches('/'));
         match (exact, &fitting[..]) {
             (Some(entry), _) | (None, [entry]) => Ok(entry),
             (None, []) => {
@@ -182,7 +98,7 @@ impl Container {
 
     /// All the values of an entry.
     pub fn read(&self, entry: &Entry) -> Result<ArrayD<f32>> {
-        let whole: Vec<Range<usize>> = entry.shape.iter().map(|&length| 0..length).collect();
+        let whole: Vec<Range<usize>> = entry.shape().iter().map(|&length| 0..length).collect();
         self.read_region(entry, &whole)
     }
 
@@ -200,7 +116,8 @@ impl Container {
             let inside = |(range, length): (&Range<usize>, &usize)| {
                 !range.is_empty() && range.end <= *length
             };
-            if region.len() != entry.shape.len() || !region.iter().zip(&entry.shape).all(inside) {
+            if region.len() != entry.shape().len() || !region.iter().zip(entry.shape()).all(inside)
+            {
                 return Err(Error::new(
                     format!("{entry} has no part {region:?}"),
                     "Choose indices within its shape, from 0",

@@ -10,7 +10,7 @@ use hdf5_reader::{ByteOrder, Dataset, Datatype, FilterRegistry, H5Type, Hdf5File
 use hdf5_reader::{RangeRequestStorage, SliceInfo, SliceInfoElem};
 use ndarray::ArrayD;
 
-use super::container::{Content, Entry, Opened};
+use super::entry::{Content, Entry, Opened};
 use super::limits::{
     MAX_DEPTH, MAX_TEXT, MAX_VALUES, check_entries, check_inflation, check_length, count, damaged,
 };

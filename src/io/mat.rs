@@ -5,7 +5,7 @@
 
 use flate2::bufread::ZlibDecoder;
 
-use super::container::{Content, Entry, Opened};
+use super::entry::{Content, Entry, Opened};
 use super::limits::{MAX_DEPTH, MAX_TEXT, check_entries, check_inflation, count, damaged};
 use super::number::{Format, Number, unsigned};
 use super::source::Window;

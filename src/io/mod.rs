@@ -20,6 +20,7 @@
 
 mod container;
 mod encoding;
+mod entry;
 mod hdf5;
 mod limits;
 mod mat;
@@ -33,8 +34,9 @@ mod table;
 mod tiff;
 
 pub use self::tiff::TiffStack;
-pub use container::{Container, Entry, read_array};
+pub use container::{Container, read_array};
 pub use encoding::decode_text;
+pub use entry::Entry;
 
 pub use npy::{write_npy, write_npy_complex};
 pub use picture::{luma, write_png};

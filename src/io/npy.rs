@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayView, ArrayView2, Axis, Dimension};
 
-use super::container::{Content, Entry, Opened};
+use super::entry::{Content, Entry, Opened};
 use super::limits::{MAX_DEPTH, MAX_TEXT, check_length, damaged};
 use super::number::{Format, Number, unsigned};
 use super::source::Window;

@@ -5,7 +5,7 @@ use std::io::Read;
 use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
 
-use super::container::Opened;
+use super::entry::Opened;
 use super::limits::{check_entries, check_inflation, damaged};
 use super::npy;
 use super::number::unsigned;
