@@ -21,23 +21,14 @@ from pathlib import Path
 
 # The subfolders of a folder, lowest first. Each may import only those before it.
 LAYERS = {
-    "src": ["simd", "operator", "function", "problem", "solver", "simulate", "io", "experiment", "app"],
+    "src": ["simd", "array", "operator", "function", "problem", "solver", "simulate", "io", "experiment", "app"],
     "src/app": ["plot", "lesson", "protocol", "worker"],
     "src/bin/sinoptic": ["system", "commands"],
 }
 
 # Folders, or patterns of files, whose own imports are passed over.
 NOT_YET_CHECKED = [
-    "src/*.rs",
-    "src/array",
     "src/bin/lab",
-    "src/experiment",
-    "src/function",
-    "src/operator",
-    "src/parameter",
-    "src/problem",
-    "src/simd",
-    "src/solver",
 ]
 
 TOKEN = re.compile(

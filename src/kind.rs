@@ -1,6 +1,7 @@
 //! The kinds of values that users give, described once for the checks, the controls and the listings.
 
-use crate::{Alternative, Error};
+use crate::choice::Alternative;
+use crate::error::Error;
 
 /// The values that a key of the experiment file, a parameter of an algorithm or an option of an
 /// import takes. Bounds are inclusive.

@@ -21,10 +21,11 @@
 //!
 //! | Module | Go there to |
 //! |---|---|
+//! | [`array`](mod@array) | do arithmetic on signals, images and volumes |
 //! | [`operator`] | project and backproject, or bring an [`Operator`](operator::Operator) of your own |
-//! | [`function`] | choose a fidelity and a regulariser, or bring a [`Denoiser`](function::Denoiser) |
+//! | [`function`] | choose a fidelity and a regulariser, or bring a [`Function`](function::Function) or a [`Denoiser`](function::Denoiser) |
 //! | [`problem`] | put a [`Model`](problem::Model) together by hand |
-//! | [`solver`] | browse the algorithms and their parameters |
+//! | [`solver`] | browse the algorithms and their parameters, or add a [`Solver`](solver::Solver) or an [`Estimator`](solver::Estimator) |
 //! | [`simulate`] | draw phantoms and add noise |
 //! | [`io`] | read and write arrays |
 //! | [`experiment`] | run, import a scan, sweep, or ask for advice |
@@ -32,13 +33,16 @@
 mod choice;
 mod error;
 mod kind;
+mod parameter;
 mod random;
+mod registry;
 mod simd;
 mod vector;
 
 #[cfg(any(feature = "cli", feature = "lab", feature = "worker"))]
 #[doc(hidden)]
 pub mod app;
+pub mod array;
 pub mod experiment;
 pub mod function;
 pub mod io;

@@ -1,4 +1,4 @@
-//! Vector arithmetic on flat `f32` arrays. Every reduction accumulates in `f64`.
+//! Arithmetic on flat slices, for the operators and what lies below [`Array`](crate::array::Array). Every reduction accumulates in `f64`.
 
 use crate::simd::widest;
 
@@ -17,12 +17,6 @@ pub(crate) fn add<const N: usize>(out: &mut [f32], terms: [Term; N]) {
     widest!(combine(out, terms, |old, sum| old + sum));
 }
 
-/// out ← keep·out + Σ aᵢxᵢ
-#[inline]
-pub(crate) fn blend<const N: usize>(keep: f32, out: &mut [f32], terms: [Term; N]) {
-    widest!(combine(out, terms, |old, sum| keep * old + sum));
-}
-
 #[inline(always)]
 fn combine<const N: usize>(out: &mut [f32], mut terms: [Term; N], merge: impl Fn(f32, f32) -> f32) {
     // Equal lengths let the compiler drop the bounds checks and vectorise.
@@ -33,13 +27,6 @@ fn combine<const N: usize>(out: &mut [f32], mut terms: [Term; N], merge: impl Fn
         let sum = terms[1..].iter().fold(terms[0].0 * terms[0].1[j], |sum, (a, x)| sum + a * x[j]);
         *out = merge(*out, sum);
     }
-}
-
-/// x ← a·x
-pub(crate) fn scale(x: &mut [f32], a: f32) {
-    widest!(for x in x {
-        *x *= a;
-    });
 }
 
 /// Σⱼ term(xⱼ, yⱼ), in independent lanes so that it vectorises.
@@ -88,16 +75,4 @@ pub(crate) fn range<T: Copy + Into<f64>>(values: &[T]) -> (f64, f64) {
     let widen =
         |(low, high): (f64, f64), &value: &T| (low.min(value.into()), high.max(value.into()));
     values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
-}
-
-/// A sum of many small changes, kept in `f64` so that it does not drift.
-pub(crate) struct RunningSum(pub Vec<f64>);
-
-impl RunningSum {
-    /// In one sweep: change ← sum + weight · change, and sum ← sum + change, both from the old values.
-    pub fn add_and_extrapolate(&mut self, change: &mut [f32], weight: f32) {
-        widest!(for (sum, change) in self.0.iter_mut().zip(change) {
-            (*sum, *change) = (*sum + f64::from(*change), *sum as f32 + weight * *change);
-        });
-    }
 }

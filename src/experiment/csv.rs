@@ -1,6 +1,6 @@
 //! Tables of results as CSV.
 
-use super::Sample;
+use super::run::Sample;
 
 /// `curves.csv`: one row for each sample of each named run.
 pub fn curves_csv<'a>(runs: impl IntoIterator<Item = (&'a str, &'a [Sample])>) -> String {

@@ -7,6 +7,7 @@
 pub mod advice;
 mod csv;
 pub mod file;
+mod files;
 mod noise;
 mod prepare;
 mod run;
@@ -17,5 +18,6 @@ pub mod sweep;
 pub use csv::curves_csv;
 #[doc(inline)]
 pub use file::{Experiment, RunSpec};
-pub use prepare::{Files, Instrument, Problem, Workbench};
+pub use files::Files;
+pub use prepare::{Instrument, Problem, Workbench};
 pub use run::{Optimum, Reference, Run, Sample, Status};

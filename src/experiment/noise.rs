@@ -1,7 +1,8 @@
 //! The size of the noise in the data, for the discrepancy principle.
 
-use super::Problem;
+use super::prepare::Problem;
 use super::statistics::roughness;
+use crate::array::Expression;
 use crate::problem::{Meter, Model};
 
 /// ‖v − the noiseless data‖: known if it was simulated, and otherwise estimated, with a note.
@@ -17,6 +18,6 @@ pub(super) fn norm(problem: &Problem, meter: &Meter) -> f64 {
 
 /// The same, judged from the data alone.
 pub(super) fn estimate(model: &Model) -> f64 {
-    let data: Vec<f32> = model.misfit().target().collect();
-    roughness(&data) * (data.len() as f64).sqrt()
+    let data = model.target().eval();
+    roughness(data.values()) * (data.grid().values() as f64).sqrt()
 }

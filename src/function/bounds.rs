@@ -1,5 +1,9 @@
 //! The constraint lower ≤ x ≤ upper.
 
+use super::traits::{Function, Proximable, offers};
+use crate::array::{Array, Expression, Step};
+use crate::error::Result;
+
 /// Limits on every pixel. An infinite limit is no limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -22,10 +26,17 @@ impl Bounds {
         if x > self.upper { self.upper } else { x }
     }
 
-    pub(crate) fn clip(self, x: &mut [f32]) {
+    /// The nearest allowed image. Other unknowns, such as TGV's field, have no bounds.
+    pub(crate) fn project(self, x: impl Expression) -> Array {
+        let mut x = x.eval();
         if self != Self::NONE {
-            x.iter_mut().for_each(|x| *x = self.nearest(*x));
+            x.image_mut().iter_mut().for_each(|x| *x = self.nearest(*x));
         }
+        x
+    }
+
+    pub(crate) fn contain(self, x: &Array) -> bool {
+        x.image().iter().fold(true, |all, &x| all & (self.nearest(x) == x))
     }
 
     /// Whether a bound stops x from moving against this gradient.
@@ -37,5 +48,24 @@ impl Bounds {
 impl Default for Bounds {
     fn default() -> Self {
         Self::NONE
+    }
+}
+
+/// The indicator function: 0 within the bounds, and infinite outside.
+impl Function for Bounds {
+    offers!(as_proximable: Proximable);
+
+    fn value(&self, x: &Array) -> Result<f64> {
+        Ok(if self.contain(x) { 0.0 } else { f64::INFINITY })
+    }
+
+    fn is_separable(&self) -> bool {
+        true
+    }
+}
+
+impl Proximable for Bounds {
+    fn prox(&self, x: Array, _: &Step) -> Result<Array> {
+        Ok(self.project(x))
     }
 }

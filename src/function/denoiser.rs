@@ -1,11 +1,17 @@
 //! Denoisers that stand in for a prox: plug-and-play.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use super::bounds::Bounds;
+use super::traits::ProxSolver;
+use crate::array::{Array, Step};
+use crate::error::Result;
+
 /// Anything that cleans an image. [`Model::with_denoiser`](crate::problem::Model::with_denoiser)
-/// puts it in place of the regulariser's prox.
+/// puts it in place of the regulariser's prox. It is given a volume slice by slice.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -32,6 +38,29 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 pub trait Denoiser: Send + Sync {
     /// Fills `clean`, which has the shape of `noisy`. Both are in standard layout.
     fn denoise(&self, noisy: ArrayView2<f32>, clean: ArrayViewMut2<f32>);
+
+    /// [`Self::denoise`] as the solvers call it. A denoiser that can fail overrides this, and its
+    /// error then ends the run.
+    fn try_denoise(&self, noisy: ArrayView2<f32>, clean: ArrayViewMut2<f32>) -> Result<()> {
+        self.denoise(noisy, clean);
+        Ok(())
+    }
+}
+
+/// A denoiser and then the bounds, where a prox would be.
+pub(crate) struct Denoising(pub Arc<dyn Denoiser>, pub Bounds);
+
+impl ProxSolver for Denoising {
+    fn prox(&mut self, noisy: Array, _: &Step, _: usize) -> Result<Array> {
+        const FITS: &str = "a slice has the grid's rows and columns";
+        let (Self(denoiser, bounds), grid, mut clean) = (self, noisy.grid(), noisy.clone());
+        let (shape, len) = ((grid.rows, grid.columns), grid.rows * grid.columns);
+        for (noisy, clean) in noisy.values().chunks(len).zip(clean.values_mut().chunks_mut(len)) {
+            let noisy = ArrayView2::from_shape(shape, noisy).expect(FITS);
+            denoiser.try_denoise(noisy, ArrayViewMut2::from_shape(shape, clean).expect(FITS))?;
+        }
+        Ok(bounds.project(clean))
+    }
 }
 
 /// Non-local means (Buades, Coll and Morel 2005): each pixel becomes an average of those nearby

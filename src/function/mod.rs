@@ -1,35 +1,42 @@
-//! Fidelities and regularisers: value, gradient, prox and conjugate prox.
+//! Fidelities and regularisers, and the traits that they share with those of your own.
+//!
+//! A [`Function`] has a value. It is [`Smooth`] if it has a gradient and [`Proximable`] if it has a
+//! prox, and the catalogue offers it the algorithms that need no more than it has. A fidelity is
+//! such a function of Kx + r. A regulariser is a [`Term`]: such a function of x, or of a
+//! [`Transform`] of x. `examples/own_terms.rs` adds one of each.
 
 mod bounds;
 mod denoiser;
+mod entry;
 mod fgp;
 mod fidelity;
+mod loss;
+mod momentum;
 mod penalty;
 mod prior;
-mod prox;
 mod relative_difference;
-mod smooth;
-mod step;
+mod scaled;
+mod term;
 #[cfg(test)]
 mod tests;
+mod traits;
 mod transform;
 
 pub use bounds::Bounds;
 pub use denoiser::Denoiser;
+pub use entry::{Arguments, Entry, FidelityEntry, RegulariserEntry};
 pub use fidelity::Fidelity;
 pub use prior::{Prior, Regulariser};
+pub use term::Term;
+pub use traits::{Conjugate, Function, ProxSolver, Proximable, Smooth, Transform};
+pub use transform::Differences;
 
-pub(crate) use denoiser::NonLocalMeans;
-pub(crate) use fidelity::Misfit;
-pub(crate) use penalty::Penalty;
-pub(crate) use prox::Prox;
-pub(crate) use relative_difference::RelativeDifference;
-pub(crate) use smooth::SmoothPrior;
-pub(crate) use step::Step;
-pub(crate) use transform::Transform;
-
-/// Advances Beck and Teboulle's sequence t ← (1 + √(1 + 4t²))/2 and gives its momentum.
-pub(crate) fn next_momentum(t: &mut f32) -> f32 {
-    let previous = std::mem::replace(t, 0.5 * (1.0 + (1.0 + 4.0 * *t * *t).sqrt()));
-    (previous - 1.0) / *t
-}
+pub(crate) use denoiser::{Denoising, NonLocalMeans};
+#[cfg(test)]
+pub(crate) use entry::RESERVED_KEYS;
+pub(crate) use entry::own_parameters;
+pub(crate) use fidelity::Exposure;
+pub(crate) use momentum::next_momentum;
+pub(crate) use prior::check_positive;
+pub(crate) use scaled::{Scaled, checked, times};
+pub(crate) use term::Regularisers;

@@ -1,24 +1,22 @@
-//! Every convex regulariser but one, in a single form: weight · R(x) = φ(Bx).
+//! The function of every built-in convex regulariser but one: weight · R(x) = φ(Bx).
 //!
 //! φ is known by its conjugate, φ*(p) = ½c‖p‖² within a ball for each pixel. With c = 0 that makes
 //! φ a sum of norms; with no ball, a quadratic; with both, Huber's function.
 
-use super::{Prior, Regulariser, Transform};
-use crate::operator::Grid;
-use crate::vector;
+use super::traits::{Conjugate, Function, Proximable, Smooth, moreau, offers};
+use crate::array::{Array, Expression, Grid, Step};
+use crate::error::Result;
 
-/// A ball that holds `components` consecutive planes of the dual, pixel by pixel.
+/// A ball that holds this many consecutive components of the dual, pixel by pixel.
 #[derive(Clone, Copy)]
-pub(crate) struct Ball {
+pub(super) struct Ball {
     pub components: usize,
     pub radius: f32,
 }
 
 #[derive(Clone)]
-pub(crate) struct Penalty {
-    pub grid: Grid,
-    pub transform: Transform,
-    /// The balls of one plane of the image.
+pub(super) struct Penalty {
+    /// They take the components in turn, and begin again if any are left.
     pub balls: Vec<Ball>,
     /// c
     pub dual_curvature: f32,
@@ -28,59 +26,85 @@ pub(crate) struct Penalty {
 const BATCH: usize = 256;
 
 impl Penalty {
-    /// `None` if the prior is absent or has no such form.
-    pub fn new(prior: &Prior, grid: Grid) -> Option<Self> {
-        let weight = prior.weight;
-        let ball = |components, radius| Ball { components, radius };
-        let (transform, balls, dual_curvature) = match prior.active() {
-            Regulariser::Tikhonov => {
-                (Transform::Identity, vec![ball(1, f32::INFINITY)], weight.recip())
-            }
-            Regulariser::L1 => (Transform::Identity, vec![ball(1, weight)], 0.0),
-            Regulariser::Smooth => {
-                (Transform::Gradient, vec![ball(2, f32::INFINITY)], weight.recip())
-            }
-            Regulariser::Tv => (Transform::Gradient, vec![ball(2, weight)], 0.0),
-            Regulariser::TvAnisotropic => (Transform::Gradient, vec![ball(1, weight); 2], 0.0),
-            Regulariser::HuberTv => {
-                (Transform::Gradient, vec![ball(2, weight)], prior.gamma / weight)
-            }
-            Regulariser::Tgv => {
-                (Transform::SecondOrder, vec![ball(2, weight), ball(4, weight * prior.beta)], 0.0)
-            }
-            Regulariser::Haar => {
-                (Transform::Haar { levels: prior.levels }, vec![ball(1, weight)], 0.0)
-            }
-            Regulariser::None | Regulariser::RelativeDifference | Regulariser::NonLocalMeans => {
-                return None;
-            }
-        };
-        Some(Self { grid, transform, balls, dual_curvature })
+    /// weight · Σ‖uⱼ‖, over groups of this many components.
+    pub fn norms(components: usize, weight: f32) -> Self {
+        Self { balls: vec![Ball { components, radius: weight }], dual_curvature: 0.0 }
     }
 
-    /// The length of Bx.
-    pub fn dual_len(&self) -> usize {
-        self.transform.components() * self.grid.values()
+    /// ½ weight · ‖u‖²
+    pub fn squares(weight: f32) -> Self {
+        Self { dual_curvature: weight.recip(), ..Self::norms(1, f32::INFINITY) }
     }
 
-    pub fn forward(&self, x: &[f32], out: &mut [f32]) {
-        self.transform.forward(self.grid, x, out);
+    /// With norms of the next components, under another weight.
+    pub fn then(mut self, components: usize, weight: f32) -> Self {
+        self.balls.push(Ball { components, radius: weight });
+        self
     }
 
-    pub fn adjoint(&self, p: &[f32], out: &mut [f32]) {
-        self.transform.adjoint(self.grid, p, out);
+    /// With its norms rounded off below γ.
+    pub fn rounded(self, gamma: f32) -> Self {
+        Self { dual_curvature: gamma / self.balls[0].radius, ..self }
     }
 
-    pub fn norm_squared(&self) -> f64 {
-        self.transform.norm_squared(self.grid)
+    /// Huber's function is raised by γ/2 so that it meets the norm.
+    fn offset(&self, grid: Grid) -> f64 {
+        let [c, radius] = [self.dual_curvature, self.balls[0].radius].map(f64::from);
+        let groups = grid.values() / self.balls[0].components;
+        if radius.is_finite() { 0.5 * c * radius * radius * groups as f64 } else { 0.0 }
     }
 
-    /// φ(u), for u = Bx.
-    pub fn value(&self, u: &[f32]) -> f64 {
+    /// The nearest point within the balls.
+    fn project(&self, mut p: Array) -> Array {
+        let stride = p.image().len();
+        if self.is_quadratic() {
+            return p;
+        }
+        self.for_each_batch(p.grid(), |ball, start, factors| {
+            measure(&p, ball, start, factors);
+            let radius = f64::from(ball.radius);
+            factors.iter_mut().for_each(|t| *t = if *t > radius { radius / *t } else { 1.0 });
+            for component in 0..ball.components {
+                let values = &mut p.values_mut()[start + component * stride..];
+                values.iter_mut().zip(&*factors).for_each(|(p, &factor)| *p *= factor as f32);
+            }
+        });
+        p
+    }
+
+    /// Visits each batch of pixels of each ball, with where it starts and a buffer for its lengths.
+    fn for_each_batch(&self, grid: Grid, mut visit: impl FnMut(Ball, usize, &mut [f64])) {
+        let stride = grid.with_components(1).values();
+        let (mut buffer, mut component) = ([0.0; BATCH], 0);
+        for &ball in self.balls.iter().cycle() {
+            if component >= grid.components {
+                return;
+            }
+            for first in (0..stride).step_by(BATCH) {
+                visit(ball, component * stride + first, &mut buffer[..BATCH.min(stride - first)]);
+            }
+            component += ball.components;
+        }
+    }
+}
+
+fn measure(p: &Array, ball: Ball, start: usize, lengths: &mut [f64]) {
+    lengths.fill(0.0);
+    for component in 0..ball.components {
+        let values = &p.values()[start + component * p.image().len()..];
+        lengths.iter_mut().zip(values).for_each(|(sum, &p)| *sum += f64::from(p) * f64::from(p));
+    }
+    lengths.iter_mut().for_each(|sum| *sum = sum.sqrt());
+}
+
+impl Function for Penalty {
+    offers!(as_proximable: Proximable, as_conjugate: Conjugate);
+
+    fn value(&self, u: &Array) -> Result<f64> {
         let c = f64::from(self.dual_curvature);
-        let mut total = self.offset();
-        self.for_each_batch(|ball, start, lengths| {
-            self.measure(u, ball, start, lengths);
+        let mut total = self.offset(u.grid());
+        self.for_each_batch(u.grid(), |ball, start, lengths| {
+            measure(u, ball, start, lengths);
             let radius = f64::from(ball.radius);
             let huber = |t: f64| {
                 if t < c * radius { t * t / (2.0 * c) } else { radius * (t - 0.5 * c * radius) }
@@ -91,85 +115,80 @@ impl Penalty {
                 radius * lengths.iter().sum::<f64>()
             };
         });
-        total
+        Ok(total)
     }
 
-    /// φ*(scale · p), for a dual that then lies within the balls.
-    pub fn conjugate(&self, p: &[f32], scale: f64) -> f64 {
-        0.5 * f64::from(self.dual_curvature) * scale * scale * vector::dot(p, p) - self.offset()
+    fn as_smooth(&self) -> Option<&dyn Smooth> {
+        (self.dual_curvature > 0.0).then_some(self)
     }
 
-    /// Huber's function is raised by γ/2 so that it meets the norm.
-    fn offset(&self) -> f64 {
-        let [c, radius] = [self.dual_curvature, self.balls[0].radius].map(f64::from);
-        if radius.is_finite() { 0.5 * c * radius * radius * self.grid.values() as f64 } else { 0.0 }
+    fn is_separable(&self) -> bool {
+        self.balls.iter().all(|ball| ball.components == 1)
     }
 
-    /// p ← prox of σφ* at p.
-    pub fn prox_conjugate(&self, p: &mut [f32], sigma: f32) {
+    fn is_quadratic(&self) -> bool {
+        self.balls[0].radius.is_infinite()
+    }
+}
+
+impl Smooth for Penalty {
+    fn gradient(&self, u: Array) -> Result<Array> {
+        Ok(self.project((self.dual_curvature.recip() * u).eval()))
+    }
+
+    fn lipschitz(&self) -> f64 {
+        f64::from(self.dual_curvature).recip()
+    }
+}
+
+impl Proximable for Penalty {
+    fn prox(&self, u: Array, tau: &Step) -> Result<Array> {
+        match (&self.balls[..], self.dual_curvature) {
+            (_, c) if self.is_quadratic() => Ok((u / (1.0 + tau / c)).eval()),
+            (&[Ball { components: 1, radius }], 0.0) => {
+                Ok(u.zip(tau * radius, |u, threshold| u - u.min(threshold).max(-threshold)).eval())
+            }
+            _ => moreau(u, tau, |p, sigma| self.prox_conjugate(p, sigma)),
+        }
+    }
+
+    fn prox_conjugate(&self, mut p: Array, sigma: &Step) -> Result<Array> {
         if self.dual_curvature > 0.0 {
-            vector::scale(p, (1.0 + sigma * self.dual_curvature).recip());
+            p /= 1.0 + sigma * self.dual_curvature;
         }
-        self.project(p);
+        Ok(self.project(p))
+    }
+}
+
+impl Conjugate for Penalty {
+    /// For a dual that then lies within the balls.
+    fn conjugate(&self, p: &Array, scale: f64) -> Result<f64> {
+        let c = f64::from(self.dual_curvature);
+        Ok(0.5 * c * scale * scale * p.norm_squared() - self.offset(p.grid()))
     }
 
-    /// u ← ∇φ(u), if φ is smooth.
-    pub fn differentiate(&self, u: &mut [f32]) {
-        vector::scale(u, self.dual_curvature.recip());
-        self.project(u);
-    }
-
-    /// p ← a subgradient of φ at u, for a φ that acts on single entries.
-    pub fn subgradient(&self, u: &[f32], p: &mut [f32]) {
-        let (c, radius) = (self.dual_curvature, self.balls[0].radius);
-        for (p, &u) in p.iter_mut().zip(u) {
-            *p = if u == 0.0 { 0.0 } else { (u / c).clamp(-radius, radius) };
-        }
-    }
-
-    /// The largest length in p, as a multiple of its ball's radius.
-    pub fn excess(&self, p: &[f32]) -> f64 {
+    fn excess(&self, p: &Array) -> Result<f64> {
         let mut excess = 0.0;
-        self.for_each_batch(|ball, start, lengths| {
-            self.measure(p, ball, start, lengths);
+        self.for_each_batch(p.grid(), |ball, start, lengths| {
+            measure(p, ball, start, lengths);
             excess = lengths.iter().map(|t| t / f64::from(ball.radius)).fold(excess, f64::max);
         });
-        excess
+        Ok(excess)
     }
 
-    fn project(&self, p: &mut [f32]) {
-        if self.balls[0].radius.is_infinite() {
-            return;
-        }
-        self.for_each_batch(|ball, start, factors| {
-            self.measure(p, ball, start, factors);
-            let radius = f64::from(ball.radius);
-            factors.iter_mut().for_each(|t| *t = if *t > radius { radius / *t } else { 1.0 });
+    /// u/c within its ball, and otherwise on the ball's edge.
+    fn subgradient(&self, mut u: Array) -> Result<Array> {
+        let stride = u.image().len();
+        self.for_each_batch(u.grid(), |ball, start, lengths| {
+            measure(&u, ball, start, lengths);
+            let [c, radius] = [self.dual_curvature, ball.radius].map(f64::from);
             for component in 0..ball.components {
-                let plane = &mut p[start + component * self.grid.pixels()..];
-                plane.iter_mut().zip(&*factors).for_each(|(p, &factor)| *p *= factor as f32);
+                let values = u.values_mut()[start + component * stride..].iter_mut();
+                for (u, t) in values.zip(&*lengths).filter(|(_, t)| **t > 0.0) {
+                    *u = (f64::from(*u) / c.max(t / radius)) as f32;
+                }
             }
         });
-    }
-
-    /// Visits each batch of pixels of each ball, with where it starts and room for its lengths.
-    fn for_each_batch(&self, mut visit: impl FnMut(Ball, usize, &mut [f64])) {
-        let pixels = self.grid.pixels();
-        let (mut room, mut plane) = ([0.0; BATCH], 0);
-        for &ball in self.balls.iter().cycle().take(self.balls.len() * self.grid.planes) {
-            for first in (0..pixels).step_by(BATCH) {
-                visit(ball, plane * pixels + first, &mut room[..BATCH.min(pixels - first)]);
-            }
-            plane += ball.components;
-        }
-    }
-
-    fn measure(&self, p: &[f32], ball: Ball, start: usize, lengths: &mut [f64]) {
-        lengths.fill(0.0);
-        for component in 0..ball.components {
-            let plane = &p[start + component * self.grid.pixels()..];
-            lengths.iter_mut().zip(plane).for_each(|(sum, &p)| *sum += f64::from(p) * f64::from(p));
-        }
-        lengths.iter_mut().for_each(|sum| *sum = sum.sqrt());
+        Ok(u)
     }
 }

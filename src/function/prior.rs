@@ -1,6 +1,15 @@
 //! The regularisers that a user can choose, with their parameters.
 
-use crate::choice::choice;
+use super::entry::{Arguments, REGULARISERS, RegulariserEntry};
+use super::fgp::PlaneByPlane;
+use super::penalty::Penalty;
+use super::relative_difference::RelativeDifference;
+use super::term::Term;
+use super::transform::{Differences, Haar, SecondOrder};
+use crate::array::Grid;
+use crate::choice::{Choice, choice};
+use crate::error::{Error, Result, first_fault};
+use crate::parameter::Parameter;
 
 choice! {
     /// R(x): what is believed of the image before seeing the data.
@@ -18,22 +27,20 @@ choice! {
         Haar = "haar", "Haar wavelets", "The sum of wavelet magnitudes: prefers few coefficients.";
         RelativeDifference = "relative-difference", "Relative difference", "The smooth prior of clinical PET: differences count relative to the local activity.";
         NonLocalMeans = "non-local-means", "Non-local means", "Plug-and-play: a denoiser replaces the prox, and the weight is its strength.";
+    } or RegulariserEntry in REGULARISERS
+}
+
+impl RegulariserEntry {
+    /// Adds it to the values of `regulariser` for the rest of the program, with its parameters.
+    pub fn register(self) -> Result<Regulariser> {
+        self.add_to(&REGULARISERS, Regulariser::ALTERNATIVES).map(Regulariser::Own)
     }
 }
 
 impl Regulariser {
-    /// Whether it has a Lipschitz gradient.
-    pub(crate) fn is_smooth(self) -> bool {
-        self.is_quadratic() || matches!(self, Self::HuberTv | Self::RelativeDifference)
-    }
-
-    pub(crate) fn is_quadratic(self) -> bool {
-        matches!(self, Self::None | Self::Tikhonov | Self::Smooth)
-    }
-
-    /// Whether it is a sum over single pixels.
-    pub(crate) fn is_separable(self) -> bool {
-        matches!(self, Self::None | Self::Tikhonov | Self::L1)
+    /// The parameters of a registered one.
+    pub(crate) fn parameters(self) -> &'static [Parameter<f32>] {
+        if let Self::Own(entry) = self { entry.parameters } else { &[] }
     }
 }
 
@@ -55,13 +62,66 @@ pub struct Prior {
     pub levels: usize,
     /// ε: keeps the relative difference smooth at zero.
     pub epsilon: f32,
+    pub(crate) arguments: Arguments,
 }
 
 impl Prior {
     /// A regulariser with its usual parameters.
     pub fn new(regulariser: Regulariser, weight: f32) -> Self {
         let gamma = if regulariser == Regulariser::RelativeDifference { 2.0 } else { 0.01 };
-        Self { regulariser, weight, gamma, beta: 2.0, levels: 3, epsilon: 0.01 }
+        let arguments = Arguments::default();
+        Self { regulariser, weight, gamma, beta: 2.0, levels: 3, epsilon: 0.01, arguments }
+    }
+
+    /// A copy with one parameter of a registered regulariser set.
+    pub fn with(mut self, parameter: Parameter<f32>, value: f32) -> Result<Self> {
+        self.arguments.set(self.regulariser.parameters(), parameter, value).map(|()| self)
+    }
+
+    /// weight · R on this grid, for [`Model::plus`](crate::problem::Model::plus). `None` if there is
+    /// no regulariser, or only a denoiser.
+    pub fn term(&self, grid: Grid) -> Result<Option<Term>> {
+        self.check()?;
+        let (Self { weight, gamma, beta, levels, epsilon, .. }, axes) = (*self, grid.axes().len());
+        let (norm, squares) = (|group| Penalty::norms(group, weight), Penalty::squares(weight));
+        let on_differences = |penalty: Penalty| {
+            let term = Term::new(penalty.clone()).after(Differences);
+            match grid.is_slice() {
+                true => term.solved_by(move |bounds| PlaneByPlane::boxed(grid, &penalty, bounds)),
+                false => term,
+            }
+        };
+        let term = match self.active() {
+            Regulariser::None | Regulariser::NonLocalMeans => return Ok(None),
+            Regulariser::Own(entry) => {
+                return Ok(Some(entry.build(grid, &self.arguments)?.times(weight)));
+            }
+            Regulariser::Tikhonov => Term::new(squares),
+            Regulariser::L1 => Term::new(norm(1)),
+            Regulariser::Smooth => on_differences(squares),
+            Regulariser::Tv => on_differences(norm(axes)),
+            Regulariser::TvAnisotropic => on_differences(norm(1)),
+            Regulariser::HuberTv => on_differences(norm(axes).rounded(gamma)),
+            Regulariser::Tgv => {
+                Term::new(norm(axes).then(axes * axes, weight * beta)).after(SecondOrder)
+            }
+            Regulariser::Haar => Term::new(norm(1)).after(Haar { levels }),
+            Regulariser::RelativeDifference => {
+                Term::new(RelativeDifference { grid, weight, gamma, epsilon })
+            }
+        };
+        Ok(Some(term.of_strength(weight)))
+    }
+
+    /// Refuses numbers that make no sense.
+    pub(crate) fn check(&self) -> Result<()> {
+        let positive = [("gamma", self.gamma), ("beta", self.beta), ("epsilon", self.epsilon)];
+        positive.into_iter().try_for_each(|(key, value)| check_positive(key, value))?;
+        first_fault([(
+            self.weight != 0.0 && check_positive("weight", self.weight).is_err(),
+            "`weight` is negative or out of range",
+            "Give 0 or a positive number",
+        )])
     }
 
     /// The regulariser in effect: none if the weight is 0.
@@ -73,5 +133,12 @@ impl Prior {
 impl Default for Prior {
     fn default() -> Self {
         Self::new(Regulariser::None, 0.0)
+    }
+}
+
+pub(crate) fn check_positive(key: &str, value: f32) -> Result<()> {
+    match value.is_normal() && value > 0.0 {
+        true => Ok(()),
+        false => Err(Error::new(format!("`{key}` is {value}"), "Give a positive number")),
     }
 }

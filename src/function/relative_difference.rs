@@ -1,56 +1,57 @@
 //! The relative difference prior of Nuyts et al. (2002), on a nonnegative image:
-//! ½ Σⱼ Σₖ wⱼₖ (xⱼ − xₖ)² / (xⱼ + xₖ + γ|xⱼ − xₖ| + ε) over the eight neighbours k,
+//! ½ Σⱼ Σₖ wⱼₖ (xⱼ − xₖ)² / (xⱼ + xₖ + γ|xⱼ − xₖ| + ε) over the 8 neighbours k, or 26 in a volume,
 //! with w the inverse distance.
 
-use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
-use super::Prior;
-use crate::operator::Grid;
+use super::traits::{Function, Smooth, offers};
+use crate::array::{Array, Grid};
+use crate::error::Result;
 use crate::vector::sum_pairs;
 
-/// Each pair of neighbours once: (rows down, columns across, w).
-const NEIGHBOURS: [(usize, isize, f32); 4] =
-    [(0, 1, 1.0), (1, 0, 1.0), (1, 1, FRAC_1_SQRT_2), (1, -1, FRAC_1_SQRT_2)];
-
-#[derive(Clone, Copy)]
-pub(crate) struct RelativeDifference {
-    pub prior: Prior,
+pub(super) struct RelativeDifference {
     pub grid: Grid,
+    pub weight: f32,
+    pub gamma: f32,
+    pub epsilon: f32,
 }
 
-impl RelativeDifference {
-    pub fn value(&self, x: &[f32]) -> f64 {
-        let [gamma, epsilon] = [self.prior.gamma, self.prior.epsilon].map(f64::from);
+impl Function for RelativeDifference {
+    offers!(as_smooth: Smooth);
+
+    fn value(&self, x: &Array) -> Result<f64> {
+        let ([gamma, epsilon], x) = ([self.gamma, self.epsilon].map(f64::from), x.values());
         let term = |a: f64, b: f64| {
             (a - b).powi(2) / (a.abs() + b.abs() + gamma * (a - b).abs() + epsilon)
         };
-        self.pairs()
-            .map(|(here, there, w)| f64::from(w) * sum_pairs(&x[here], &x[there], term))
-            .sum()
+        let pairs = self.pairs();
+        Ok(pairs.map(|(here, there, w)| f64::from(w) * sum_pairs(&x[here], &x[there], term)).sum())
     }
+}
 
-    /// out ← out + the gradient.
-    pub fn add_gradient(&self, x: &[f32], out: &mut [f32]) {
-        let epsilon = self.prior.epsilon;
-        self.add_both_ways(x, out, |a, b, sum| (a - b) / sum * (sum + 2.0 * b + epsilon) / sum);
-    }
-
-    /// out ← out + the diagonal of the Hessian.
-    pub fn add_curvature(&self, x: &[f32], out: &mut [f32]) {
-        let epsilon = self.prior.epsilon;
-        self.add_both_ways(x, out, |_, b, sum| 2.0 * ((2.0 * b + epsilon) / sum).powi(2) / sum);
+impl Smooth for RelativeDifference {
+    fn gradient(&self, x: Array) -> Result<Array> {
+        let epsilon = self.epsilon;
+        Ok(self.sum_both_ways(&x, |a, b, sum| (a - b) / sum * (sum + 2.0 * b + epsilon) / sum))
     }
 
     /// The Hessian is largest at x = 0, where it is a graph Laplacian with edges 2w/ε.
-    pub fn lipschitz(&self) -> f64 {
-        let edges: f32 = NEIGHBOURS.iter().map(|neighbour| neighbour.2).sum();
-        f64::from(8.0 * edges * self.prior.weight / self.prior.epsilon)
+    fn lipschitz(&self) -> f64 {
+        let edges: f32 = self.neighbours().map(|(_, w)| w).sum();
+        f64::from(8.0 * edges * self.weight / self.epsilon)
     }
 
-    /// Adds w · term(own value, neighbour's value, denominator) to both pixels of each pair.
-    fn add_both_ways(&self, x: &[f32], out: &mut [f32], term: impl Fn(f32, f32, f32) -> f32) {
-        let Prior { gamma, epsilon, .. } = self.prior;
+    fn hessian_diagonal(&self, x: &Array) -> Option<Array> {
+        let epsilon = self.epsilon;
+        Some(self.sum_both_ways(x, |_, b, sum| 2.0 * ((2.0 * b + epsilon) / sum).powi(2) / sum))
+    }
+}
+
+impl RelativeDifference {
+    /// For each pixel, Σ w · term(own value, neighbour's value, denominator).
+    fn sum_both_ways(&self, x: &Array, term: impl Fn(f32, f32, f32) -> f32) -> Array {
+        let (&Self { gamma, epsilon, .. }, mut sums) = (self, x.zeros_like());
+        let (x, out) = (x.values(), sums.values_mut());
         for (here, there, w) in self.pairs() {
             for (own, other) in [(here.clone(), there.clone()), (there, here)] {
                 for ((out, a), b) in out[own.clone()].iter_mut().zip(&x[own]).zip(&x[other]) {
@@ -60,17 +61,31 @@ impl RelativeDifference {
                 }
             }
         }
+        sums
+    }
+
+    /// Each pair of neighbours once: the shift in (slices, rows, columns), and w.
+    fn neighbours(&self) -> impl Iterator<Item = ([isize; 3], f32)> {
+        // In base 3, the 27 shifts have the zero shift at 13, and those within a slice end at 17.
+        (14..if self.grid.slices > 1 { 27 } else { 18 }).map(|code: isize| {
+            let shift = [code / 9 - 1, code / 3 % 3 - 1, code % 3 - 1];
+            (shift, (shift.iter().filter(|&&step| step != 0).count() as f32).sqrt().recip())
+        })
     }
 
     /// Runs of pixels, the runs of their neighbours in one direction, and weight · w.
     fn pairs(&self) -> impl Iterator<Item = (Range<usize>, Range<usize>, f32)> {
-        let (Grid { rows, columns, .. }, weight) = (self.grid, self.prior.weight);
-        NEIGHBOURS.into_iter().flat_map(move |(down, across, w)| {
-            let len = columns - across.unsigned_abs();
-            (0..rows - down).map(move |row| {
-                let here = row * columns + usize::from(across < 0);
-                let there = (row + down) * columns + usize::from(across > 0);
-                (here..here + len, there..there + len, weight * w)
+        let (Grid { slices, rows, columns, .. }, weight) = (self.grid, self.weight);
+        let inside = |len: usize, step: isize| usize::from(step < 0)..len - usize::from(step > 0);
+        self.neighbours().flat_map(move |([deeper, down, across], w)| {
+            let offset = (deeper * rows as isize + down) * columns as isize + across;
+            let lines = inside(slices, deeper)
+                .flat_map(move |slice| inside(rows, down).map(move |row| slice * rows + row));
+            let run = inside(columns, across);
+            lines.map(move |line| {
+                let here = line * columns + run.start;
+                let there = here.wrapping_add_signed(offset);
+                (here..here + run.len(), there..there + run.len(), weight * w)
             })
         })
     }

@@ -1,201 +1,197 @@
 //! Identities of convex analysis, checked for every function on seeded random points.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use rand::RngExt;
 
+use super::relative_difference::RelativeDifference;
 use super::*;
 use crate::Choice;
-use crate::operator::Grid;
+use crate::array::{Array, Expression, Grid};
+use crate::operator::norm::{Tolerance, top_eigenvalue};
+use crate::problem::{Meter, Proximal};
 use crate::random::{Stream, generator};
-use crate::vector::{add, distance, dot, norm, scale};
 
-fn random(seed: u64, len: usize, range: std::ops::Range<f32>) -> Vec<f32> {
+fn random(seed: u64, grid: Grid, range: std::ops::Range<f32>) -> Array {
     let mut random = generator(seed, Stream::Probe);
-    (0..len).map(|_| random.random_range(range.clone())).collect()
+    Array::collect(grid, std::iter::repeat_with(|| random.random_range(range.clone())))
 }
 
-fn misfit(fidelity: Fidelity, data: Vec<f32>, background: f32) -> Misfit {
-    Misfit { fidelity, data, background, nonnegative: false, intensity: 5.0 }
+fn signal<const N: usize>(values: [f32; N]) -> Array {
+    Array::collect(Grid::signal(N), values)
 }
 
-fn penalties(grid: Grid) -> impl Iterator<Item = Penalty> {
-    let prior = |&regulariser| Prior { gamma: 0.4, ..Prior::new(regulariser, 0.7) };
-    Regulariser::ALL.iter().filter_map(move |regulariser| Penalty::new(&prior(regulariser), grid))
+fn fidelity(fidelity: Fidelity, data: Array, background: f32) -> Scaled {
+    let arguments = Arguments::default();
+    let exposure = Exposure { background, intensity: 5.0, nonnegative: false, arguments };
+    fidelity.function(Arc::new(data), &exposure).unwrap()
 }
 
-const GRIDS: [Grid; 4] = [
-    Grid { rows: 5, columns: 7, planes: 1 },
-    Grid { rows: 4, columns: 4, planes: 2 },
-    Grid { rows: 1, columns: 9, planes: 1 },
-    Grid { rows: 6, columns: 1, planes: 1 },
-];
+fn grids() -> [Grid; 6] {
+    let (volume, complex) = (Grid::volume(3, 4, 5), Grid::volume(2, 3, 2).to_complex());
+    [Grid::new(5, 7), Grid::complex(4, 4), Grid::signal(9), Grid::new(6, 1), volume, complex]
+}
+
+/// Every regulariser on every grid, with the grid of its unknowns. Half of the weight is built in.
+fn terms() -> impl Iterator<Item = (Term, Grid)> {
+    grids().into_iter().flat_map(|grid| {
+        let prior = |&regulariser| Prior { gamma: 0.4, ..Prior::new(regulariser, 0.35) };
+        let real = move |prior: &Prior| {
+            grid.planes == 1 || prior.regulariser != Regulariser::RelativeDifference
+        };
+        let priors = Regulariser::ALL.iter().map(prior).filter(real);
+        let terms = priors.filter_map(move |prior| prior.term(grid).unwrap());
+        terms
+            .map(move |term| (term.clone().times(2.0), grid.with_components(1 + term.fields(grid))))
+    })
+}
+
+fn convex_terms() -> impl Iterator<Item = (Term, Grid)> {
+    terms().filter(|(term, _)| term.f.is_proximable())
+}
+
+fn adjoint(term: &Term, p: &Array, grid: Grid) -> Array {
+    term.adjoint(Cow::Borrowed(p), grid).unwrap()
+}
 
 /// Checks a gradient against central differences along a random direction.
-fn check_gradient(x: &[f32], gradient: &[f32], mut value: impl FnMut(&[f32]) -> f64) {
-    let (direction, h) = (random(9, x.len(), -1.0..1.0), 2e-3);
-    let mut at =
-        |h: f32| value(&x.iter().zip(&direction).map(|(x, d)| x + h * d).collect::<Vec<_>>());
-    let slope = (at(h) - at(-h)) / f64::from(2.0 * h);
-    assert!(
-        (slope - dot(gradient, &direction)).abs() < 2e-3 * norm(gradient),
-        "{slope} against {}",
-        dot(gradient, &direction)
-    );
+fn check_gradient(x: &Array, gradient: &Array, value: impl Fn(&Array) -> f64) {
+    let (direction, h) = (random(9, x.grid(), -1.0..1.0), 2e-3);
+    let at = |h: f32| value(&(x + h * &direction).eval());
+    let (slope, expected) = ((at(h) - at(-h)) / f64::from(2.0 * h), gradient.dot(&direction));
+    assert!((slope - expected).abs() < 2e-3 * gradient.norm(), "{slope} against {expected}");
 }
 
 /// Checks that u minimises τ·value + ½‖· − x‖²: no point nearby does better.
-fn check_prox(u: &[f32], x: &[f32], tau: f32, mut value: impl FnMut(&[f32]) -> f64) {
-    let mut total = |u: &[f32]| f64::from(tau) * value(u) + 0.5 * distance(u, x).powi(2);
+fn check_prox(u: &Array, x: &Array, tau: f32, value: impl Fn(&Array) -> f64) {
+    let total = |u: &Array| f64::from(tau) * value(u) + 0.5 * (u - x).norm_squared();
     let least = total(u);
-    for (j, shift) in (0..u.len()).flat_map(|j| [(j, 0.02), (j, -0.02)]) {
-        let mut other = u.to_vec();
-        other[j] += shift;
+    for (j, shift) in (0..u.grid().values()).flat_map(|j| [(j, 0.02), (j, -0.02)]) {
+        let mut other = u.clone();
+        other.values_mut()[j] += shift;
         assert!(total(&other) > least, "moving entry {j} by {shift} does better");
     }
 }
 
+/// The prox of σf* at w and the prox of f/σ at w/σ are right, and Fenchel's equality holds between them.
+fn check_moreau_and_fenchel(f: &Scaled, w: &Array, sigma: f32) {
+    let (y, x) = (f.prox_conjugate(w.clone(), &sigma.into()).unwrap(), (w / sigma).eval());
+    let u = ((w - &y) / sigma).eval();
+    check_prox(&u, &x, sigma.recip(), |u| f.value(u).unwrap());
+    assert!((f.prox(x, &sigma.recip().into()).unwrap() - &u).norm() < 1e-5 * w.norm());
+    assert!((f.value(&u).unwrap() + f.conjugate(&y, 1.0).unwrap() - y.dot(&u)).abs() < 1e-4);
+    assert!(f.excess(&y).unwrap() < 1.0 + 1e-6);
+}
+
 #[test]
 fn kl_counts_an_empty_bin_as_its_model() {
-    assert_eq!(misfit(Fidelity::Kl, vec![0.0, 2.0], 0.0).value(&[3.0, 2.0]), 3.0);
-    assert_eq!(misfit(Fidelity::Kl, vec![0.0], 0.0).value(&[0.0]), 0.0);
+    assert_eq!(fidelity(Fidelity::Kl, signal([0.0, 2.0]), 0.0).value(&signal([3.0, 2.0])), Ok(3.0));
+    assert_eq!(fidelity(Fidelity::Kl, signal([0.0]), 0.0).value(&signal([0.0])), Ok(0.0));
 }
 
 #[test]
 fn kl_over_a_million_bins_is_the_double_precision_sum() {
-    let value = misfit(Fidelity::Kl, vec![3.0; 1_000_000], 0.5).value(&vec![2.0; 1_000_000]);
+    let flat = |value| Array::filled(Grid::signal(1_000_000), value);
+    let value = fidelity(Fidelity::Kl, flat(3.0), 0.5).value(&flat(2.0)).unwrap();
     assert!((value / (1e6 * (2.5 - 3.0 + 3.0 * (3.0f64 / 2.5).ln())) - 1.0).abs() < 1e-10);
 }
 
 #[test]
 fn fidelities_have_their_gradients() {
-    for &fidelity in Fidelity::ALL {
-        let (misfit, z) = (misfit(fidelity, random(1, 12, 0.0..4.0), 0.3), random(2, 12, 0.5..3.0));
-        let mut gradient = z.clone();
-        misfit.differentiate(&mut gradient);
-        check_gradient(&z, &gradient, |z| misfit.value(z));
+    for &kind in Fidelity::ALL {
+        let f = fidelity(kind, random(1, Grid::signal(12), 0.0..4.0), 0.3);
+        let z = random(2, Grid::signal(12), 0.5..3.0);
+        check_gradient(&z, &f.subgradient(z.clone()).unwrap(), |z| f.value(z).unwrap());
     }
 }
 
 #[test]
 fn fidelities_obey_moreau_and_fenchel() {
-    for &fidelity in Fidelity::ALL.iter().filter(|&&fidelity| fidelity != Fidelity::Amplitude) {
+    for &kind in Fidelity::ALL.iter().filter(|&&kind| kind != Fidelity::Amplitude) {
         for sigma in [0.2, 1.0, 6.0] {
-            let (misfit, w) =
-                (misfit(fidelity, random(1, 12, 0.2..4.0), 0.3), random(3, 12, -3.0..3.0));
-            let mut y = w.clone();
-            misfit.prox_conjugate(&mut y, sigma.into());
-            // Moreau: (w − y)/σ is the prox of D/σ at w/σ.
-            let z: Vec<f32> = w.iter().zip(&y).map(|(w, y)| (w - y) / sigma).collect();
-            check_prox(&z, &w.iter().map(|w| w / sigma).collect::<Vec<_>>(), sigma.recip(), |z| {
-                misfit.value(z)
-            });
-            assert!(
-                (misfit.value(&z) + misfit.conjugate(&y, 1.0) - dot(&y, &z)).abs() < 1e-4,
-                "{fidelity:?}"
-            );
+            let f = fidelity(kind, random(1, Grid::signal(12), 0.2..4.0), 0.3);
+            check_moreau_and_fenchel(&f, &random(3, Grid::signal(12), -3.0..3.0), sigma);
         }
     }
 }
 
 #[test]
 fn transforms_have_their_adjoints_and_norms() {
-    for penalty in GRIDS.into_iter().flat_map(penalties) {
-        let mut x = random(1, penalty.transform.unknowns(penalty.grid), -1.0..1.0);
-        let p = random(2, penalty.dual_len(), -1.0..1.0);
-        let (mut bx, mut pull) = (p.clone(), x.clone());
-        penalty.forward(&x, &mut bx);
-        penalty.adjoint(&p, &mut pull);
-        assert!((dot(&bx, &p) - dot(&x, &pull)).abs() < 1e-5);
-        let top = crate::operator::norm::top_eigenvalue(
-            &mut x,
-            crate::operator::norm::Tolerance::FINE,
-            |x| {
-                penalty.forward(x, &mut bx);
-                penalty.adjoint(&bx, x);
-            },
-        );
-        assert!((0.8..1.0001).contains(&(top / penalty.norm_squared())), "{top}");
+    for (term, grid) in terms() {
+        let (x, p) = (random(1, grid, -1.0..1.0), random(2, term.range(grid), -1.0..1.0));
+        assert!((term.forward(&x).unwrap().dot(&p) - x.dot(adjoint(&term, &p, grid))).abs() < 1e-5);
+        let gram = |x: &Array| Ok(adjoint(&term, &*term.forward(x)?, grid));
+        let top = top_eigenvalue(&x, Tolerance::FINE, gram).unwrap();
+        assert!((0.8..1.0001).contains(&(top / term.norm_squared(grid))), "{top}");
     }
 }
 
 #[test]
 fn penalties_obey_moreau_and_fenchel() {
-    for penalty in GRIDS.into_iter().flat_map(penalties) {
-        let (w, sigma) = (random(4, penalty.dual_len(), -1.5..1.5), 0.6);
-        let mut p = w.clone();
-        penalty.prox_conjugate(&mut p, sigma);
-        let u: Vec<f32> = w.iter().zip(&p).map(|(w, p)| (w - p) / sigma).collect();
-        check_prox(&u, &w.iter().map(|w| w / sigma).collect::<Vec<_>>(), sigma.recip(), |u| {
-            penalty.value(u)
-        });
-        assert!((penalty.value(&u) + penalty.conjugate(&p, 1.0) - dot(&p, &u)).abs() < 1e-4);
+    for (term, grid) in convex_terms() {
+        let w = random(4, term.range(grid), -1.5..1.5);
+        check_moreau_and_fenchel(&term.f, &w, 0.6);
+        check_gradient(&w, &term.f.subgradient(w.clone()).unwrap(), |u| term.f.value(u).unwrap());
     }
 }
 
 #[test]
-fn each_prox_minimises_its_problem_within_the_bounds() {
-    for penalty in GRIDS.into_iter().flat_map(penalties) {
-        for bounds in [Bounds::NONE, Bounds { lower: -0.2, upper: 0.3 }] {
-            let (grid, tau) = (penalty.grid, 0.25);
-            let x = random(5, penalty.transform.unknowns(grid), -1.0..1.0);
-            let (mut u, mut bu) = (x.clone(), vec![0.0; penalty.dual_len()]);
-            Prox::new(grid, Some(penalty.clone()), bounds, 3000).apply(&mut u, tau.into());
-            check_prox(&u, &x, tau, |u| {
-                penalty.forward(u, &mut bu);
-                if u[..grid.values()].iter().all(|&u| bounds.nearest(u) == u) {
-                    penalty.value(&bu)
-                } else {
-                    f64::INFINITY
-                }
-            });
+fn the_prox_of_each_term_and_of_a_sum_minimises_its_problem_within_the_bounds() {
+    for (term, grid) in convex_terms() {
+        let l1 = Prior::new(Regulariser::L1, 0.2).term(grid.with_components(1)).unwrap().unwrap();
+        let box_ = Bounds { lower: -0.2, upper: 0.3 };
+        let cases = [(None, Bounds::NONE), (None, box_), (Some(l1), box_)];
+        for (other, bounds) in cases {
+            let terms = Regularisers(other.into_iter().chain([term.clone()]).collect());
+            let g = Proximal::new(&terms, bounds, grid, &Meter::default()).unwrap().iterating(3000);
+            let x = random(5, grid, -1.0..1.0);
+            let value = |u: &Array| terms.value(u).unwrap() + bounds.value(u).unwrap();
+            check_prox(&g.prox(&x, 0.25).unwrap(), &x, 0.25, value);
         }
     }
 }
 
 #[test]
-fn a_transform_cancels_any_error_without_a_mean() {
-    for penalty in GRIDS.into_iter().flat_map(penalties) {
-        let grid = penalty.grid;
-        let mut error = random(6, penalty.transform.unknowns(grid), -1.0..1.0);
-        for plane in error[..grid.values()].chunks_mut(grid.pixels()) {
+fn a_transform_has_a_preimage_of_any_error_without_a_mean() {
+    for (term, grid) in terms() {
+        let Some(b) = term.transform.as_ref().filter(|b| !b.is_orthonormal()) else { continue };
+        let mut error = random(6, grid, -1.0..1.0);
+        for plane in error.image_mut().chunks_mut(grid.pixels()) {
             let mean = plane.iter().sum::<f32>() / plane.len() as f32;
             plane.iter_mut().for_each(|error| *error -= mean);
         }
-        let (mut p, mut left) = (vec![0.0; penalty.dual_len()], error.clone());
-        penalty.transform.cancel(grid, &mut error.clone(), &mut p);
-        penalty.adjoint(&p, &mut left);
-        add(&mut left, [(1.0, &error)]);
-        assert!(norm(&left) < 1e-5 * norm(&error), "{}", norm(&left));
+        let left = (adjoint(&term, &b.preimage(&error).unwrap().unwrap(), grid) - &error).norm();
+        assert!(left < 1e-5 * error.norm(), "{left}");
     }
 }
 
 #[test]
 fn smooth_priors_have_their_gradients() {
-    for regulariser in [
-        Regulariser::Tikhonov,
-        Regulariser::Smooth,
-        Regulariser::HuberTv,
-        Regulariser::RelativeDifference,
-    ] {
-        let mut prior =
-            SmoothPrior::new(&Prior { gamma: 0.8, ..Prior::new(regulariser, 0.7) }, GRIDS[0])
-                .unwrap();
-        let (x, mut gradient) = (random(7, 35, 0.2..2.0), vec![0.0; 35]);
-        prior.add_gradient(&x, &mut gradient);
-        check_gradient(&x, &gradient, |x| prior.value(x));
+    let smooth: Vec<_> = terms().filter(|(term, _)| term.f.is_smooth()).collect();
+    assert_eq!(smooth.len(), 3 * 6 + 4);
+    for (term, grid) in smooth {
+        let (terms, x) = (Regularisers(vec![term]), random(7, grid, 0.2..2.0));
+        let gradient = terms.add_gradient(&x, x.zeros_like()).unwrap();
+        check_gradient(&x, &gradient, |x| terms.value(x).unwrap());
     }
 }
 
 #[test]
 fn the_relative_difference_of_two_pixels_matches_its_formula() {
-    let prior = RelativeDifference {
-        prior: Prior { epsilon: 1.0, ..Prior::new(Regulariser::RelativeDifference, 3.0) },
-        grid: Grid::new(1, 2),
-    };
-    assert!((prior.value(&[3.0, 1.0]) - 3.0 * 4.0 / 9.0).abs() < 1e-6);
-    let (mut curvature, mut slope) = ([0.0; 2], [0.0; 2]);
-    prior.add_curvature(&[3.0, 1.0], &mut curvature);
-    prior.add_gradient(&[2.99, 1.0], &mut slope);
-    scale(&mut slope, -1.0);
-    prior.add_gradient(&[3.01, 1.0], &mut slope);
-    assert!((slope[0] / 0.02 / curvature[0] - 1.0).abs() < 1e-3);
+    let prior = RelativeDifference { grid: Grid::signal(2), weight: 3.0, gamma: 2.0, epsilon: 1.0 };
+    assert!((prior.value(&signal([3.0, 1.0])).unwrap() - 3.0 * 4.0 / 9.0).abs() < 1e-6);
+    let curvature = prior.hessian_diagonal(&signal([3.0, 1.0])).unwrap().values()[0];
+    let slope = |first| prior.gradient(signal([first, 1.0])).unwrap().values()[0];
+    assert!(((slope(3.01) - slope(2.99)) / 0.02 / curvature - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn one_bright_voxel_differs_from_its_26_neighbours() {
+    let grid = Grid::volume(3, 3, 3);
+    let prior = RelativeDifference { grid, weight: 1.0, gamma: 2.0, epsilon: 1.0 };
+    let x = Array::collect(grid, (0..27).map(|j| f32::from(j == 13)));
+    // Six faces, twelve edges and eight corners, each with 1/(1 + 2 + 1).
+    let expected = (6.0 + 12.0 / 2f64.sqrt() + 8.0 / 3f64.sqrt()) / 4.0;
+    assert!((prior.value(&x).unwrap() - expected).abs() < 1e-6);
 }

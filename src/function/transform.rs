@@ -1,133 +1,131 @@
-//! The linear map B of a regulariser φ(Bx).
+//! The linear maps of the built-in regularisers, in any number of dimensions.
 
-use crate::operator::{Grid, gradient, haar};
+use super::traits::Transform;
+use crate::array::{Array, Axis, Grid};
+use crate::error::Result;
+use crate::operator::{gradient, haar};
 use crate::vector::{add, sum};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Transform {
-    Identity,
-    Gradient,
-    Haar {
-        levels: usize,
-    },
-    /// (x, w) ↦ (∇x − w, ∇w) for TGV. The field w follows the image among the unknowns.
-    SecondOrder,
+/// ∇: a component for each axis, slowest first, with the forward difference along it. That is zero at
+/// the far edge, and is not divided by the pixel's size. A signal counts as an image of one row.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Differences;
+
+impl Transform for Differences {
+    fn components(&self, grid: Grid) -> usize {
+        grid.axes().len()
+    }
+
+    fn norm_squared(&self, grid: Grid) -> f64 {
+        gradient::norm_squared(grid)
+    }
+
+    fn forward(&self, x: &Array, out: &mut Array) -> Result<()> {
+        gradient::forward(x.grid(), x.values(), out.values_mut());
+        Ok(())
+    }
+
+    fn adjoint(&self, p: &Array, out: &mut Array) -> Result<()> {
+        gradient::adjoint(p.grid(), p.values(), out.values_mut());
+        Ok(())
+    }
+
+    fn ignores_constants(&self) -> bool {
+        true
+    }
+
+    fn preimage(&self, e: &Array) -> Result<Option<Array>> {
+        let mut q = e.spare(e.grid().with_components(self.components(e.grid())));
+        gradient::flow(e.grid(), e.values(), q.values_mut()).map(|()| Some(q))
+    }
 }
 
-impl Transform {
-    /// How many planes of Bx come from one plane of the image.
-    pub fn components(self) -> usize {
-        match self {
-            Self::Identity | Self::Haar { .. } => 1,
-            Self::Gradient => 2,
-            Self::SecondOrder => 6,
-        }
+pub(super) struct Haar {
+    pub levels: usize,
+}
+
+impl Transform for Haar {
+    fn components(&self, _: Grid) -> usize {
+        1
     }
 
-    /// The number of unknowns: the image, and any field that the regulariser minimises over.
-    pub fn unknowns(self, grid: Grid) -> usize {
-        grid.values() * if self == Self::SecondOrder { 3 } else { 1 }
+    fn norm_squared(&self, _: Grid) -> f64 {
+        1.0
     }
 
-    /// ‖B‖², or an upper bound.
-    pub fn norm_squared(self, grid: Grid) -> f64 {
-        let gradient = gradient::norm_squared(grid.rows, grid.columns);
-        match self {
-            Self::Identity | Self::Haar { .. } => 1.0,
-            Self::Gradient => gradient,
-            Self::SecondOrder => gradient + 0.5 + (gradient + 0.25).sqrt(),
-        }
+    fn forward(&self, x: &Array, out: &mut Array) -> Result<()> {
+        out.set(x);
+        haar::forward(x.grid(), self.levels, out.values_mut());
+        Ok(())
     }
 
-    /// out ← Bx
-    pub fn forward(self, grid: Grid, x: &[f32], out: &mut [f32]) {
-        let (pixels, columns) = (grid.pixels(), grid.columns);
-        let (image, fields) = x.split_at(grid.values());
-        let planes =
-            image.chunks_exact(pixels).zip(out.chunks_exact_mut(self.components() * pixels));
-        for (plane, (x, out)) in planes.enumerate() {
-            match self {
-                Self::Identity => out.copy_from_slice(x),
-                Self::Gradient => gradient::forward(columns, x, out),
-                Self::Haar { levels } => {
-                    out.copy_from_slice(x);
-                    haar::forward(columns, levels, out);
-                }
-                Self::SecondOrder => {
-                    let w = &fields[2 * pixels * plane..][..2 * pixels];
-                    let (first, second) = out.split_at_mut(2 * pixels);
-                    gradient::forward(columns, x, first);
-                    add(first, [(-1.0, w)]);
-                    for (w, out) in w.chunks_exact(pixels).zip(second.chunks_exact_mut(2 * pixels))
-                    {
-                        gradient::forward(columns, w, out);
-                    }
-                }
-            }
-        }
+    fn adjoint(&self, p: &Array, out: &mut Array) -> Result<()> {
+        out.set(p);
+        haar::adjoint(p.grid(), self.levels, out.values_mut());
+        Ok(())
     }
 
-    /// out ← Bᵀp
-    pub fn adjoint(self, grid: Grid, p: &[f32], out: &mut [f32]) {
-        let (pixels, columns) = (grid.pixels(), grid.columns);
-        let (image, fields) = out.split_at_mut(grid.values());
-        let planes = image.chunks_exact_mut(pixels).zip(p.chunks_exact(self.components() * pixels));
-        for (plane, (x, p)) in planes.enumerate() {
-            match self {
-                Self::Identity => x.copy_from_slice(p),
-                Self::Gradient => gradient::adjoint(columns, p, x),
-                Self::Haar { levels } => {
-                    x.copy_from_slice(p);
-                    haar::adjoint(columns, levels, x);
-                }
-                Self::SecondOrder => {
-                    let w = &mut fields[2 * pixels * plane..][..2 * pixels];
-                    let (first, second) = p.split_at(2 * pixels);
-                    gradient::adjoint(columns, first, x);
-                    for (w, p) in w.chunks_exact_mut(pixels).zip(second.chunks_exact(2 * pixels)) {
-                        gradient::adjoint(columns, p, w);
-                    }
-                    add(w, [(-1.0, first)]);
-                }
-            }
-        }
+    fn is_orthonormal(&self) -> bool {
+        true
+    }
+}
+
+/// (x, w) ↦ (∇x − w, ∇w), for TGV.
+pub(super) struct SecondOrder;
+
+impl Transform for SecondOrder {
+    fn components(&self, grid: Grid) -> usize {
+        grid.axes().len() * (1 + grid.axes().len())
     }
 
-    /// Whether B maps a flat image to zero.
-    pub fn ignores_constants(self) -> bool {
-        matches!(self, Self::Gradient | Self::SecondOrder)
+    fn norm_squared(&self, grid: Grid) -> f64 {
+        let gradient = gradient::norm_squared(grid);
+        gradient + 0.5 + (gradient + 0.25).sqrt()
     }
 
-    /// Adds to p a small q with Bᵀq = −error. If B ignores constants, each plane of the image's
-    /// error must sum to zero.
-    pub fn cancel(self, grid: Grid, error: &mut [f32], p: &mut [f32]) {
-        let (pixels, columns) = (grid.pixels(), grid.columns);
-        if !self.ignores_constants() {
-            let mut q = vec![0.0; p.len()];
-            self.forward(grid, error, &mut q);
-            return add(p, [(-1.0, &q)]);
+    fn forward(&self, unknowns: &Array, out: &mut Array) -> Result<()> {
+        let (x, w) = unknowns.values().split_at(unknowns.image().len());
+        let (first, second) = out.values_mut().split_at_mut(w.len());
+        gradient::forward(unknowns.grid(), x, first);
+        add(first, [(-1.0, w)]);
+        gradient::forward(unknowns.grid(), w, second);
+        Ok(())
+    }
+
+    fn adjoint(&self, p: &Array, out: &mut Array) -> Result<()> {
+        let (x, w) = out.values_mut().split_at_mut(p.image().len());
+        let (first, second) = p.values().split_at(w.len());
+        gradient::adjoint(p.grid(), first, x);
+        gradient::adjoint(p.grid(), second, w);
+        add(w, [(-1.0, first)]);
+        Ok(())
+    }
+
+    fn fields(&self, grid: Grid) -> usize {
+        grid.axes().len()
+    }
+
+    fn ignores_constants(&self) -> bool {
+        true
+    }
+
+    fn preimage(&self, e: &Array) -> Result<Option<Array>> {
+        let (grid, (of_x, of_w)) = (e.grid(), e.values().split_at(e.image().len()));
+        let mut q = e.spare(grid.with_components(self.components(grid)));
+        let (first, second) = q.values_mut().split_at_mut(of_w.len());
+        gradient::flow(grid, of_x, first)?;
+
+        // The far edge of the first part has no effect on x, so it is free to take up w's mean.
+        let planes = first.chunks_exact_mut(grid.pixels()).zip(of_w.chunks_exact(grid.pixels()));
+        let axes = grid.axes().flat_map(|axis| std::iter::repeat_n(axis, grid.planes));
+        for ((q, e), Axis { len, stride }) in planes.zip(axes) {
+            let share = ((sum(e) + sum(q)) / (grid.pixels() / len) as f64) as f32;
+            let edges = q.chunks_exact_mut(len * stride).map(|q| &mut q[(len - 1) * stride..]);
+            edges.flatten().for_each(|q| *q -= share);
         }
-        let (image, fields) = error.split_at_mut(grid.values());
-        for (plane, p) in p.chunks_exact_mut(self.components() * pixels).enumerate() {
-            let (first, second) = p.split_at_mut(2 * pixels);
-            let mut q = gradient::flow(columns, &image[plane * pixels..][..pixels]);
-            for (axis, second) in second.chunks_exact_mut(2 * pixels).enumerate() {
-                let (error, q) = (
-                    &mut fields[(2 * plane + axis) * pixels..][..pixels],
-                    &mut q[axis * pixels..][..pixels],
-                );
-                // The far edge of q has no effect on the image, so it is free to take up w's mean.
-                let (start, stride, count) = if axis == 0 {
-                    (pixels - columns, 1, columns)
-                } else {
-                    (columns - 1, columns, grid.rows)
-                };
-                let share = ((sum(error) + sum(q)) / count as f64) as f32;
-                q[start..].iter_mut().step_by(stride).for_each(|q| *q -= share);
-                add(error, [(1.0, q)]);
-                add(second, [(-1.0, &gradient::flow(columns, error))]);
-            }
-            add(first, [(-1.0, &q)]);
-        }
+        let mut rest = of_w.to_vec();
+        add(&mut rest, [(1.0, first)]);
+        gradient::flow(grid, &rest, second)?;
+        Ok(Some(q))
     }
 }

@@ -6,7 +6,10 @@ use ndarray::ArrayView2;
 use rustfft::num_complex::Complex32;
 
 use super::fourier::Fourier;
-use super::{Grid, Identity, Operator, scratch};
+use super::identity::Identity;
+use super::interface::Operator;
+use super::scratch;
+use crate::array::Grid;
 use crate::{Error, Result, vector};
 
 /// The multiply-adds of direct convolution that cost as much as one FFT convolution, per N log₂ N.
@@ -54,13 +57,14 @@ impl Blur {
     /// Takes a finite kernel no larger than the image.
     pub fn new(grid: Grid, kernel: ArrayView2<f32>) -> Result<Self> {
         let (height, width) = kernel.dim();
-        if kernel.is_empty() || height > grid.rows || width > grid.columns || grid.planes != 1 {
+        if kernel.is_empty()
+            || height > grid.rows
+            || width > grid.columns
+            || grid != Grid::new(grid.rows, grid.columns)
+        {
             return Err(Error::new(
-                format!(
-                    "the kernel is {height} × {width}, but the image is {} × {}",
-                    grid.rows, grid.columns
-                ),
-                "Use a real image, and a kernel no larger than it",
+                format!("the kernel is {height} × {width}, but the image is {grid}"),
+                "Use a real 2D image, and a kernel no larger than it",
             ));
         }
         if !kernel.iter().all(|weight| weight.is_finite()) {

@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::{Grid, Identity, Matrix, Operator, Tridiagonal, Weighted};
 use crate::random::{Stream, generator};
-use crate::vector::{distance, dot, norm, scale};
+use crate::vector::{distance, dot, norm};
 
 pub(super) fn noise(len: usize, seed: u64) -> Vec<f32> {
     let mut random = generator(seed, Stream::Probe);
@@ -57,7 +57,7 @@ fn assert_adjoint_and_norm(operator: &dyn Operator) {
         for _ in 0..300 {
             x = transpose(operator, &apply(operator, &x));
             let length = norm(&x) as f32;
-            scale(&mut x, length.recip());
+            x.iter_mut().for_each(|x| *x /= length);
         }
         let measured = norm(&apply(operator, &x));
         assert!(

@@ -6,7 +6,9 @@ use rustfft::num_complex::Complex32;
 
 use super::fourier::Fourier;
 use super::identity::pick;
-use super::{Grid, Operator, scratch};
+use super::interface::Operator;
+use super::scratch;
+use crate::array::Grid;
 use crate::{Error, Result};
 
 /// View i is some rows of F(pᵢ ⊙ x), with F the unitary 2D Fourier transform and pᵢ a pattern:
@@ -26,6 +28,9 @@ impl CodedFourier {
     /// Takes each pattern as a (real, imaginary) pair per pixel, and the measured rows of the centred transform.
     pub fn new(grid: Grid, patterns: &[Vec<[f32; 2]>], lines: &[usize]) -> Result<Self> {
         let Grid { rows, columns, .. } = grid;
+        if !grid.is_slice() {
+            return Err(Error::new(format!("the image is {grid}"), "Use a 2D image"));
+        }
         if patterns.is_empty() || patterns.iter().any(|pattern| pattern.len() != grid.pixels()) {
             return Err(Error::new(
                 "the patterns do not match the image",

@@ -1,44 +1,31 @@
 //! Conjugate gradients, for the linear systems inside other methods.
 
-use crate::vector::{add, blend, dot};
+use crate::array::{Array, Expression};
+use crate::error::Result;
 
-pub(crate) struct ConjugateGradient {
-    /// b − Mx. The caller sets it before each solve.
-    pub residual: Vec<f32>,
-    direction: Vec<f32>,
-    product: Vec<f32>,
-}
-
-impl ConjugateGradient {
-    pub fn new(len: usize) -> Self {
-        Self { residual: vec![0.0; len], direction: vec![0.0; len], product: vec![0.0; len] }
-    }
-
-    /// Moves x towards the solution of Mx = b, where `apply` multiplies by M.
-    pub fn improve(
-        &mut self,
-        x: &mut [f32],
-        iterations: usize,
-        mut apply: impl FnMut(&[f32], &mut [f32]),
-    ) {
-        let Self { residual: r, direction: p, product: mp } = self;
-        p.copy_from_slice(r);
-        let mut squared = dot(r, r);
-        // Beyond this, the residual is rounding error, and following it would leave the solution.
-        let solved = squared * f64::from(f32::EPSILON).powi(2) * 100.0;
-        for _ in 0..iterations {
-            apply(p, mp);
-            let alpha = (squared / dot(p, mp)) as f32;
-            if !(alpha.is_finite() && alpha > 0.0) {
-                return;
-            }
-            add(x, [(alpha, p)]);
-            add(r, [(-alpha, mp)]);
-            let before = std::mem::replace(&mut squared, dot(r, r));
-            if squared <= solved {
-                return;
-            }
-            blend((squared / before) as f32, p, [(1.0, r)]);
+/// Moves x towards the solution of Mx = b, given r = b − Mx and the product with M.
+pub(crate) fn conjugate_gradient(
+    mut x: Array,
+    mut r: Array,
+    iterations: usize,
+    mut m: impl FnMut(&Array) -> Result<Array>,
+) -> Result<Array> {
+    let (mut p, mut squared) = (r.clone(), r.norm_squared());
+    // Beyond this, the residual is rounding error, and following it would leave the solution.
+    let solved = squared * f64::from(f32::EPSILON).powi(2) * 100.0;
+    for _ in 0..iterations {
+        let mp = m(&p)?;
+        let alpha = (squared / p.dot(&mp)) as f32;
+        if !(alpha.is_finite() && alpha > 0.0) {
+            break;
         }
+        x += alpha * &p;
+        r -= alpha * mp;
+        let before = std::mem::replace(&mut squared, r.norm_squared());
+        if squared <= solved {
+            break;
+        }
+        p = (&r + (squared / before) as f32 * p).eval();
     }
+    Ok(x)
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::{Grid, scratch};
+use super::scratch;
+use crate::array::Grid;
 
 /// One direction of the transform on one plane of a grid, without scaling.
 pub(super) struct Fourier {

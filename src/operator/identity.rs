@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Grid, Operator};
+use super::interface::Operator;
+use crate::array::Grid;
 
 /// K = I, for denoising. A subset keeps some rows of the image.
 #[derive(Clone, Debug)]
@@ -21,8 +22,10 @@ impl Identity {
 
     /// The (views, bins) of data shaped like the image: rows, or entries if there is one row.
     pub(crate) fn shape_on(grid: Grid) -> (usize, usize) {
-        let rows = grid.rows * grid.planes;
-        if rows == 1 { (grid.columns, 1) } else { (rows, grid.columns) }
+        match grid.stacked() {
+            (1, columns) => (columns, 1),
+            shape => shape,
+        }
     }
 
     pub(super) fn views(&self) -> &[usize] {

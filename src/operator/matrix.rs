@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ndarray::ArrayView2;
 
 use super::identity::pick;
-use super::{Grid, Operator};
+use super::interface::Operator;
+use crate::array::Grid;
 use crate::{Error, Result, vector};
 
 /// A dense matrix.
@@ -22,10 +23,7 @@ impl Matrix {
         let (rows, columns) = matrix.dim();
         if rows == 0 || columns != grid.values() {
             return Err(Error::new(
-                format!(
-                    "the matrix is {rows} × {columns}, but the image is {} × {}",
-                    grid.rows, grid.columns
-                ),
+                format!("the matrix is {rows} × {columns}, but the image is {grid}"),
                 format!(
                     "Give the matrix {} columns, one for each pixel, or change the image's size",
                     grid.values()

@@ -2,9 +2,10 @@
 
 use rand::RngExt;
 
-use super::Operator;
+use super::interface::{Operator, data_grid};
+use crate::array::{Array, Expression, Grid, Pool};
+use crate::error::Result;
 use crate::random::{Stream, generator};
-use crate::vector;
 
 /// How closely to estimate: the iteration ends when the estimate changes by less than this share.
 #[derive(Clone, Copy)]
@@ -23,63 +24,60 @@ const MAX_ITERATIONS: usize = 500;
 /// ‖diag(weights) K‖
 pub(crate) fn weighted_norm(
     operator: &dyn Operator,
-    weights: Option<&[f32]>,
+    weights: Option<&Array>,
     tolerance: Tolerance,
-) -> f64 {
+) -> Result<f64> {
     if let (None, Some(norm)) = (weights, operator.known_norm()) {
-        return norm;
+        return Ok(norm);
     }
     // A nonnegative matrix has a nonnegative top vector, which a flat start is already close to.
-
-    let (mut data, tolerance) = match operator.is_nonnegative() {
-        true => (vec![1.0; operator.data_len()], tolerance),
-        false => (probe(operator.data_len()), Tolerance(tolerance.0.min(Tolerance::CAUTIOUS.0))),
+    let (start, tolerance) = match operator.is_nonnegative() {
+        true => (Array::filled(data_grid(operator), 1.0), tolerance),
+        false => (probe(data_grid(operator)), Tolerance(tolerance.0.min(Tolerance::CAUTIOUS.0))),
     };
     let mut image = vec![0.0; operator.grid().values()];
-    let weigh = |data: &mut [f32]| {
-        data.iter_mut()
-            .zip(weights.unwrap_or_default())
-            .for_each(|(value, weight)| *value *= weight);
+    let weigh = |mut data: Array| {
+        weights.inspect(|&weights| data *= weights);
+        data
     };
     // Iterating on KKᵀ keeps the vector small when K is one of many subsets.
-    let eigenvalue = top_eigenvalue(&mut data, tolerance, |data| {
-        weigh(data);
-        operator.adjoint(data, &mut image);
-        operator.forward(&image, data);
-        weigh(data);
+    let eigenvalue = top_eigenvalue(&start, tolerance, |data| {
+        let mut data = weigh(data.clone());
+        operator.try_adjoint(data.values(), &mut image)?;
+        operator.try_forward(&image, data.values_mut())?;
+        Ok(weigh(data))
     });
-    eigenvalue.sqrt()
+    eigenvalue.map(f64::sqrt)
 }
 
-/// The top eigenvalue of the positive semidefinite map that `apply` applies in place, from the start x.
+/// The top eigenvalue of the positive semidefinite map that `apply` applies.
 ///
 /// Where the top eigenvalues crowd together, as in MRI, the power iteration takes ten times as long.
 pub(crate) fn top_eigenvalue(
-    x: &mut [f32],
+    start: &Array,
     tolerance: Tolerance,
-    mut apply: impl FnMut(&mut [f32]),
-) -> f64 {
-    let (mut q, mut q_before) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-    let (mut rows, mut beta, mut estimate) = (Vec::new(), vector::norm(x), 0.0);
+    mut apply: impl FnMut(&Array) -> Result<Array>,
+) -> Result<f64> {
+    let mut next = start.copy_to(Some(&Pool::default()));
+    let mut q_before = next.zeros_like();
+    let (mut rows, mut beta, mut estimate) = (Vec::new(), next.norm(), 0.0);
     // A β that is lost in rounding says that the vectors so far span all that the start can reach.
     while rows.len() < MAX_ITERATIONS && beta > 1e-6 * estimate {
-        std::mem::swap(&mut q, &mut q_before);
-        vector::set(&mut q, [(beta.recip() as f32, x)]);
-        x.copy_from_slice(&q);
-        apply(x);
-        let (alpha, coupling) = (vector::dot(&q, x), if rows.is_empty() { 0.0 } else { beta });
+        let q = (beta.recip() as f32 * next).eval();
+        next = apply(&q)?;
+        let (alpha, coupling) = (q.dot(&next), if rows.is_empty() { 0.0 } else { beta });
         if !alpha.is_finite() {
-            return f64::INFINITY;
+            return Ok(f64::INFINITY);
         }
         rows.push((alpha, coupling));
         let previous = std::mem::replace(&mut estimate, top_of_tridiagonal(&rows));
         if estimate - previous <= tolerance.0 * estimate {
             break;
         }
-        vector::add(x, [(-alpha as f32, &q), (-coupling as f32, &q_before)]);
-        beta = vector::norm(x);
+        next -= alpha as f32 * &q + coupling as f32 * q_before;
+        (q_before, beta) = (q, next.norm());
     }
-    estimate
+    Ok(estimate)
 }
 
 /// By bisection. Each row gives its diagonal entry and the one to its left.
@@ -103,11 +101,11 @@ fn top_of_tridiagonal(rows: &[(f64, f64)]) -> f64 {
     (0..40).fold((diagonal, diagonal + 2.0 * beside), halve).1
 }
 
-/// A fixed vector of independent entries with mean 0 and variance 1.
-pub(crate) fn probe(len: usize) -> Vec<f32> {
+/// A fixed array of independent entries with mean 0 and variance 1.
+pub(crate) fn probe(grid: Grid) -> Array {
     let mut random = generator(0, Stream::Probe);
     let half_width = 3f32.sqrt();
-    (0..len).map(|_| random.random_range(-half_width..half_width)).collect()
+    Array::collect(grid, std::iter::repeat_with(|| random.random_range(-half_width..half_width)))
 }
 
 #[cfg(test)]
@@ -117,11 +115,12 @@ mod tests {
     /// The estimate for a diagonal matrix, and how many products it took.
     fn estimate(diagonal: &[f32]) -> (f64, usize) {
         let mut products = 0;
-        let top = top_eigenvalue(&mut probe(diagonal.len()), Tolerance::FINE, |x| {
+        let diagonal = Array::collect(Grid::signal(diagonal.len()), diagonal.iter().copied());
+        let top = top_eigenvalue(&probe(diagonal.grid()), Tolerance::FINE, |x| {
             products += 1;
-            x.iter_mut().zip(diagonal).for_each(|(x, entry)| *x *= entry);
+            Ok((&diagonal * x).eval())
         });
-        (top, products)
+        (top.unwrap(), products)
     }
 
     #[test]

@@ -14,8 +14,8 @@ thread_local! {
 }
 
 /// Lends `len` values of unspecified content.
-pub(super) fn real(len: usize, work: impl FnOnce(&mut [f32])) {
-    lend(&REAL, len, work);
+pub(super) fn real<R>(len: usize, work: impl FnOnce(&mut [f32]) -> R) -> R {
+    lend(&REAL, len, work)
 }
 
 /// Lends `len` values of unspecified content.
@@ -23,15 +23,16 @@ pub(super) fn complex(len: usize, work: impl FnOnce(&mut [Complex32])) {
     lend(&COMPLEX, len, work);
 }
 
-fn lend<T: Clone + Default>(
+fn lend<T: Clone + Default, R>(
     pool: &'static LocalKey<Pool<T>>,
     len: usize,
-    work: impl FnOnce(&mut [T]),
-) {
+    work: impl FnOnce(&mut [T]) -> R,
+) -> R {
     let mut buffer = pool.with_borrow_mut(Vec::pop).unwrap_or_default();
     if buffer.len() < len {
         buffer.resize(len, T::default());
     }
-    work(&mut buffer[..len]);
+    let result = work(&mut buffer[..len]);
     pool.with_borrow_mut(|pool| pool.push(buffer));
+    result
 }

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Filter, Grid, Operator, scratch};
+use super::filter::Filter;
+use super::interface::Operator;
+use super::scratch;
+use crate::array::Grid;
 use crate::{Error, Result};
 
 /// diag(f)·K: PET attenuation, an inpainting mask or statistical weights.
@@ -31,6 +34,20 @@ impl Weighted {
         }
         Ok(Self { inner, factors })
     }
+
+    fn weigh(&self, data: &mut [f32]) {
+        data.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor);
+    }
+
+    /// Lends the data times the factors.
+    fn with_weighed<T>(&self, data: &[f32], work: impl FnOnce(&[f32]) -> T) -> T {
+        scratch::real(data.len(), |weighed| {
+            for ((weighed, value), factor) in weighed.iter_mut().zip(data).zip(&self.factors) {
+                *weighed = value * factor;
+            }
+            work(weighed)
+        })
+    }
 }
 
 impl Operator for Weighted {
@@ -44,16 +61,19 @@ impl Operator for Weighted {
 
     fn forward(&self, image: &[f32], data: &mut [f32]) {
         self.inner.forward(image, data);
-        data.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor);
+        self.weigh(data);
     }
 
     fn adjoint(&self, data: &[f32], image: &mut [f32]) {
-        scratch::real(data.len(), |weighted| {
-            for ((weighted, value), factor) in weighted.iter_mut().zip(data).zip(&self.factors) {
-                *weighted = value * factor;
-            }
-            self.inner.adjoint(weighted, image);
-        });
+        self.with_weighed(data, |data| self.inner.adjoint(data, image));
+    }
+
+    fn try_forward(&self, image: &[f32], data: &mut [f32]) -> Result<()> {
+        self.inner.try_forward(image, data).map(|()| self.weigh(data))
+    }
+
+    fn try_adjoint(&self, data: &[f32], image: &mut [f32]) -> Result<()> {
+        self.with_weighed(data, |data| self.inner.try_adjoint(data, image))
     }
 
     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {

@@ -1,13 +1,20 @@
 //! A lower bound on Φ* from a feasible dual point, and with it a true upper bound on Φ − Φ*.
 //!
-//! For any y and any p within the regulariser's balls, weak duality gives
-//! Φ* ≥ −D*(y) − φ*(p) + min over the bounds of ⟨Kᵀy + Bᵀp, x⟩.
-//! The minimum is −∞ unless Kᵀy + Bᵀp vanishes wherever no bound can answer it. So a guess at (y, p)
-//! is first mended until it does, then shrunk until it is feasible.
+//! For any y, and any p for each regulariser φ∘B, weak duality gives
+//! Φ* ≥ −D*(y) − Σφ*(p) + min over the bounds of ⟨Kᵀy + ΣBᵀp, x⟩.
+//! The minimum is −∞ unless that slope vanishes wherever no bound can answer it. So a guess at (y, p)
+//! is first corrected until it does, then shrunk until it is feasible.
 
-use super::{Composite, DataTerm, Meter, Model};
-use crate::function::{Bounds, Fidelity, Penalty, Prox, Regulariser, Transform};
-use crate::vector::{add, blend, max_abs, scale, sum, sum_pairs};
+use std::borrow::Cow;
+
+use super::data_term::DataTerm;
+use super::meter::Meter;
+use super::model::Model;
+use super::proximal::Proximal;
+use crate::array::{Array, Expression};
+use crate::error::Result;
+use crate::function::{Bounds, Fidelity, Term, checked};
+use crate::vector;
 
 const PROX_ITERATIONS: usize = 150;
 /// The step of the prox that guesses p, in units of 1/‖K‖².
@@ -18,35 +25,46 @@ const ROUNDING: f64 = 3e-7;
 pub(crate) struct Certificate {
     model: Model,
     data: DataTerm,
-    prior: Option<(Penalty, Prox)>,
+    g: Proximal,
+    meter: Meter,
+    /// The regulariser whose p takes up the slope, if there is any.
+    anchor: Option<usize>,
     /// The best bound so far.
     lower: Option<f64>,
 }
 
+/// A guess at the dual variables.
+struct Dual {
+    y: Array,
+    p: Vec<Array>,
+    /// Kᵀy + ΣBᵀp
+    slope: Array,
+}
+
 impl Certificate {
     /// `None` if the problem has no usable dual.
-    pub fn new(model: &Model) -> Option<Self> {
-        let objective = model.objective();
-        let Bounds { lower, upper } = objective.bounds;
-        let usable = match objective.prior.active() {
-            Regulariser::RelativeDifference | Regulariser::NonLocalMeans => false,
-            Regulariser::None => {
-                lower.is_finite() && (upper.is_finite() || model.operator().is_nonnegative())
-            }
-            _ => true,
-        };
-        let prior = |penalty: Penalty| {
-            (
-                penalty.clone(),
-                Prox::new(model.grid(), Some(penalty), objective.bounds, PROX_ITERATIONS),
-            )
-        };
-        (usable && objective.fidelity != Fidelity::Amplitude).then(|| Self {
-            model: model.clone(),
-            data: model.data_term(&Meter::default()),
-            prior: model.penalty().map(prior),
-            lower: None,
-        })
+    pub fn new(model: &Model) -> Result<Option<Self>> {
+        let (terms, bounds) = (model.regularisers(), model.objective().bounds);
+        // Only the term that has fields can answer their part of the slope.
+        let has_fields = |term: &Term| term.fields(model.grid()) > 0;
+        let anchor = terms.0.iter().position(|term| {
+            (term.is_orthonormal() || ignores_constants(term))
+                && (has_fields(term) || !terms.0.iter().any(has_fields))
+        });
+        let bounds_suffice = terms.is_empty()
+            && bounds.lower.is_finite()
+            && (bounds.upper.is_finite() || model.operator().is_nonnegative());
+        let usable = model.has_objective()
+            && model.fidelity.has_conjugate()
+            && terms.all(|term| term.f.is_proximable() && term.f.has_conjugate())
+            && (anchor.is_some() || bounds_suffice);
+        if !usable {
+            return Ok(None);
+        }
+        let meter = Meter::default();
+        let g = model.proximal(terms, bounds, &meter)?.iterating(PROX_ITERATIONS);
+        let data = model.data_term(&meter);
+        Ok(Some(Self { model: model.clone(), data, g, meter, anchor, lower: None }))
     }
 
     pub fn lower_bound(&self) -> Option<f64> {
@@ -54,128 +72,132 @@ impl Certificate {
     }
 
     /// Tries the dual point suggested by x, whose projection is z, and by a guess at y.
-    pub fn improve(&mut self, x: &[f32], z: &[f32], mut y: Vec<f32>) {
-        let mut pull = vec![0.0; x.len()];
-        self.data.backproject(&y, &mut pull);
-        let weight = f64::from(self.model.objective().prior.weight);
-        let size =
-            sum_pairs(&y, z, |y, z| (y * z).abs()) + weight * sum_pairs(x, x, |x, _| x.abs());
-        let (prior_conjugate, shrink) = match self.mend_with_prior(x, &mut y, &mut pull) {
-            Some((penalty, p)) => {
-                let shrink = penalty.excess(&p).max(self.excess(&y)).max(1.0).recip();
-                (penalty.conjugate(&p, shrink), shrink)
-            }
-            None => {
-                self.mend_without_prior(&mut y, &mut pull);
-                (0.0, self.excess(&y).max(1.0).recip())
-            }
+    pub fn improve(&mut self, x: &Array, z: &Array, y: Array) -> Result<()> {
+        let strength = f64::from(self.model.regularisers().strength());
+        let size = y.sum_zip(z, |y, z| (y * z).abs()) + strength * x.sum_map(f64::abs);
+        let guess = Dual { slope: self.data.a.adjoint(&y)?, y, p: Vec::new() };
+        let dual = match self.anchor {
+            Some(anchor) => self.correct_by_regularisers(anchor, x, guess)?,
+            None => Some(self.correct_by_bounds(guess)?),
         };
+        let value = dual.map(|dual| self.value(&dual)).transpose()?;
+        let mut bound = value.map_or(f64::NAN, |value| value - ROUNDING * (size + value.abs()));
+        if bound.is_nan() || bound < 0.0 {
+            // The zero dual is always feasible. It gives 0 if no term can be negative.
+            bound = bound.max(self.value(&self.zero_dual(x))?.min(0.0));
+        }
+        self.lower = Some(self.lower.map_or(bound, |best| best.max(bound)));
+        self.meter.pool.trim();
+        Ok(())
+    }
+
+    fn zero_dual(&self, x: &Array) -> Dual {
+        let zeros = |term: &Term| self.meter.filled(term.range(x.grid()), 0.0);
+        let p = self.model.regularisers().0.iter().map(zeros).collect();
+        Dual { y: self.data.a.zeros(), p, slope: self.meter.filled(x.grid(), 0.0) }
+    }
+
+    /// The dual objective, after shrinking the point into the domain of every conjugate.
+    fn value(&self, Dual { y, p, slope }: &Dual) -> Result<f64> {
+        let regularisers = self.model.regularisers().0.iter().map(|term| &term.f);
+        let parts = std::iter::once((&self.data.fidelity, y)).chain(regularisers.zip(p));
+        let excess =
+            parts.clone().try_fold(1.0, |most, (f, y)| f.excess(y).map(|e| e.max(most)))?;
+        let conjugates = parts.map(|(f, y)| f.conjugate(y, excess.recip())).sum::<Result<f64>>()?;
         let Bounds { lower, upper } = self.model.objective().bounds;
-        let least = |s: f64, _| {
+        let least = |s: f64| {
             if s == 0.0 { 0.0 } else { s * f64::from(if s > 0.0 { lower } else { upper }) }
         };
-        let dual = shrink * sum_pairs(&pull, &pull, least)
-            - self.data.misfit.conjugate(&y, shrink)
-            - prior_conjugate;
-        // Every term of Φ is nonnegative.
-        let bound = (dual - ROUNDING * (size + dual.abs())).max(0.0);
-        self.lower = Some(self.lower.map_or(bound, |best| best.max(bound)));
+        Ok(slope.sum_map(least) / excess - conjugates)
     }
 
-    /// How far y is outside the domain of D*, as a multiple.
-    fn excess(&self, y: &[f32]) -> f64 {
-        let inside = 1.0 + 1e-12;
-        match self.model.objective().fidelity {
-            Fidelity::Absolute => inside * f64::from(max_abs(y)),
-            Fidelity::Kl => inside * f64::from(y.iter().copied().fold(0.0, f32::max)),
-            _ => 0.0,
-        }
-    }
+    /// Finds each p, so that the slope is zero away from the bounds. `None` if that cannot be done.
+    fn correct_by_regularisers(
+        &self,
+        anchor: usize,
+        x: &Array,
+        Dual { mut y, slope, .. }: Dual,
+    ) -> Result<Option<Dual>> {
+        let (terms, bounds) = (&self.model.regularisers().0, self.model.objective().bounds);
+        let stiffness = self.model.mean_curvature()? * self.model.rough_norm_squared()?;
+        let tau = (REACH / stiffness).clamp(1e-30, 1e30) as f32;
+        let u = self.g.prox(x - tau * slope.clone(), tau)?;
+        let subgradient = |term: &Term| term.f.subgradient(term.forward(&u)?.into_owned());
+        let mut p = self.g.duals().map_or_else(|| terms.iter().map(subgradient).collect(), Ok)?;
 
-    /// Finds p, and turns `pull` from Kᵀy into Kᵀy + Bᵀp, which is then zero away from the bounds.
-    fn mend_with_prior(
-        &mut self,
-        x: &[f32],
-        y: &mut [f32],
-        pull: &mut [f32],
-    ) -> Option<(Penalty, Vec<f32>)> {
-        let (penalty, prox) = self.prior.as_mut()?;
-        let (mut p, mut moved) = (vec![0.0; penalty.dual_len()], x.to_vec());
-        let curvatures = self.data.misfit.curvatures().map_or(1.0, |c| sum(&c) / c.len() as f64);
-        let tau =
-            (REACH / (curvatures * self.model.rough_norm_squared())).clamp(1e-30, 1e30) as f32;
-        add(&mut moved, [(-tau, pull)]);
-        prox.apply(&mut moved, tau.into());
-        if penalty.transform == Transform::Identity {
-            penalty.subgradient(&moved, &mut p);
-        } else {
-            prox.dual_into(&mut p);
+        let mut error = slope;
+        for (term, p) in terms.iter().zip(&mut p) {
+            *p = checked(term.range(x.grid()), std::mem::take(p))?;
+            error += term.adjoint(Cow::Borrowed(p), x.grid())?;
         }
-
-        let (bounds, pixels) = (self.model.objective().bounds, self.model.grid().values());
-        let mut error = vec![0.0; x.len()];
-        penalty.adjoint(&p, &mut error);
-        add(&mut error, [(1.0, pull)]);
-        pull.fill(0.0);
-        for ((pull, error), &moved) in pull[..pixels].iter_mut().zip(&mut error).zip(&moved) {
-            if bounds.blocks(moved, *error) {
-                std::mem::swap(pull, error);
+        let mut slope = error.zeros_like();
+        for ((slope, error), &u) in
+            slope.image_mut().iter_mut().zip(error.image_mut()).zip(u.image())
+        {
+            if bounds.blocks(u, *error) {
+                std::mem::swap(slope, error);
             }
         }
-        if penalty.transform.ignores_constants() && !cancel_means(&self.data, y, &mut error) {
-            // The zero dual is always feasible.
-            [y, pull, &mut error[..], &mut p[..]].into_iter().for_each(|part| part.fill(0.0));
-        }
-        penalty.transform.cancel(penalty.grid, &mut error, &mut p);
-        Some((penalty.clone(), p))
+        let term = &terms[anchor];
+        let q = match &term.transform {
+            Some(b) if !b.is_orthonormal() => match self.cancel_means(&mut y, &mut error)? {
+                true => b.preimage(&error)?,
+                false => None,
+            },
+            _ => Some(term.forward(&error)?.into_owned()),
+        };
+        let Some(q) = q else { return Ok(None) };
+        p[anchor] -= checked(term.range(x.grid()), q)?;
+        Ok(Some(Dual { y, p, slope }))
     }
 
     /// With a lower bound alone, Kᵀy must be nonnegative: y moves towards a flat dual until it is.
-    fn mend_without_prior(&self, y: &mut [f32], pull: &mut [f32]) {
-        if self.model.objective().bounds.upper.is_finite()
-            || !self.model.operator().is_nonnegative()
-        {
-            return;
+    fn correct_by_bounds(&self, guess: Dual) -> Result<Dual> {
+        let objective = self.model.objective();
+        if objective.bounds.upper.is_finite() {
+            return Ok(guess);
         }
-        let level = if self.model.objective().fidelity == Fidelity::Kl { 1.0 } else { max_abs(y) };
-        let mut flat = self.data.column_sums();
-        scale(&mut flat, level);
-        let needed = pull
-            .iter()
-            .zip(&flat)
-            .filter(|(pull, _)| **pull < 0.0)
-            .map(|(pull, flat)| pull / (pull - flat));
-        let t = (1.001 * needed.fold(0.0, f32::max)).min(1.0);
-        y.iter_mut().for_each(|y| *y += t * (level - *y));
-        blend(1.0 - t, pull, [(t, &flat)]);
+        let Dual { y, p, slope } = guess;
+        let level = if objective.fidelity == Fidelity::Kl { 1.0 } else { y.max_abs() };
+        let flat = (level * self.data.a.column_sums()?).eval();
+        let needed = |slope: f32, flat: f32| if slope < 0.0 { slope / (slope - flat) } else { 0.0 };
+        let t = (1.001 * (&slope).zip(&flat, needed).max_abs()).min(1.0);
+        Ok(Dual {
+            y: (&y + t * (level - &y)).eval(),
+            p,
+            slope: ((1.0 - t) * slope + t * flat).eval(),
+        })
+    }
+
+    /// A difference cannot answer an error's mean, so y does: it moves along the projection of each
+    /// plane's flat image until every plane of the error sums to zero. False if K hides a flat image.
+    fn cancel_means(&self, y: &mut Array, error: &mut Array) -> Result<bool> {
+        let (k, grid) = (&self.data.a, error.grid());
+        let mut earlier: Option<Array> = None;
+        for plane in
+            (0..grid.planes).map(|plane| plane * grid.pixels()..(plane + 1) * grid.pixels())
+        {
+            let mut flat = error.zeros_like();
+            flat.values_mut()[plane.clone()].fill(1.0);
+            let mut direction = k.forward(flat)?;
+            // Orthogonal directions keep the first plane's sum at zero while the second's is corrected.
+            if let Some(earlier) = &earlier {
+                direction -= (direction.dot(earlier) / earlier.norm_squared()) as f32 * earlier;
+            }
+            let response = k.adjoint(&direction)?;
+            let sum = |array: &Array| vector::sum(&array.values()[plane.clone()]);
+            let t = (-sum(error) / sum(&response)) as f32;
+            if !t.is_finite() {
+                return Ok(false);
+            }
+            *y += t * &direction;
+            *error += t * response;
+            earlier = Some(direction);
+        }
+        Ok(true)
     }
 }
 
-/// A difference cannot answer an error's mean, so y does: it moves along the projection of each
-/// plane's flat image until every plane of the error sums to zero. False if K hides a flat image.
-fn cancel_means(data: &DataTerm, y: &mut [f32], error: &mut [f32]) -> bool {
-    let grid = data.subset.operator.grid();
-    let plane = |plane: usize| plane * grid.pixels()..(plane + 1) * grid.pixels();
-    let mut earlier: Option<Vec<f32>> = None;
-    for index in 0..grid.planes {
-        let (mut image, mut direction) = (vec![0.0; error.len()], vec![0.0; data.len()]);
-        image[plane(index)].fill(1.0);
-        data.project(&image, &mut direction);
-        // Orthogonal directions keep the first plane's sum at zero while the second's is mended.
-        if let Some(earlier) = &earlier {
-            let overlap =
-                crate::vector::dot(earlier, &direction) / crate::vector::dot(earlier, earlier);
-            add(&mut direction, [(-overlap as f32, earlier)]);
-        }
-        data.backproject(&direction, &mut image);
-        let (total, response) = (sum(&error[plane(index)]), sum(&image[plane(index)]));
-        let t = (-total / response) as f32;
-        if !t.is_finite() {
-            return false;
-        }
-        add(y, [(t, &direction)]);
-        add(error, [(t, &image)]);
-        earlier = Some(direction);
-    }
-    true
+fn ignores_constants(term: &Term) -> bool {
+    term.transform.as_ref().is_some_and(|b| b.ignores_constants())
 }

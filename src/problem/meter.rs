@@ -1,34 +1,50 @@
 //! Counts what a solver uses. The terms of the problem do the counting, so no solver can forget to.
 
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Subset;
+use super::partition::Subset;
+use crate::array::{Array, Grid, Pool};
 
 #[derive(Clone, Default)]
-pub(crate) struct Meter(Rc<Counts>);
+pub(crate) struct Meter {
+    counts: Arc<Mutex<Counts>>,
+    /// Holds the run's arrays, and knows their size.
+    pub pool: Pool,
+}
 
 #[derive(Default)]
 struct Counts {
     /// Views projected plus views backprojected.
-    views: Cell<u64>,
-    prox_calls: Cell<u64>,
-    bytes: Cell<usize>,
-    last_subset: RefCell<Option<Arc<Subset>>>,
-    notes: RefCell<Vec<String>>,
+    views: u64,
+    prox_calls: u64,
+    last_subset: Option<Arc<Subset>>,
+    notes: Vec<String>,
 }
 
 impl Meter {
+    fn counts(&self) -> MutexGuard<'_, Counts> {
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A meter with the same pool, whose counts nobody reads: for set-up.
+    pub fn unread(&self) -> Self {
+        Self { counts: Arc::default(), pool: self.pool.clone() }
+    }
+
     /// Counts one application of a subset's operator or of its adjoint.
-    pub fn count_subset(&self, subset: &Arc<Subset>) {
-        self.0.views.update(|total| total + subset.views.len() as u64);
-        self.0.last_subset.replace(Some(subset.clone()));
+    pub(super) fn count_subset(&self, subset: &Arc<Subset>) {
+        let mut counts = self.counts();
+        counts.views += subset.views.len() as u64;
+        counts.last_subset = Some(subset.clone());
+    }
+
+    pub(super) fn count_prox(&self) {
+        self.counts().prox_calls += 1;
     }
 
     /// Tells the user something about the run, once.
-    pub fn note(&self, note: String) {
-        let mut notes = self.0.notes.borrow_mut();
+    pub fn note(&self, note: impl Into<String>) {
+        let (note, notes) = (note.into(), &mut self.counts().notes);
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -36,44 +52,38 @@ impl Meter {
 
     /// Drops the notes that `work` makes.
     pub fn quietly<T>(&self, work: impl FnOnce() -> T) -> T {
-        let kept = self.0.notes.borrow().len();
+        let kept = self.counts().notes.len();
         let result = work();
-        self.0.notes.borrow_mut().truncate(kept);
+        self.counts().notes.truncate(kept);
         result
     }
 
     pub fn notes(&self) -> Vec<String> {
-        self.0.notes.borrow().clone()
+        self.counts().notes.clone()
     }
 
     pub fn last_views(&self) -> Vec<usize> {
-        self.0.last_subset.borrow().as_ref().map(|subset| subset.views.clone()).unwrap_or_default()
+        self.counts().last_subset.as_ref().map(|subset| subset.views.clone()).unwrap_or_default()
     }
 
-    pub fn count_prox(&self) {
-        self.0.prox_calls.update(|calls| calls + 1);
+    /// An array of the run, with this value everywhere.
+    pub fn filled(&self, grid: Grid, value: f32) -> Array {
+        let mut array = Array::pooled(Some(&self.pool), grid);
+        array.values_mut().fill(value);
+        array
     }
 
-    pub fn count_bytes(&self, bytes: usize) {
-        self.0.bytes.update(|total| total + bytes);
-    }
-
-    /// A buffer that counts toward the solver's memory.
-    pub fn zeros<T: Clone + Default>(&self, len: usize) -> Vec<T> {
-        self.count_bytes(len * size_of::<T>());
-        vec![T::default(); len]
+    /// A copy that belongs to the run.
+    pub fn copy(&self, array: &Array) -> Array {
+        array.copy_to(Some(&self.pool))
     }
 
     /// Data passes, for an operator with this many views.
     pub fn passes(&self, views: usize) -> f64 {
-        self.0.views.get() as f64 / (2 * views) as f64
+        self.counts().views as f64 / (2 * views) as f64
     }
 
     pub fn prox_calls(&self) -> u64 {
-        self.0.prox_calls.get()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.0.bytes.get()
+        self.counts().prox_calls
     }
 }

@@ -1,18 +1,28 @@
-//! The model, and the terms of the template Σ fᵢ(Aᵢx) + g(x) + Σ hᵢ(x) that it splits into.
+//! The [`Model`], which is a sum of terms, and the parts of the template f(Ax) + g(x) + h(x) that a
+//! solver gets of it. The parts count passes and prox calls, so no solver can miscount.
 
+mod cache;
 mod certificate;
+mod composite;
+mod data_term;
 mod meter;
 mod model;
 mod objective;
+mod outline;
 mod partition;
-mod prior_value;
-mod terms;
+mod proximal;
+mod scales;
 
+pub use composite::{LinearMap, Outer};
+pub use data_term::DataTerm;
 pub use model::Model;
-pub use objective::{Objective, Outline};
+pub use objective::Objective;
+pub use outline::Outline;
+pub use proximal::Proximal;
 
 pub(crate) use certificate::Certificate;
+pub(crate) use composite::{Composite, expect_grid};
 pub(crate) use meter::Meter;
-pub(crate) use partition::{Partition, Pattern, Subset};
-pub(crate) use prior_value::PriorValue;
-pub(crate) use terms::{BoundsTerm, Composite, DataTerm, PriorTerm, Proximal, Stack};
+pub(crate) use outline::Abilities;
+pub(crate) use partition::{Partition, Pattern};
+pub(crate) use proximal::inverse;

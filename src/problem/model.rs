@@ -1,18 +1,27 @@
 //! An operator, its data and an objective: everything that defines Φ.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-use super::partition::Subsets;
-use super::{DataTerm, Meter, Objective, Outline, Partition};
+use super::cache::Cache;
+use super::data_term::DataTerm;
+use super::meter::Meter;
+use super::objective::Objective;
+use super::outline::{Abilities, Outline};
+use super::partition::{Partition, Subset, Subsets};
+use super::proximal::Proximal;
+use crate::array::{Array, Grid};
+use crate::choice::Choice;
+use crate::error::{Error, Result, first_fault};
 use crate::function::{
-    Bounds, Denoiser, Fidelity, Misfit, NonLocalMeans, Penalty, Prior, Prox, Regulariser,
+    Bounds, Denoiser, Denoising, Fidelity, NonLocalMeans, Prior, Regulariser, Regularisers, Scaled,
+    Term, check_positive,
 };
-use crate::operator::{Grid, Operator};
-use crate::{Choice, Error, Result, vector};
+use crate::operator::{Operator, data_grid};
 
-/// The problem of minimising Φ(x) = D(Kx + r, v) + weight · R(x) within bounds.
+/// The problem of minimising Φ(x) = D(Kx + r, v) + weight · R(x) within bounds, to which
+/// [`Self::plus`] adds further terms.
 ///
 /// Clones, and models made by the `with_` methods, share the operator's subsets and norms.
 ///
@@ -39,11 +48,17 @@ use crate::{Choice, Error, Result, vector};
 #[derive(Clone)]
 pub struct Model {
     subsets: Arc<Subsets>,
-    misfit: Arc<Misfit>,
     objective: Objective,
+    /// v
+    pub(crate) data: Arc<Array>,
+    /// D(· + r, v)
+    pub(crate) fidelity: Scaled,
+    /// The objective's regulariser, and then `further`.
+    regularisers: Regularisers,
+    further: Regularisers,
     /// Takes the place of non-local means.
     denoiser: Option<Arc<dyn Denoiser>>,
-    row_sums: Arc<OnceLock<Vec<f32>>>,
+    row_sums: Arc<Cache<Arc<Array>>>,
 }
 
 impl Model {
@@ -56,8 +71,11 @@ impl Model {
     ) -> Result<Self> {
         let blank = Self {
             subsets: Arc::new(Subsets::new(operator)),
-            misfit: Arc::new(misfit(&objective, Vec::new())),
             objective,
+            data: Arc::default(),
+            fidelity: Objective::default().fidelity_of(Arc::default())?,
+            regularisers: Regularisers::default(),
+            further: Regularisers::default(),
             denoiser: None,
             row_sums: Arc::default(),
         };
@@ -66,7 +84,7 @@ impl Model {
 
     /// The same operator and data under another objective.
     pub fn with_objective(&self, objective: Objective) -> Result<Self> {
-        self.rebuilt(self.misfit.data.clone(), objective)
+        Self { objective, ..self.clone() }.rebuilt()
     }
 
     /// The same operator with other data and its objective.
@@ -80,10 +98,40 @@ impl Model {
             );
             return Err(Error::new(cause, "Correct the operator, or give data of that shape"));
         }
-        self.rebuilt(data.iter().copied().collect(), objective)
+        let data = Array::collect(data_grid(&**self.operator()), data.iter().copied());
+        Self { data: Arc::new(data), objective, ..self.clone() }.rebuilt()
     }
 
-    /// Plug-and-play: the denoiser takes the place of the regulariser's prox. Runs then report no
+    /// Φ with one more term, which stays through [`Self::with_objective`] and [`Self::with_data`].
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// # use sinoptic::experiment::{Problem, Run, RunSpec};
+    /// # use sinoptic::function::{Bounds, Fidelity, Prior, Regulariser};
+    /// # use sinoptic::ndarray::array;
+    /// # use sinoptic::operator::{Grid, Identity};
+    /// # use sinoptic::problem::{Model, Objective};
+    /// // The elastic net, ½(x − 5)² + |x| + ½x², is least at 2.
+    /// let (grid, lasso) = (Grid::signal(1), Prior::new(Regulariser::L1, 1.0));
+    /// let objective = Objective::new(Fidelity::LeastSquares, lasso, Bounds::NONE);
+    /// let model = Model::new(Arc::new(Identity::new(grid)), array![[5.0]].view(), objective)?
+    ///     .plus(Prior::new(Regulariser::Tikhonov, 1.0).term(grid)?.unwrap())?;
+    ///
+    /// let mut run = Run::new(&Arc::new(Problem::new(model)), &RunSpec::new("pgd"))?;
+    /// run.finish();
+    /// assert!((run.solution().values()[0] - 2.0).abs() < 1e-5);
+    /// # Ok::<(), sinoptic::Error>(())
+    /// ```
+    pub fn plus(&self, term: Term) -> Result<Self> {
+        let mut model = self.clone();
+        if term.strength != 0.0 {
+            check_positive("weight", term.strength)?;
+            model.further.0.push(term);
+        }
+        model.rebuilt()
+    }
+
+    /// Plug-and-play: the denoiser takes the place of all regularisers' prox. Runs then report no
     /// objective. The denoiser stays through [`Self::with_data`] as long as the objective keeps this
     /// model's prior.
     #[must_use]
@@ -92,20 +140,41 @@ impl Model {
         Self {
             denoiser: Some(denoiser),
             objective: Objective { prior, ..self.objective },
+            regularisers: Regularisers::default(),
+            further: Regularisers::default(),
             ..self.clone()
         }
     }
 
-    fn rebuilt(&self, data: Vec<f32>, objective: Objective) -> Result<Self> {
-        objective.check(self.grid())?;
-
-        let model = Self { misfit: Arc::new(misfit(&objective, data)), objective, ..self.clone() };
-        model.check_data()?;
-        Ok(model)
+    /// Builds the terms from the objective and the data, and checks them.
+    fn rebuilt(mut self) -> Result<Self> {
+        let grid = self.grid();
+        self.objective.check(grid)?;
+        let own = self.objective.prior.term(grid)?;
+        self.regularisers = Regularisers(own.into_iter().chain(self.further.0.clone()).collect());
+        self.check_data()?;
+        self.fidelity = self.objective.fidelity_of(self.data.clone())?;
+        self.fidelity.check().map_err(|error| error.at("the fidelity"))?;
+        for term in &self.regularisers.0 {
+            term.f.check().map_err(|error| error.at("a regulariser"))?;
+        }
+        first_fault([
+            (
+                !self.has_objective() && !self.further.is_empty(),
+                "a denoiser is no function, so no term can be added to it",
+                "Leave the denoiser or the other terms out",
+            ),
+            (
+                self.regularisers.0.iter().filter(|term| term.fields(grid) > 0).count() > 1,
+                "two regularisers have unknowns of their own, as TGV has",
+                "Keep one of them",
+            ),
+        ])?;
+        Ok(self)
     }
 
     fn check_data(&self) -> Result<()> {
-        let (data, fidelity) = (&self.misfit.data, self.objective.fidelity);
+        let (data, fidelity) = (self.data.values(), self.objective.fidelity);
         let refuse = |count: usize, fault: &str, remedy: &str| match count {
             0 => Ok(()),
             _ => Err(Error::new(
@@ -135,7 +204,7 @@ impl Model {
         if fidelity == Fidelity::Kl && self.objective.background == 0.0 {
             let unexplained = data
                 .iter()
-                .zip(self.row_sums())
+                .zip(self.row_sums()?.values())
                 .filter(|&(&v, &sum)| v > 0.0 && sum <= 0.0)
                 .count();
             refuse(
@@ -168,14 +237,19 @@ impl Model {
         self.operator().grid()
     }
 
-    /// ‖K‖, by the Lanczos iteration unless a formula gives it.
+    /// ‖K‖, by the Lanczos iteration unless a formula gives it. NaN if the operator fails.
     pub fn operator_norm(&self) -> f64 {
-        self.subsets.split(Partition::WHOLE)[0].norm()
+        self.norm().unwrap_or(f64::NAN)
+    }
+
+    pub(crate) fn norm(&self) -> Result<f64> {
+        self.largest_subset_norm(Partition::WHOLE)
     }
 
     /// K_max
-    pub(crate) fn largest_subset_norm(&self, partition: Partition) -> f64 {
-        self.subsets.split(partition).iter().map(|subset| subset.norm()).fold(0.0, f64::max)
+    pub(crate) fn largest_subset_norm(&self, partition: Partition) -> Result<f64> {
+        let subsets = self.subsets.split(partition);
+        subsets.iter().try_fold(0.0, |largest, subset| Ok(subset.norm()?.max(largest)))
     }
 
     /// What decides which algorithms fit.
@@ -184,6 +258,7 @@ impl Model {
         Outline {
             nonnegative: self.operator().is_nonnegative(),
             tomographic: self.operator().is_tomographic(),
+            further: Abilities::of(&self.further),
             ..outline
         }
     }
@@ -197,99 +272,58 @@ impl Model {
         self.operator().data_shape().0
     }
 
-    pub(crate) fn misfit(&self) -> &Misfit {
-        &self.misfit
+    pub(crate) fn regularisers(&self) -> &Regularisers {
+        &self.regularisers
     }
 
-    /// The prox of the regulariser within these bounds, or the denoiser that stands in for it.
-    pub(crate) fn prox(&self, bounds: Bounds, iterations: usize) -> Prox {
-        let prior = self.objective.prior;
-        if self.has_objective() {
-            return Prox::new(self.grid(), self.penalty(), bounds, iterations);
-        }
-        let built_in = || Arc::new(NonLocalMeans { strength: prior.weight }) as _;
-        Prox::denoising(self.grid(), self.denoiser.clone().unwrap_or_else(built_in), bounds)
+    /// weight · R(x), without the terms that were added to it.
+    pub(crate) fn prior_value(&self, x: &Array) -> Result<f64> {
+        Ok(self.regularisers.value(x)? - self.further.value(x)?)
     }
 
-    pub(crate) fn penalty(&self) -> Option<Penalty> {
-        Penalty::new(&self.objective.prior, self.grid())
-    }
-
-    /// The length of a solver's x: the image, then TGV's field w.
-    pub(crate) fn unknowns(&self) -> usize {
-        self.penalty()
-            .map_or(self.grid().values(), |penalty| penalty.transform.unknowns(self.grid()))
+    /// The grid of a solver's x: the image, then any fields such as TGV's w.
+    pub(crate) fn unknowns(&self) -> Grid {
+        let fields: usize = self.regularisers.0.iter().map(|term| term.fields(self.grid())).sum();
+        self.grid().with_components(1 + fields)
     }
 
     /// K1
-    pub(crate) fn row_sums(&self) -> &[f32] {
-        self.row_sums.get_or_init(|| {
-            let mut sums = vec![0.0; self.operator().data_len()];
-            self.operator().forward(&vec![1.0; self.grid().values()], &mut sums);
-            sums
-        })
+    pub(crate) fn row_sums(&self) -> Result<Arc<Array>> {
+        self.row_sums
+            .get(|| Ok(Arc::new(self.data_term(&Meter::default()).a.row_sums()?.copy_to(None))))
     }
 
-    /// About ‖K‖², from one projection if that will do: a flat image is near the top singular vector
-    /// of a nonnegative operator.
-    pub(crate) fn rough_norm_squared(&self) -> f64 {
-        if self.operator().known_norm().is_some() || !self.operator().is_nonnegative() {
-            return self.operator_norm().powi(2);
+    /// g = these of the regularisers within these bounds, or the denoiser that stands in for them.
+    pub(crate) fn proximal(
+        &self,
+        terms: &Regularisers,
+        bounds: Bounds,
+        meter: &Meter,
+    ) -> Result<Proximal> {
+        if self.has_objective() {
+            return Proximal::new(terms, bounds, self.unknowns(), meter);
         }
-        vector::dot(self.row_sums(), self.row_sums()) / self.grid().values() as f64
-    }
-
-    /// The size of a typical pixel, judged from the data. It is positive and scales with the problem.
-    pub(crate) fn typical_value(&self) -> f32 {
-        let target: Vec<f32> = self.misfit.target().collect();
-        let value = if self.operator().is_nonnegative() {
-            let total = vector::sum_pairs(&target, &target, |z, _| z.abs());
-            let signal = if self.objective.fidelity == Fidelity::Kl {
-                vector::sum(&target).max(0.1 * total)
-            } else {
-                total
-            };
-            signal / vector::sum(self.row_sums())
-        } else {
-            vector::norm(&target) / (self.mean_eigenvalue() * self.grid().values() as f64).sqrt()
-        };
-        Some(value as f32).filter(|value| value.is_normal()).unwrap_or(1.0)
-    }
-
-    /// The mean eigenvalue of KᵀK, from one random probe.
-    pub(crate) fn mean_eigenvalue(&self) -> f64 {
-        let probe = crate::operator::norm::probe(self.grid().values());
-        let mut data = vec![0.0; self.operator().data_len()];
-        self.operator().forward(&probe, &mut data);
-        vector::dot(&data, &data) / vector::dot(&probe, &probe)
+        let built_in = || Arc::new(NonLocalMeans { strength: self.objective.prior.weight }) as _;
+        let denoising = Denoising(self.denoiser.clone().unwrap_or_else(built_in), bounds);
+        Ok(Proximal::from_solver(Box::new(denoising), self.grid(), meter))
     }
 
     /// The data term as a sum over subsets.
-    pub(crate) fn data_terms(&self, partition: Partition, meter: &Meter) -> Vec<DataTerm> {
-        let bins = self.operator().data_shape().1;
-        let term = |subset: Arc<super::Subset>| {
-            let misfit = match partition {
-                Partition::WHOLE => self.misfit.clone(),
-                _ => {
-                    let rows = subset
-                        .views
-                        .iter()
-                        .flat_map(|view| &self.misfit.data[view * bins..][..bins]);
-                    Arc::new(misfit(&self.objective, rows.copied().collect()))
-                }
-            };
-            DataTerm::new(subset, misfit, meter.clone())
+    pub(crate) fn data_terms(&self, partition: Partition, meter: &Meter) -> Result<Vec<DataTerm>> {
+        if partition == Partition::WHOLE {
+            return Ok(vec![self.data_term(meter)]);
+        }
+        let unknowns = self.unknowns();
+        let term = |subset: Arc<Subset>| {
+            let v = Arc::new(self.data.select_rows(&subset.views));
+            Ok(DataTerm::new(subset, self.objective.fidelity_of(v.clone())?, v, unknowns, meter))
         };
         self.subsets.split(partition).into_iter().map(term).collect()
     }
 
     /// The whole data term.
     pub(crate) fn data_term(&self, meter: &Meter) -> DataTerm {
-        self.data_terms(Partition::WHOLE, meter).remove(0)
+        let whole = self.subsets.split(Partition::WHOLE).remove(0);
+        DataTerm::new(whole, self.fidelity.clone(), self.data.clone(), self.unknowns(), meter)
     }
-}
-
-fn misfit(objective: &Objective, data: Vec<f32>) -> Misfit {
-    let Objective { fidelity, background, intensity, bounds, .. } = *objective;
-    Misfit { fidelity, data, background, nonnegative: bounds.lower >= 0.0, intensity }
 }

@@ -1,9 +1,13 @@
 //! What is minimised, apart from the operator and the data.
 
-use crate::error::first_fault;
-use crate::function::{Bounds, Fidelity, Prior, Regulariser};
-use crate::operator::Grid;
-use crate::{Error, Result};
+use std::sync::Arc;
+
+use crate::array::{Array, Grid};
+use crate::error::{Result, first_fault};
+use crate::function::{
+    Arguments, Bounds, Exposure, Fidelity, Prior, Regulariser, Scaled, check_positive,
+};
+use crate::parameter::Parameter;
 
 /// Φ(x) = D(Kx + r, v) + weight · R(x), within bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,34 +23,35 @@ pub struct Objective {
     pub background: f32,
     /// I₀, the counts of an unobstructed ray. Only [`Fidelity::Transmission`] uses it.
     pub intensity: f32,
+    /// Of a registered fidelity.
+    pub(crate) arguments: Arguments,
 }
 
 impl Objective {
     /// An objective with no background.
     pub fn new(fidelity: Fidelity, prior: Prior, bounds: Bounds) -> Self {
-        Self { fidelity, prior, bounds, background: 0.0, intensity: 1.0 }
+        let arguments = Arguments::default();
+        Self { fidelity, prior, bounds, background: 0.0, intensity: 1.0, arguments }
+    }
+
+    /// A copy with one parameter of a registered fidelity set.
+    pub fn with(mut self, parameter: Parameter<f32>, value: f32) -> Result<Self> {
+        self.arguments.set(self.fidelity.parameters(), parameter, value).map(|()| self)
+    }
+
+    /// D(· + r, v)
+    pub(super) fn fidelity_of(&self, v: Arc<Array>) -> Result<Scaled> {
+        let Self { fidelity, bounds, background, intensity, arguments, .. } = *self;
+        let nonnegative = bounds.lower >= 0.0;
+        fidelity.function(v, &Exposure { background, intensity, nonnegative, arguments })
     }
 
     /// Refuses numbers that make no sense, and parts that do not go together.
     pub(crate) fn check(&self, grid: Grid) -> Result<()> {
-        let Self { fidelity, prior, bounds, background, intensity } = *self;
-        let positive = [
-            ("gamma", prior.gamma),
-            ("beta", prior.beta),
-            ("epsilon", prior.epsilon),
-            ("intensity", intensity),
-        ];
-        if let Some((key, value)) =
-            positive.into_iter().find(|(_, value)| !(value.is_normal() && *value > 0.0))
-        {
-            return Err(Error::new(format!("`{key}` is {value}"), "Give a positive number"));
-        }
+        let Self { fidelity, prior, bounds, background, intensity, .. } = *self;
+        prior.check()?;
+        check_positive("intensity", intensity)?;
         first_fault([
-            (
-                !(prior.weight == 0.0 || (prior.weight.is_normal() && prior.weight > 0.0)),
-                "`weight` is negative or out of range",
-                "Give 0 or a positive number",
-            ),
             (
                 !background.is_finite(),
                 "`background` is not a finite number",
@@ -82,28 +87,5 @@ impl Objective {
 impl Default for Objective {
     fn default() -> Self {
         Self::new(Fidelity::default(), Prior::default(), Bounds::NONE)
-    }
-}
-
-/// What is known of a problem without its data: enough to tell which algorithms fit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Outline {
-    /// What is minimised.
-    pub objective: Objective,
-    /// The image's shape.
-    pub grid: Grid,
-    /// The most subsets there can be, if that is known yet.
-    pub views: Option<usize>,
-    /// Whether the operator has no negative entry.
-    pub nonnegative: bool,
-    /// Whether the operator is a CT scanner, which filtered backprojection inverts.
-    pub tomographic: bool,
-}
-
-impl Outline {
-    /// The outline of a problem with a general operator.
-    pub(crate) fn new(objective: Objective, grid: Grid, views: Option<usize>) -> Self {
-        Self { objective, grid, views, nonnegative: false, tomographic: false }
     }
 }

@@ -1,10 +1,12 @@
 //! Splitting the operator's views into subsets.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rand::seq::SliceRandom;
 
+use super::cache::Cache;
 use crate::choice::choice;
+use crate::error::Result;
 use crate::operator::Operator;
 use crate::operator::norm::{Tolerance, weighted_norm};
 use crate::random::{Stream, generator};
@@ -55,13 +57,13 @@ pub(crate) struct Subset {
     pub views: Vec<usize>,
     pub operator: Arc<dyn Operator>,
     pub tolerance: Tolerance,
-    norm: OnceLock<f64>,
+    norm: Cache<f64>,
 }
 
 impl Subset {
     /// ‖Kᵢ‖, measured once.
-    pub fn norm(&self) -> f64 {
-        *self.norm.get_or_init(|| weighted_norm(&*self.operator, None, self.tolerance))
+    pub fn norm(&self) -> Result<f64> {
+        self.norm.get(|| weighted_norm(&*self.operator, None, self.tolerance))
     }
 }
 
@@ -95,7 +97,7 @@ impl Subsets {
                 Partition::WHOLE => (self.operator.clone(), Tolerance::FINE),
                 _ => (self.operator.subset(&views), Tolerance::COARSE),
             };
-            Arc::new(Subset { views, operator, tolerance, norm: OnceLock::new() })
+            Arc::new(Subset { views, operator, tolerance, norm: Cache::default() })
         };
         partition.deal(self.operator.data_shape().0).into_iter().map(subset).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Kernel, Vector};
+use super::vector::{Kernel, Vector};
 
 /// Private, so that its methods run only under [`run`], where their instructions exist.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::arch::wasm32::*;
 
-use super::Vector;
+use super::vector::Vector;
 
 #[derive(Clone, Copy)]
 pub(super) struct Simd128(v128);

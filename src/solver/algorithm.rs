@@ -1,13 +1,16 @@
 //! A catalogue entry: all that pickers, checks and the reference page know of an algorithm.
 
-use super::estimator::Estimate;
-use super::need::{self, Need};
-use super::parameter::*;
-use super::setup::default_subsets;
-use super::{Settings, Setup, Solver, Value, catalogue};
-use crate::choice::{canonical, choice};
-use crate::problem::{Meter, Model, Outline};
-use crate::{Error, Result};
+use super::estimator::{ESTIMATOR, estimator_of};
+use super::need::Need;
+use super::parameter::{DISCREPANCY, Parameters, STEP, STEP_SCALE, SUBSETS, holds, list};
+use super::settings::Settings;
+use super::setup::{Setup, default_subsets};
+use super::state::Solver;
+use crate::array::Array;
+use crate::choice::choice;
+use crate::error::Result;
+use crate::parameter::{Parameter, Value};
+use crate::problem::{Meter, Model};
 
 choice! {
     /// The groups of the catalogue.
@@ -25,16 +28,16 @@ choice! {
     }
 }
 
-/// A value that an entry gives a parameter unless the run gives another.
+/// A value that an entry gives a key unless the run gives another.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Preset {
-    Name(&'static Parameter, &'static str),
-    Number(&'static Parameter, f64),
+    Name(&'static str, &'static str),
+    Number(&'static str, f64),
     /// This many subsets, or one for each view if there are fewer.
     Subsets(usize),
 }
 
-/// An algorithm of the [`catalogue`].
+/// An algorithm of the [`catalogue`](super::catalogue()). See [`Solver`] for how to add one.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Algorithm {
@@ -54,10 +57,10 @@ pub struct Algorithm {
     pub memory: &'static str,
     /// Where it was published.
     pub source: &'static str,
-    pub(crate) needs: &'static [Need],
-    pub(crate) takes: &'static [&'static [&'static Parameter]],
-    pub(crate) presets: &'static [Preset],
-    pub(crate) build: fn(&Setup) -> Box<dyn Solver>,
+    pub(super) needs: &'static [Need],
+    pub(super) takes: &'static [&'static dyn Parameters],
+    presets: &'static [Preset],
+    build: fn(&Setup) -> Result<Box<dyn Solver>>,
 }
 
 impl PartialEq for Algorithm {
@@ -66,100 +69,99 @@ impl PartialEq for Algorithm {
     }
 }
 
+/// Methods that each give an entry one of its fields.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $vis:vis $field:ident: $type:ty;)+) => {$(
+        $(#[$doc])*
+        #[must_use]
+        $vis const fn $field(self, $field: $type) -> Self {
+            Self { $field, ..self }
+        }
+    )+};
+}
+
 impl Algorithm {
-    /// Finds an algorithm by name, in any letter case.
-    pub fn find(name: &str) -> Result<&'static Self> {
-        let (wanted, names) = (canonical(name), catalogue().iter().map(|algorithm| algorithm.name));
-        catalogue()
-            .iter()
-            .find(|algorithm| algorithm.name == wanted)
-            .ok_or_else(|| Error::unknown("algorithm", name, names))
+    /// An entry that needs nothing, takes no parameter and says nothing of itself yet.
+    pub const fn new(
+        name: &'static str,
+        label: &'static str,
+        family: Family,
+        build: fn(&Setup) -> Result<Box<dyn Solver>>,
+    ) -> Self {
+        let [summary, condition, memory, source] = [""; 4];
+        let (rule, needs, takes, presets) = (&[], &[], &[], &[]);
+        Self {
+            name,
+            label,
+            family,
+            summary,
+            rule,
+            condition,
+            memory,
+            source,
+            needs,
+            takes,
+            presets,
+            build,
+        }
     }
 
-    /// The parameters that it can take.
-    pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        let algorithm = *self;
-        ALL.iter().filter(move |parameter| algorithm.takes(parameter))
+    setters! {
+        /// Says in one line what it does.
+        pub summary: &'static str;
+        /// Gives its update rule, as lines of LaTeX.
+        pub rule: &'static [&'static str];
+        /// Says when it converges.
+        pub condition: &'static str;
+        /// Says what it stores.
+        pub memory: &'static str;
+        /// Says where it was published.
+        pub source: &'static str;
+        /// States what it needs of a problem.
+        pub needs: &'static [Need];
+        /// States the keys of `[[run]]` that it reads.
+        pub takes: &'static [&'static dyn Parameters];
+        pub(crate) presets: &'static [Preset];
     }
 
-    fn takes(&self, parameter: &Parameter) -> bool {
-        parameter.key == DISCREPANCY.key
-            || self.takes.iter().copied().flatten().any(|taken| taken.key == parameter.key)
+    pub(super) fn takes_key(&self, key: &str) -> bool {
+        key == DISCREPANCY.key || holds(&self.takes, key)
     }
 
     /// Whether a parameter matters under these settings: subsets do not, with the full gradient.
     pub fn uses(&self, parameter: &Parameter, settings: &Settings) -> bool {
-        use Estimate::*;
-        let estimator = self.resolve(settings, None).choice(ESTIMATOR).unwrap_or(Full);
-        let among = |group: &[&Parameter]| group.iter().any(|member| member.key == parameter.key);
-        self.takes(parameter)
-            && match () {
-                () if !self.takes(ESTIMATOR) || among(&[ESTIMATOR]) || !among(ESTIMATED) => true,
-                () if among(&[STORAGE]) => matches!(estimator, Sag | Saga | Svrg | Lsvrg),
-                () if among(&[INNER_LOOP]) => matches!(estimator, Svrg | Lsvrg | Sarah | Spider),
-                () if among(&[GROWTH]) => estimator == Growing,
-                () => estimator != Full,
-            }
+        let key = parameter.key;
+        let of_estimator = || {
+            let estimator = estimator_of(&self.resolve(settings, None));
+            key == ESTIMATOR.key || estimator.is_some_and(|entry| entry.uses(key))
+        };
+        let within = |group: &&dyn Parameters| {
+            holds(*group, key) && (!holds(*group, ESTIMATOR.key) || of_estimator())
+        };
+        key == DISCREPANCY.key || self.takes.iter().any(within)
     }
 
     /// The settings that it takes, over its presets and its default number of subsets.
     pub fn resolve(&self, settings: &Settings, views: Option<usize>) -> Settings {
         let mut resolved = Settings::default();
-        if let Some(views) = views.filter(|_| self.takes(SUBSETS)) {
+        if let Some(views) = views.filter(|_| self.takes_key(SUBSETS.key)) {
             resolved.put(SUBSETS, default_subsets(views));
         }
-        for preset in self.presets {
-            match *preset {
-                Preset::Name(parameter, name) => resolved.put(parameter, Value::Name(name.into())),
-                Preset::Number(parameter, number) => resolved.put(parameter, number),
-                Preset::Subsets(most) => resolved.put(SUBSETS, most.min(views.unwrap_or(1))),
-            }
-        }
-        if settings.number(STEP_SCALE).is_some() {
+        resolved.0.extend(self.presets.iter().map(|preset| match *preset {
+            Preset::Name(key, name) => (key, Value::Name(name.into())),
+            Preset::Number(key, number) => (key, number.into()),
+            Preset::Subsets(most) => (SUBSETS.key, most.min(views.unwrap_or(1)).into()),
+        }));
+        if settings.read(STEP_SCALE).is_some() {
             resolved.remove(STEP.key);
         }
-        for parameter in self.parameters() {
-            settings.get(parameter.key).inspect(|&value| resolved.put(parameter, value.clone()));
-        }
+        let taken = settings.0.iter().filter(|(key, _)| self.takes_key(key));
+        resolved.0.extend(taken.map(|(key, value)| (*key, value.clone())));
         resolved
     }
 
-    /// Refuses a problem that it cannot solve, with the reason and the algorithms that can.
-    pub fn check(&self, outline: &Outline, settings: &Settings) -> Result<()> {
-        if let Some(lack) = self.lacks(outline, settings) {
-            let fit = catalogue()
-                .iter()
-                .filter(|other| other.lacks(outline, &Settings::default()).is_none());
-            let names: Vec<_> = fit.map(|other| other.name).collect();
-            let remedy = match names.is_empty() {
-                true => {
-                    "No algorithm fits this fidelity and regulariser together: change one of them"
-                        .to_owned()
-                }
-                false => format!("These fit the problem: {}", names.join(", ")),
-            };
-            return Err(Error::new(lack, remedy));
-        }
-        let mut resolved = self.resolve(settings, outline.views);
-        settings.number(SUBSETS).inspect(|&subsets| resolved.put(SUBSETS, subsets));
-        need::check_settings(
-            &resolved,
-            outline,
-            self.takes(ESTIMATOR) && self.takes(PRECONDITIONER) && self.takes(STEP_RULE),
-        )
-    }
-
-    /// The first need that the problem does not meet.
-    fn lacks(&self, outline: &Outline, settings: &Settings) -> Option<String> {
-        let settings = self.resolve(settings, outline.views);
-        let subsets = settings.number(SUBSETS).map_or(1, |subsets| subsets as usize);
-        let own = self.needs.iter().find_map(|need| need.unmet(outline, subsets));
-        own.map(|lack| format!("{} needs {lack}", self.label)).or_else(|| {
-            need::of_settings(&settings).find_map(|(setting, need)| {
-                need.unmet(outline, subsets)
-                    .map(|lack| format!("{} with {setting} needs {lack}", self.label))
-            })
-        })
+    pub(super) fn own_parameters(&self) -> Vec<Parameter> {
+        list(&self.takes)
     }
 
     /// Builds the solver for a problem that has passed [`Self::check`].
@@ -169,16 +171,15 @@ impl Algorithm {
         settings: &Settings,
         seed: u64,
         meter: &Meter,
-        x0: &[f32],
-    ) -> Box<dyn Solver> {
+        x0: &Array,
+    ) -> Result<Box<dyn Solver>> {
         let setup = Setup::new(model, self.resolve(settings, Some(model.views())), seed, meter, x0);
-        let solver = (self.build)(&setup);
+        let solver = (self.build)(&setup)?;
         let asked = setup.asked.into_inner();
-        for (key, _) in
-            settings.iter().filter(|(key, _)| !asked.contains(key) && *key != DISCREPANCY.key)
+        for key in settings.0.keys().filter(|key| !asked.contains(key) && **key != DISCREPANCY.key)
         {
             meter.note(format!("`{key}` has no effect on this run."));
         }
-        solver
+        Ok(solver)
     }
 }

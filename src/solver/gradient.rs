@@ -1,126 +1,177 @@
-//! h, the term that is used through its gradient: the data, and the regulariser where it goes with it.
+//! h, the term that is used through its gradient: the data, and the regularisers that go with it.
 
-use super::Setup;
-use super::estimator::{Estimate, Estimator, Full, Sampled};
-use super::parameter::ESTIMATOR;
-use crate::function::SmoothPrior;
-use crate::problem::Proximal;
+use std::cell::RefCell;
 
-pub(crate) struct Gradient<E: ?Sized = dyn Estimator> {
-    pub kind: Estimate,
+use super::estimator::{Estimating, EstimatorEntry};
+use super::exact::Exact;
+use super::setup::Setup;
+use crate::array::Array;
+use crate::error::{Error, Result};
+use crate::function::{Regularisers, Term};
+use crate::problem::{DataTerm, LinearMap, Outer, Proximal, inverse};
+
+/// h, in f(Ax) + g(x) + h(x). The data's part of its gradient comes from the run's `estimator`.
+pub struct Gradient {
+    source: RefCell<Source>,
+    /// `None` for the exact gradient.
+    pub(crate) estimator: Option<&'static EstimatorEntry>,
     /// The number of subsets.
-    pub n: usize,
+    pub(crate) n: usize,
     /// L, or n L_max with subsets, of the data term.
-    pub data_lipschitz: f64,
-    pub prior: Option<SmoothPrior>,
-    estimator: Box<E>,
+    pub(crate) data_lipschitz: f64,
+    /// The regularisers in h, their L, and the others.
+    pub(crate) smooth: Regularisers,
+    pub(crate) smooth_lipschitz: f64,
+    pub(crate) rest: Regularisers,
+}
+
+enum Source {
+    Exact(Box<Exact>),
+    Estimated(Estimating, Box<DataTerm>),
+}
+
+/// Which regularisers join the data in h.
+#[derive(Clone, Copy)]
+pub(crate) enum Join {
+    WithoutProx,
+    AllSmooth,
+}
+
+impl Join {
+    /// Those that do, and the rest.
+    pub fn split(self, setup: &Setup) -> (Regularisers, Regularisers) {
+        setup.model.regularisers().partition(|term: &Term| match self {
+            Self::WithoutProx => !term.f.is_proximable(),
+            Self::AllSmooth => term.f.is_smooth(),
+        })
+    }
+}
+
+impl Setup<'_> {
+    /// h = the data term, with any regulariser that has no prox; g = the others, and the bounds.
+    pub fn gradient_and_prox(&self) -> Result<(Gradient, Proximal)> {
+        let h = Gradient::new(self, Join::WithoutProx)?;
+        h.remainder(self).map(|g| (h, g))
+    }
+
+    /// The same h, with the other regularisers as f∘A. The bounds are left to [`Self::bounds`].
+    pub fn gradient_and_composite(&self) -> Result<(Gradient, LinearMap, Outer)> {
+        if !self.model.has_objective() {
+            let cause = "the algorithm needs a regulariser that is a function, not a denoiser";
+            return Err(Error::new(
+                cause,
+                "Use another, or add `Need::Objective` to this one's entry",
+            ));
+        }
+        let h = Gradient::new(self, Join::WithoutProx)?;
+        let (a, f) = self.stack(None, 1.0, [self.composite(&h.rest)]);
+        Ok((h, a, f))
+    }
 }
 
 impl Gradient {
-    /// h = the data term, by the run's estimator. A regulariser that has no prox joins it.
-    pub fn of_data(setup: &Setup) -> Self {
-        Self::new(setup, setup.prior_without_prox())
+    /// By the run's estimator.
+    pub(crate) fn new(setup: &Setup, join: Join) -> Result<Self> {
+        let Some(entry) = setup.estimator() else { return Self::exact(setup, join) };
+        let subsets = setup.sampled()?;
+        let (n, lipschitz) = (subsets.h.len(), subsets.lipschitz);
+        let source =
+            Source::Estimated(Estimating::new(setup, entry, subsets)?, setup.data().into());
+        Ok(Self { estimator: Some(entry), n, ..Self::from(setup, source, lipschitz, join)? })
     }
 
-    /// h = the data term, by the run's estimator, and the smooth regulariser.
-    pub fn of_all(setup: &Setup) -> Self {
-        Self::new(setup, setup.smooth_prior())
+    pub(crate) fn exact(setup: &Setup, join: Join) -> Result<Self> {
+        let source = Source::Exact(Exact::new(setup.data()).into());
+        Self::from(setup, source, setup.data().lipschitz()?, join)
     }
 
-    fn new(setup: &Setup, prior: Option<SmoothPrior>) -> Self {
-        match setup.choice(ESTIMATOR, Estimate::Full) {
-            Estimate::Full => {
-                let Gradient { kind, n, data_lipschitz, prior, estimator } =
-                    Gradient::exact(setup, prior);
-                Self { kind, n, data_lipschitz, prior, estimator }
-            }
-            kind => {
-                let subsets = Sampled::new(setup);
-                let (n, data_lipschitz) = (subsets.terms.len(), subsets.lipschitz);
-                Self { kind, n, data_lipschitz, prior, estimator: kind.build(setup, subsets) }
-            }
+    fn from(setup: &Setup, source: Source, data_lipschitz: f64, join: Join) -> Result<Self> {
+        let (smooth, rest) = join.split(setup);
+        let (source, smooth_lipschitz) = (source.into(), smooth.lipschitz(setup.grid())?);
+        Ok(Self { source, estimator: None, n: 1, data_lipschitz, smooth, smooth_lipschitz, rest })
+    }
+
+    /// ∇h(x), or the estimator's ∇̃h(x).
+    pub fn gradient(&self, x: &Array) -> Result<Array> {
+        let of_data = match &mut *self.source.borrow_mut() {
+            Source::Exact(exact) => exact.gradient(x),
+            Source::Estimated(estimator, _) => estimator.estimate(x),
+        };
+        self.smooth.add_gradient(x, of_data?)
+    }
+
+    /// The gradient at `ahead` = x + a(x − the x of the last call).
+    pub(crate) fn gradient_ahead(&self, ahead: &Array, x: &Array, a: f32) -> Result<Array> {
+        if let Source::Exact(exact) = &mut *self.source.borrow_mut() {
+            return self.smooth.add_gradient(ahead, exact.gradient_ahead(x, a)?);
         }
-    }
-}
-
-impl Gradient<Full> {
-    /// The exact gradient, for methods that also need h's value.
-    pub fn exact(setup: &Setup, prior: Option<SmoothPrior>) -> Self {
-        let data_lipschitz = setup.data().lipschitz();
-        Self {
-            kind: Estimate::Full,
-            n: 1,
-            data_lipschitz,
-            prior,
-            estimator: Box::new(Full::new(setup)),
-        }
+        self.gradient(ahead)
     }
 
-    /// h(x)
-    pub fn value(&mut self, x: &[f32]) -> f64 {
-        self.estimator.value(x) + self.prior.as_mut().map_or(0.0, |prior| prior.value(x))
-    }
-}
-
-impl<E: Estimator + ?Sized> Gradient<E> {
-    /// out ← ∇̃h(x)
-    pub fn gradient(&mut self, x: &[f32], out: &mut [f32]) {
-        self.estimator.estimate(x, out);
-        self.add_prior(x, out);
+    /// h(x), for half a pass. The exact gradient at the same x then costs only the other half.
+    pub fn value(&self, x: &Array) -> Result<f64> {
+        let of_data = match &mut *self.source.borrow_mut() {
+            Source::Exact(exact) => exact.value(x),
+            Source::Estimated(_, whole) => whole.value(x),
+        };
+        Ok(of_data? + self.smooth.value(x)?)
     }
 
-    /// out ← ∇̃h(ahead), where ahead = x + a(x − the x of the last call).
-    pub fn gradient_ahead(&mut self, ahead: &[f32], x: &[f32], a: f32, out: &mut [f32]) {
-        self.estimator.estimate_ahead(ahead, x, a, out);
-        self.add_prior(ahead, out);
+    /// Φ(x), for an x within the bounds.
+    pub(crate) fn objective(&self, x: &Array) -> Result<f64> {
+        Ok(self.value(x)? + self.rest.value(x)?)
     }
 
-    fn add_prior(&mut self, x: &[f32], out: &mut [f32]) {
-        if let Some(prior) = &mut self.prior {
-            prior.add_gradient(x, out);
+    /// For [`Solver::projection`](super::Solver::projection): Kx, if the next gradient is exact and at x.
+    pub fn projection(&self, x: &Array) -> Result<Option<Array>> {
+        match &mut *self.source.borrow_mut() {
+            Source::Exact(exact) => exact.projection(x).cloned().map(Some),
+            Source::Estimated(..) => Ok(None),
         }
     }
 
-    pub fn projection(&mut self, x: &[f32]) -> Option<&[f32]> {
-        self.estimator.projection(x)
+    pub(crate) fn is_exact(&self) -> bool {
+        self.estimator.is_none()
     }
 
-    pub fn is_exact(&self) -> bool {
-        self.kind == Estimate::Full
+    /// Whether the steps must decay for it to converge.
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.estimator.is_some_and(|entry| entry.noisy)
     }
 
+    /// The theory's step is 1 over this many times the data's L.
+    pub(crate) fn caution(&self) -> f64 {
+        self.estimator.map_or(1.0, |entry| entry.caution)
+    }
+
+    /// 1/L for the exact gradient, 1/(2nL_max) for SGD, or 1/(3nL_max) with variance reduction.
     pub fn theory_step(&self) -> f32 {
-        self.kind.theory_step(self.data_lipschitz, self.prior.as_ref())
+        inverse(self.caution() * self.data_lipschitz + self.smooth_lipschitz)
     }
 
     /// The run's τ, flagged if it is past the limit, which for the exact gradient is `limit`/L.
-    pub fn step(&self, setup: &Setup, limit: f64) -> f32 {
+    pub(crate) fn step(&self, setup: &Setup, limit: f64) -> f32 {
         let tau = setup.step(self.theory_step());
         self.flag_step(setup, tau / self.theory_step(), limit);
         tau
     }
 
-    pub fn flag_step(&self, setup: &Setup, times_the_theory: f32, limit: f64) {
-        let limit = if matches!(self.kind, Estimate::Full | Estimate::Sgd | Estimate::Growing) {
-            limit
-        } else {
-            1.0
-        };
+    pub(crate) fn flag_step(&self, setup: &Setup, times_the_theory: f32, limit: f64) {
+        let limit = if self.estimator.is_none_or(|entry| entry.memoryless) { limit } else { 1.0 };
         setup.flag_excess("The step", f64::from(times_the_theory) / limit);
     }
 
-    /// g: whatever of the regulariser and the bounds is not in h.
-    pub fn remainder(&self, setup: &Setup) -> Proximal {
-        if self.prior.is_some() {
-            setup.bounds()
-        } else {
-            setup.prior_and_bounds(self.prox_iterations())
+    /// g: whatever of the regularisers and the bounds is not in h.
+    pub(crate) fn remainder(&self, setup: &Setup) -> Result<Proximal> {
+        if self.rest.is_empty() && !self.smooth.is_empty() {
+            return Ok(setup.bounds());
         }
+        setup.proximal_of(&self.rest, setup.model.objective().bounds, self.prox_iterations())
     }
 
     /// Short steps move the prox's argument little, so its warm start needs fewer iterations.
     /// What counts is then their number in a pass, and more than 120 gain next to nothing.
-    pub fn prox_iterations(&self) -> usize {
+    pub(crate) fn prox_iterations(&self) -> usize {
         if self.is_exact() { 20 } else { 120usize.div_ceil(self.n).clamp(2, 5) }
     }
 }

@@ -1,5 +1,5 @@
 //! Algorithms, composed from a scheme, a gradient estimator, a sampler, a step rule and a
-//! preconditioner, and the one [`catalogue`] that describes them.
+//! preconditioner, and the one [`catalogue()`] that describes them.
 //!
 //! ```
 //! use sinoptic::experiment::Experiment;
@@ -14,53 +14,41 @@
 //! assert!(refusal.remedy().contains("spdhg"));
 //! # Ok::<(), sinoptic::Error>(())
 //! ```
+//!
+//! To add an algorithm, implement [`Solver`] and register an [`Algorithm`] that builds it from a
+//! [`Setup`]. To add an estimator to every scheme, implement [`Estimator`].
 
-mod adaptive;
 mod algorithm;
+mod catalogue;
+mod check;
 mod estimator;
+mod exact;
 mod gradient;
 mod method;
 mod need;
-pub(crate) mod parameter;
-mod preconditioner;
+mod parameter;
+mod part;
 mod sampler;
 mod settings;
 mod setup;
 pub(crate) mod start;
-mod steps;
+mod state;
 #[cfg(test)]
 mod tests;
 
 pub use algorithm::{Algorithm, Family};
-pub use method::catalogue;
-pub use parameter::Parameter;
-pub use settings::{Settings, Value};
+pub use catalogue::catalogue;
+pub use estimator::{ESTIMATED, Estimator, EstimatorEntry, Sampled};
+pub use gradient::Gradient;
+pub use need::Need;
+pub use parameter::{INNER_LOOP, PROX_ITERATIONS, Parameters, SAMPLED, STEPPED};
+pub use sampler::{Coin, Sampler};
+pub use settings::Settings;
+pub use setup::Setup;
+pub use state::Solver;
 
+pub use crate::parameter::{Parameter, Value};
+
+pub(crate) use catalogue::RUN_KEYS;
 pub(crate) use method::{WORTHWHILE, acceleration_factor, useful_subsets};
-
-use gradient::Gradient;
-use setup::Setup;
-
-/// A state with a step. It allocates nothing, and never loops, stops, times or reports: the driver does.
-pub(crate) trait Solver {
-    /// One iteration.
-    fn step(&mut self);
-
-    /// The current iterate.
-    fn x(&self) -> &[f32];
-
-    /// Kx, if the solver has it or is about to need it.
-    fn projection(&mut self) -> Option<&[f32]> {
-        None
-    }
-
-    /// Writes the dual variable of the data term, if the solver keeps one.
-    fn dual_into(&self, _y: &mut [f32]) -> bool {
-        false
-    }
-
-    /// Whether a direct method has done all that it can.
-    fn is_done(&self) -> bool {
-        false
-    }
-}
+pub(crate) use parameter::DISCREPANCY;

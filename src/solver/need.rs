@@ -1,79 +1,97 @@
-//! What an algorithm needs of a problem, and why it refuses one.
+//! What an algorithm needs of a problem.
 
-use super::Settings;
-use super::estimator::{Estimate, Storage};
-use super::method::Split;
-use super::parameter::{
-    BACKTRACKING, ESTIMATOR, PRECONDITIONER, SPLIT, STEP_RULE, STORAGE, SUBSETS,
-};
-use super::preconditioner::Preconditioner;
-use super::steps::Rule;
-use crate::error::first_fault;
 use crate::function::{Bounds, Fidelity, Regulariser};
-use crate::problem::Outline;
-use crate::{Error, Result};
+use crate::problem::{Abilities, Outline};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Need {
-    /// The fidelity has a gradient, or the regulariser a prox.
+/// What an algorithm needs of a problem. One that lacks it is refused before it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Need {
+    /// The fidelity has a gradient, or every regulariser a prox.
     SomeMethod,
+    /// The fidelity has a gradient.
     SmoothData,
+    /// The fidelity is convex and has a prox.
     ConvexData,
+    /// The fidelity is least squares.
     LeastSquares,
+    /// The fidelity is KL.
     Kl,
+    /// There is no regulariser.
     NoPrior,
+    /// Every regulariser is quadratic.
     QuadraticPrior,
+    /// Every regulariser has a gradient.
     SmoothPrior,
-    /// Smooth, or L1, which is linear on positive images.
+    /// The same, but for L1, which is linear on positive images.
     SmoothPriorOnPositives,
+    /// Every regulariser has a gradient or acts pixel by pixel.
     PixelwisePrior,
+    /// The only regulariser is L1.
     L1,
-    /// The regulariser has a prox, or a denoiser stands in for one.
+    /// Every regulariser has a prox, or a denoiser stands in for one.
     Prox,
     /// The regulariser is a function, not a denoiser.
     Objective,
+    /// There are no bounds.
     NoBounds,
     /// The bounds are x ≥ 0 or tighter.
     Nonnegative,
     /// The bounds, if any, say no more than x ≥ 0.
     AtMostNonnegative,
+    /// The operator has no negative entry.
     NonnegativeOperator,
+    /// The operator is a CT scanner.
     Tomography,
-    /// It keeps an image for each subset.
+    /// An image for each subset fits in memory.
     ImagePerSubset,
 }
 
 /// A table of images may hold this many values: 1 GiB, which a browser tab can still allocate.
 const MAX_TABLE: u64 = 1 << 28;
 
+/// An outline, with what its terms offer.
+pub(super) struct Facts<'a> {
+    pub outline: &'a Outline,
+    data: Abilities,
+    priors: Abilities,
+}
+
+impl<'a> Facts<'a> {
+    pub fn of(outline: &'a Outline) -> Self {
+        Self { outline, data: outline.fidelity(), priors: outline.regularisers() }
+    }
+}
+
 impl Need {
     /// What is lacking, if anything.
-    pub fn unmet(self, outline: &Outline, subsets: usize) -> Option<&'static str> {
+    pub(super) fn unmet(self, facts: &Facts, subsets: usize) -> Option<&'static str> {
+        let Facts { outline, data, priors } = *facts;
         let (fidelity, bounds) = (outline.objective.fidelity, outline.objective.bounds);
         let prior = outline.objective.prior.active();
         let (met, lack) = match self {
             Self::SomeMethod => (
-                fidelity != Fidelity::Absolute || prior != Regulariser::RelativeDifference,
+                data.smooth || priors.proximable,
                 "a fidelity with a gradient, or a regulariser with a prox",
             ),
-            Self::SmoothData => (fidelity != Fidelity::Absolute, "a fidelity with a gradient"),
-            Self::ConvexData => (fidelity != Fidelity::Amplitude, "a convex fidelity"),
+            Self::SmoothData => (data.smooth, "a fidelity with a gradient"),
+            Self::ConvexData => (data.proximable, "a convex fidelity with a prox"),
             Self::LeastSquares => {
                 (fidelity == Fidelity::LeastSquares, "the least-squares fidelity")
             }
             Self::Kl => (fidelity == Fidelity::Kl, "the KL fidelity"),
-            Self::NoPrior => (prior == Regulariser::None, "a problem with no regulariser"),
-            Self::QuadraticPrior => (prior.is_quadratic(), "a quadratic regulariser, or none"),
-            Self::SmoothPrior => (prior.is_smooth(), "a smooth regulariser, or none"),
-            Self::SmoothPriorOnPositives => {
-                (prior.is_smooth() || prior == Regulariser::L1, "a smooth regulariser, L1 or none")
-            }
-            Self::PixelwisePrior => (
-                prior.is_separable() || prior.is_smooth(),
-                "a regulariser that is smooth or acts pixel by pixel",
+            Self::NoPrior => (priors.none, "a problem with no regulariser"),
+            Self::QuadraticPrior => (priors.quadratic, "a quadratic regulariser, or none"),
+            Self::SmoothPrior => (priors.smooth, "a smooth regulariser, or none"),
+            Self::SmoothPriorOnPositives => (
+                priors.smooth || (prior == Regulariser::L1 && outline.further.smooth),
+                "a smooth regulariser, L1 or none",
             ),
-            Self::L1 => (prior == Regulariser::L1, "the L1 regulariser"),
-            Self::Prox => (prior != Regulariser::RelativeDifference, "a regulariser with a prox"),
+            Self::PixelwisePrior => {
+                (priors.smooth_or_pixelwise, "a regulariser that is smooth or acts pixel by pixel")
+            }
+            Self::L1 => (prior == Regulariser::L1 && outline.further.none, "the L1 regulariser"),
+            Self::Prox => (priors.proximable, "a regulariser with a prox"),
             Self::Objective => (
                 prior != Regulariser::NonLocalMeans,
                 "a regulariser that is a function, not a denoiser",
@@ -97,73 +115,4 @@ impl Need {
         };
         (!met).then_some(lack)
     }
-}
-
-/// What a run's settings need, beyond the algorithm's own needs, each with the setting that asks it.
-pub(super) fn of_settings(settings: &Settings) -> impl Iterator<Item = (&'static str, Need)> {
-    let preconditioner = settings.choice(PRECONDITIONER).unwrap_or(Preconditioner::None);
-    let dualised = settings.choice(SPLIT) == Some(Split::Dual);
-    let searches =
-        settings.choice(STEP_RULE).is_some_and(Rule::searches) || settings.flag(BACKTRACKING);
-    let needs = [
-        (preconditioner != Preconditioner::None, "a preconditioner", Need::NonnegativeOperator),
-        (preconditioner == Preconditioner::Em, "the EM preconditioner", Need::Kl),
-        (preconditioner == Preconditioner::Em, "the EM preconditioner", Need::Nonnegative),
-        (dualised, "`split = \"dual\"`", Need::Objective),
-        (searches, "a line search", Need::Objective),
-        (
-            settings.choice(STORAGE) == Some(Storage::Gradients),
-            "a table of gradients",
-            Need::ImagePerSubset,
-        ),
-    ];
-    needs.into_iter().filter(|need| need.0).map(|(_, setting, need)| (setting, need))
-}
-
-/// Refuses settings that contradict each other or the number of views.
-pub(super) fn check_settings(
-    settings: &Settings,
-    outline: &Outline,
-    steps_per_pixel: bool,
-) -> Result<()> {
-    if let Some((subsets, views)) =
-        settings.number(SUBSETS).zip(outline.views).filter(|&(n, views)| n > views as f64)
-    {
-        let cause = format!("there are {subsets} subsets but only {views} views");
-        return Err(Error::new(cause, format!("Choose from 1 to {views} subsets")));
-    }
-    let estimator = settings.choice(ESTIMATOR).unwrap_or(Estimate::Full);
-    let rule = settings.choice(STEP_RULE).unwrap_or(Rule::Constant);
-    let preconditioner = settings.choice(PRECONDITIONER).unwrap_or(Preconditioner::None);
-    let (searches, preconditioned) =
-        (rule.searches() || settings.flag(BACKTRACKING), preconditioner != Preconditioner::None);
-    first_fault([
-        (
-            searches && estimator != Estimate::Full,
-            "a line search needs the full gradient",
-            "Use a constant step, or `estimator = \"full\"`",
-        ),
-        (
-            preconditioned && (searches || rule.is_adaptive()),
-            "this step rule does not take a preconditioner",
-            "Leave one of them out",
-        ),
-        (
-            preconditioned && settings.choice(SPLIT) == Some(Split::Dual),
-            "the regulariser's dual block does not take a preconditioner",
-            "Use `split = \"prox\"`",
-        ),
-        (
-            !steps_per_pixel
-                && (rule.searches() || rule.is_adaptive() || preconditioner == Preconditioner::Em),
-            "line searches, adaptive steps and the EM preconditioner belong to proximal gradient",
-            "Use `pgd` with any estimator, or leave the setting out",
-        ),
-        (
-            settings.choice(STORAGE) == Some(Storage::Snapshot)
-                && matches!(estimator, Estimate::Sag | Estimate::Saga),
-            "SAG and SAGA have no snapshot",
-            "Store `residuals` or `gradients`",
-        ),
-    ])
 }

@@ -1,9 +1,12 @@
 //! The order in which subsets are used.
 
+use std::cell::RefCell;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::choice::choice;
+use crate::error::Result;
 use crate::random::Generator;
 
 choice! {
@@ -17,59 +20,86 @@ choice! {
     }
 }
 
-pub(crate) struct Sampler {
+/// Draws subsets.
+pub struct Sampler {
     sampling: Sampling,
-    order: Vec<usize>,
-    position: usize,
+    n: usize,
     /// p₀, p₀ + p₁, …, for importance sampling.
     cumulative: Vec<f64>,
+    state: RefCell<State>,
+}
+
+struct State {
+    order: Vec<usize>,
+    position: usize,
     random: Generator,
 }
 
 impl Sampler {
     /// `importance` is asked only by importance sampling.
-    pub fn new(
+    pub(super) fn new(
         sampling: Sampling,
         n: usize,
         random: Generator,
-        importance: impl Fn(usize) -> f64,
-    ) -> Self {
+        importance: impl Fn(usize) -> Result<f64>,
+    ) -> Result<Self> {
         let order =
             if sampling == Sampling::HermanMeyer { herman_meyer(n) } else { (0..n).collect() };
         let cumulative = match sampling {
-            Sampling::Importance => cumulate((0..n).map(importance).collect()),
+            Sampling::Importance => cumulate((0..n).map(importance).collect::<Result<_>>()?),
             _ => Vec::new(),
         };
-        Self { sampling, order, position: 0, cumulative, random }
+        Ok(Self { sampling, n, cumulative, state: State { order, position: 0, random }.into() })
     }
 
-    pub fn draw(&mut self) -> usize {
-        let n = self.order.len();
+    /// The next subset.
+    pub fn draw(&self) -> usize {
+        let State { order, position, random } = &mut *self.state.borrow_mut();
         match self.sampling {
-            Sampling::Uniform => return self.random.random_range(0..n as u32) as usize,
+            Sampling::Uniform => return random.random_range(0..self.n as u32) as usize,
             Sampling::Importance => {
-                let level: f64 = self.random.random();
-                return self.cumulative.partition_point(|&sum| sum <= level).min(n - 1);
+                let level: f64 = random.random();
+                return self.cumulative.partition_point(|&sum| sum <= level).min(self.n - 1);
             }
-            Sampling::Shuffle if self.position == 0 => self.order.shuffle(&mut self.random),
+            Sampling::Shuffle if *position == 0 => order.shuffle(random),
             _ => {}
         }
-        let subset = self.order[self.position];
-        self.position = (self.position + 1) % n;
-        subset
+        order[std::mem::replace(position, (*position + 1) % self.n)]
     }
 
-    /// 1/pᵢ, which makes an estimate from subset i unbiased.
+    /// 1/pᵢ, which makes an estimate from subset i unbiased: n, unless it samples by importance.
     pub fn weight(&self, i: usize) -> f32 {
         match self.cumulative.get(i) {
             Some(sum) => (sum - if i > 0 { self.cumulative[i - 1] } else { 0.0 }).recip() as f32,
-            None => self.order.len() as f32,
+            None => self.n as f32,
         }
     }
 
     /// The largest cᵢ/pᵢ, which bounds the step: n times the largest cᵢ under uniform sampling.
-    pub fn heaviest(&self, constant: impl Fn(usize) -> f64) -> f64 {
-        (0..self.order.len()).map(|i| constant(i) * f64::from(self.weight(i))).fold(0.0, f64::max)
+    pub(crate) fn heaviest(&self, constants: &[f64]) -> f64 {
+        constants.iter().enumerate().map(|(i, c)| c * f64::from(self.weight(i))).fold(0.0, f64::max)
+    }
+}
+
+/// Chance, apart from the order of the subsets.
+pub struct Coin(RefCell<Generator>);
+
+impl Coin {
+    pub(super) fn new(random: Generator) -> Self {
+        Self(random.into())
+    }
+
+    /// True with probability p, taken between 0 and 1.
+    pub fn toss(&self, p: f32) -> bool {
+        self.0.borrow_mut().random_bool(if p > 0.0 { p.min(1.0).into() } else { 0.0 })
+    }
+
+    pub(crate) fn toss_fairly(&self) -> bool {
+        self.0.borrow_mut().random()
+    }
+
+    pub(crate) fn one_in(&self, count: usize) -> bool {
+        self.0.borrow_mut().random_ratio(1, count as u32)
     }
 }
 
@@ -116,8 +146,9 @@ mod tests {
     use crate::random::{Stream, generator};
 
     fn draws(sampling: Sampling, n: usize, count: usize) -> Vec<usize> {
-        let mut sampler =
-            Sampler::new(sampling, n, generator(1, Stream::Sampling), |i| [9.0, 1.0][i]);
+        let importance = |i: usize| Ok([9.0, 1.0][i]);
+        let sampler =
+            Sampler::new(sampling, n, generator(1, Stream::Sampling), importance).unwrap();
         (0..count).map(|_| sampler.draw()).collect()
     }
 

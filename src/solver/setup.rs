@@ -2,29 +2,38 @@
 
 use std::cell::RefCell;
 
-use super::Settings;
 use super::parameter::{
-    DUAL_STEP, PARTITION, PROX_ITERATIONS, Parameter, SAMPLING, STEP, STEP_SCALE, SUBSETS,
+    DUAL_STEP, PARTITION, PROX_ITERATIONS, SAMPLING, STEP, STEP_SCALE, SUBSETS,
 };
-use super::sampler::{Sampler, Sampling, prime_factors};
-use crate::Choice;
-use crate::function::{Bounds, Prox, Regulariser, SmoothPrior};
-use crate::operator::conjugate_gradient::ConjugateGradient;
+use super::sampler::{Coin, Sampler, Sampling, prime_factors};
+use super::settings::Settings;
+use crate::array::{Array, Grid, RunningSum};
+use crate::error::{Error, Result};
+use crate::function::{Bounds, Regularisers, Term};
+use crate::parameter::{FromValue, Parameter};
 use crate::problem::{
-    BoundsTerm, Composite, DataTerm, Meter, Model, Partition, Pattern, PriorTerm, Proximal, Stack,
+    Composite, DataTerm, LinearMap, Meter, Model, Outer, Partition, Pattern, Proximal, inverse,
 };
-use crate::random::{Generator, Stream, generator};
-use crate::vector::RunningSum;
+use crate::random::{Stream, generator};
 
-pub(crate) struct Setup<'a> {
-    pub model: &'a Model,
-    pub settings: Settings,
-    pub seed: u64,
-    pub meter: Meter,
+/// What an algorithm is built from: the run's settings, its start, and the problem in whichever
+/// parts the algorithm wants. Arrays and terms from here count toward the run's memory and passes.
+///
+/// | Template | Ask for |
+/// |---|---|
+/// | g(x) + h(x) | [`Self::gradient_and_prox`] |
+/// | g(x) + Σ hᵢ(x), or Σ fᵢ(Aᵢx) + g(x) | [`Self::sampled`] or [`Self::subsets`], and [`Self::proximal`] |
+/// | f(Ax) + g(x) | [`Self::data`] and [`Self::proximal`] |
+/// | f(Ax) + g(x) + h(x) | [`Self::gradient_and_composite`] and [`Self::bounds`] |
+pub struct Setup<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) settings: Settings,
+    pub(crate) seed: u64,
+    pub(crate) meter: Meter,
     /// x₀
-    pub start: &'a [f32],
+    pub(crate) start: &'a Array,
     /// The keys that the method has asked for. Any other that the user gave has no effect.
-    pub asked: RefCell<Vec<&'static str>>,
+    pub(crate) asked: RefCell<Vec<&'static str>>,
 }
 
 /// The subsets of a run that does not say.
@@ -32,82 +41,67 @@ pub(super) fn default_subsets(views: usize) -> usize {
     (views / 4).clamp(views.min(8), 60)
 }
 
-/// 1/x. An operator that measures nothing has norm 0, and then any step will do.
-pub(super) fn inverse(x: f64) -> f32 {
-    if x > 0.0 { x.recip().min(1e30) as f32 } else { 1.0 }
-}
-
 impl<'a> Setup<'a> {
-    pub fn new(
+    pub(crate) fn new(
         model: &'a Model,
         settings: Settings,
         seed: u64,
         meter: &Meter,
-        start: &'a [f32],
+        start: &'a Array,
     ) -> Self {
         Self { model, settings, seed, meter: meter.clone(), start, asked: RefCell::default() }
     }
 
-    fn ask(&self, parameter: &Parameter) -> &Settings {
+    /// The problem.
+    pub fn model(&self) -> &'a Model {
+        self.model
+    }
+
+    /// A parameter's value, if the run gives one and the algorithm's entry takes it.
+    pub fn get<T: FromValue>(&self, parameter: Parameter<T>) -> Option<T> {
         self.asked.borrow_mut().push(parameter.key);
-        &self.settings
+        self.settings.read(parameter)
     }
 
-    pub fn number(&self, parameter: &Parameter) -> Option<f32> {
-        self.ask(parameter).number(parameter).map(|number| number as f32)
+    /// Tells the user something about the run, once.
+    pub fn note(&self, note: impl Into<String>) {
+        self.meter.note(note);
     }
 
-    pub fn count(&self, parameter: &Parameter, default: usize) -> usize {
-        self.ask(parameter).number(parameter).map_or(default, |count| count as usize)
+    /// x₀: the image, and after it any fields that a regulariser minimises over.
+    pub fn x0(&self) -> Array {
+        self.meter.copy(self.start)
     }
 
-    pub fn flag(&self, parameter: &Parameter) -> bool {
-        self.ask(parameter).flag(parameter)
+    /// Zeros in the shape of x.
+    pub fn zeros(&self) -> Array {
+        self.meter.filled(self.grid(), 0.0)
     }
 
-    pub fn choice<T: Choice>(&self, parameter: &Parameter, default: T) -> T {
-        self.ask(parameter).choice(parameter).unwrap_or(default)
-    }
-
-    pub fn random(&self, stream: Stream) -> Generator {
-        generator(self.seed, stream)
-    }
-
-    /// A buffer like x.
-    pub fn zeros(&self) -> Vec<f32> {
-        self.meter.zeros(self.start.len())
-    }
-
+    /// A sum of changes in the shape of x.
     pub fn running_sum(&self) -> RunningSum {
-        RunningSum(self.meter.zeros(self.start.len()))
+        RunningSum::zeros_like(&self.zeros())
     }
 
-    /// A copy of x₀.
-    pub fn x0(&self) -> Vec<f32> {
-        self.keep(self.start.to_vec())
+    pub(crate) fn grid(&self) -> Grid {
+        self.start.grid()
     }
 
-    /// Counts a buffer toward the solver's memory.
-    pub fn keep(&self, buffer: Vec<f32>) -> Vec<f32> {
-        self.meter.count_bytes(size_of_val(&buffer[..]));
-        buffer
-    }
-
-    /// τ: the user's, or the theory's times `step_scale`.
+    /// τ: the run's `step`, or the theory's times `step_scale`.
     pub fn step(&self, theory: f32) -> f32 {
-        self.number(STEP).unwrap_or_else(|| theory * self.number(STEP_SCALE).unwrap_or(1.0))
+        self.get(STEP).unwrap_or_else(|| theory * self.get(STEP_SCALE).unwrap_or(1.0))
     }
 
     /// σ: the user's, or the largest with στ‖A‖² ≤ `product`.
-    pub fn dual_step(&self, tau: f32, norm: f64, product: f64) -> f32 {
-        self.number(DUAL_STEP).unwrap_or_else(|| inverse(f64::from(tau) * norm * norm / product))
+    pub(crate) fn dual_step(&self, tau: f32, norm: f64, product: f64) -> f32 {
+        self.get(DUAL_STEP).unwrap_or_else(|| inverse(f64::from(tau) * norm * norm / product))
     }
 
     /// A step past the theory's limit is allowed, and flagged.
-    pub fn flag_excess(&self, what: &str, times_the_limit: f64) {
+    pub(crate) fn flag_excess(&self, what: &str, times_the_limit: f64) {
         if times_the_limit > 1.001 {
             let times = format!("{times_the_limit:.2}");
-            self.meter.note(format!(
+            self.note(format!(
                 "{what} is {times} times the theory's limit, so the run may diverge."
             ));
         }
@@ -118,81 +112,92 @@ impl<'a> Setup<'a> {
         self.model.data_term(&self.meter)
     }
 
-    /// The data term in subsets.
-    pub fn subsets(&self) -> Vec<DataTerm> {
-        let count = self.count(SUBSETS, default_subsets(self.model.views()));
-        let partition =
-            Partition::new(count, self.choice(PARTITION, Pattern::Staggered), self.seed);
-        self.model.data_terms(partition, &self.meter)
+    /// The data term in the run's `subsets`, by its `partition`.
+    pub fn subsets(&self) -> Result<Vec<DataTerm>> {
+        let count = self.get(SUBSETS).unwrap_or(default_subsets(self.model.views()));
+        let pattern = self.get(PARTITION).unwrap_or(Pattern::Staggered);
+        self.model.data_terms(Partition::new(count, pattern, self.seed), &self.meter)
     }
 
-    pub fn sampler(&self, n: usize, importance: impl Fn(usize) -> f64) -> Sampler {
-        let sampling = self.choice(SAMPLING, Sampling::Uniform);
-        if sampling == Sampling::HermanMeyer && prime_factors(n).len() == 1 {
-            self.meter.note(format!("{n} is prime, so the Herman–Meyer order is plain cyclic."));
+    /// Draws from 0 to n − 1 by the run's `sampling`. Only importance sampling asks for `importance`.
+    pub fn sampler(&self, n: usize, importance: impl Fn(usize) -> Result<f64>) -> Result<Sampler> {
+        let sampling = self.get(SAMPLING).unwrap_or(Sampling::Uniform);
+        if n == 0 {
+            return Err(Error::new(
+                "the algorithm asked to draw from nothing",
+                "Give it 1 or more",
+            ));
         }
-        Sampler::new(sampling, n, self.random(Stream::Sampling), importance)
+        if sampling == Sampling::HermanMeyer && prime_factors(n).len() == 1 {
+            self.note(format!("{n} is prime, so the Herman–Meyer order is plain cyclic."));
+        }
+        Sampler::new(sampling, n, generator(self.seed, Stream::Sampling), importance)
     }
 
-    /// g = the regulariser and the bounds.
-    pub fn prior_and_bounds(&self, default_iterations: usize) -> Proximal {
-        self.prior_within(self.model.objective().bounds, default_iterations)
+    /// A coin that follows the experiment's seed. Every one that a run asks for falls alike.
+    pub fn coin(&self) -> Coin {
+        Coin::new(generator(self.seed, Stream::Coin))
     }
 
-    /// g = the regulariser, within other bounds than the problem's.
-    pub fn prior_within(&self, bounds: Bounds, default_iterations: usize) -> Proximal {
-        let prox = self.model.prox(bounds, self.count(PROX_ITERATIONS, default_iterations));
-        Proximal::new(prox, &self.meter)
+    /// g = the regularisers and the bounds. A prox with no formula takes the run's `prox_iterations`,
+    /// or this many. Refuses a regulariser that has no prox.
+    pub fn proximal(&self, iterations: usize) -> Result<Proximal> {
+        if !self.model.regularisers().all(|term| term.f.is_proximable()) {
+            let cause = "the algorithm needs a regulariser with a prox";
+            return Err(Error::new(cause, "Use another, or add `Need::Prox` to this one's entry"));
+        }
+        self.proximal_of(self.model.regularisers(), self.model.objective().bounds, iterations)
     }
 
-    /// g = these bounds alone.
-    pub fn clip_to(&self, bounds: Bounds) -> Proximal {
-        Proximal::new(Prox::new(self.model.grid(), None, bounds, 1), &self.meter)
+    pub(crate) fn proximal_of(
+        &self,
+        terms: &Regularisers,
+        bounds: Bounds,
+        iterations: usize,
+    ) -> Result<Proximal> {
+        let iterations = self.get(PROX_ITERATIONS).unwrap_or(iterations);
+        Ok(self.model.proximal(terms, bounds, &self.meter)?.iterating(iterations))
     }
 
-    /// g = the bounds.
+    /// g = the bounds alone.
     pub fn bounds(&self) -> Proximal {
-        self.clip_to(self.model.objective().bounds)
+        self.within(self.model.objective().bounds)
     }
 
-    /// The regulariser as a part of h, if it is smooth.
-    pub fn smooth_prior(&self) -> Option<SmoothPrior> {
-        let prior = SmoothPrior::new(&self.model.objective().prior, self.model.grid())?;
-        self.meter.count_bytes(prior.bytes());
-        Some(prior)
+    pub(crate) fn within(&self, bounds: Bounds) -> Proximal {
+        Proximal::clipping(bounds, self.grid(), &self.meter)
     }
 
-    /// The regulariser as a part of h, if it has no prox.
-    pub fn prior_without_prox(&self) -> Option<SmoothPrior> {
-        (self.model.objective().prior.active() == Regulariser::RelativeDifference)
-            .then(|| self.smooth_prior())?
+    /// g = a data term, whose prox takes this many passes over it.
+    pub(crate) fn data_prox(&self, data: &DataTerm, iterations: usize) -> Result<Proximal> {
+        Ok(Proximal::of_data(data.composite(), self.grid(), &self.meter)?.iterating(iterations))
     }
 
-    pub fn conjugate_gradient(&self) -> ConjugateGradient {
-        self.meter.count_bytes(3 * size_of_val(self.start));
-        ConjugateGradient::new(self.start.len())
-    }
-
-    /// The regulariser as f∘B, if there is one of that form.
-    pub fn prior_term(&self) -> Option<Box<dyn Composite>> {
-        Some(Box::new(PriorTerm { penalty: self.model.penalty()?, meter: self.meter.clone() }))
+    /// These regularisers as f∘B, if there are any.
+    pub(crate) fn composite(&self, terms: &Regularisers) -> Option<Composite> {
+        let parts =
+            terms.0.iter().map(|term| (1.0, Composite::term(term, self.grid(), &self.meter)));
+        (!terms.is_empty())
+            .then(|| Composite::stack(parts, self.grid(), &self.meter).counting_prox())
     }
 
     /// The bounds as f∘I, if there are any.
-    pub fn bounds_term(&self) -> Option<Box<dyn Composite>> {
-        let (bounds, pixels) = (self.model.objective().bounds, self.model.grid().values());
-        (bounds != Bounds::NONE).then(|| Box::new(BoundsTerm { bounds, pixels }) as _)
+    pub(crate) fn composite_bounds(&self) -> Option<Composite> {
+        let bounds = self.model.objective().bounds;
+        (bounds != Bounds::NONE)
+            .then(|| Composite::term(&Term::new(bounds), self.grid(), &self.meter))
     }
 
-    /// f∘A from the data term, if given, and then the other terms, each scaled by `scale`.
-    pub fn stack<const N: usize>(
+    /// A and f of the data term, if given, and then of the other terms, each scaled by `scale`.
+    pub(crate) fn stack<const N: usize>(
         &self,
-        data: Option<DataTerm>,
+        data: Option<&DataTerm>,
         scale: f32,
-        others: [Option<Box<dyn Composite>>; N],
-    ) -> Stack {
-        let data = data.map(|data| (1.0, Box::new(data) as Box<dyn Composite>));
-        let blocks = data.into_iter().chain(others.into_iter().flatten().map(|term| (scale, term)));
-        Stack::new(blocks.collect(), self.start.len(), &self.meter)
+        others: [Option<Composite>; N],
+    ) -> (LinearMap, Outer) {
+        let others = others.into_iter().flatten().map(|term| (scale, term));
+        let terms = data.map(|data| (1.0, data.composite())).into_iter().chain(others);
+        let Composite { a, f } = Composite::stack(terms, self.grid(), &self.meter);
+        (a, f)
     }
 }

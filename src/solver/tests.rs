@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::estimator::{Estimate, Estimator, Full, Sampled};
+use super::estimator::ESTIMATORS;
+use super::gradient::Join;
 use super::method::Spdhg;
 use super::*;
+use crate::array::{Array, Expression};
 use crate::operator::{Grid, Matrix};
 use crate::problem::{Meter, Model, Objective};
-use crate::vector::{add, distance, norm};
 
 fn model(matrix: &Array2<f32>) -> Model {
     let data = Array2::from_shape_fn((matrix.nrows(), 1), |(i, _)| i as f32 - 3.0);
@@ -25,39 +26,42 @@ fn uneven() -> Model {
 
 #[test]
 fn estimators_are_unbiased_with_uneven_subsets() {
-    let (model, x0, x) = (uneven(), [0.0; 3], [0.5, -1.0, 2.0]);
-    for kind in [Estimate::Sgd, Estimate::Saga, Estimate::Svrg, Estimate::Sarah, Estimate::Sarge] {
+    let (model, meter) = (uneven(), Meter::default());
+    let [x0, x] = [[0.0; 3], [0.5, -1.0, 2.0]].map(|x| Array::collect(model.grid(), x));
+    let exact = model.data_term(&meter).gradient(&x).unwrap();
+    // SAG is biased, and SPIDER's batch has no one subset to weigh it by.
+    let names = ESTIMATORS.all().iter().map(|entry| entry.description.name);
+    for name in names.filter(|name| !["sag", "spider"].contains(name)) {
         for sampling in ["uniform", "importance"] {
-            let settings =
-                Settings::default().with("subsets", 3).unwrap().with("sampling", sampling).unwrap();
-            let meter = Meter::default();
+            let mut settings = Settings::default().with("subsets", 3).unwrap();
+            settings.set("sampling", sampling).unwrap();
+            settings.set("estimator", name).unwrap();
+            settings.set("inner_loop", 1 << 24).unwrap();
             let setup = |seed| Setup::new(&model, settings.clone(), seed, &meter, &x0);
-            let (mut exact, mut mean, mut estimate) = ([0.0; 3], [0.0; 3], [0.0; 3]);
-            Full::new(&setup(0)).estimate(&x, &mut exact);
             // The expectation, exactly: each subset's estimate once, times its probability. The
             // first draw of a recursive estimator is unbiased too.
-            let (sampler, mut seen) = (Sampled::new(&setup(0)).sampler, [false; 3]);
+            let (sampler, mut seen) = (setup(0).sampled().unwrap().sampler, [false; 3]);
+            let mut mean = x.zeros_like();
             for seed in 0..100 {
-                let mut estimator = kind.build(&setup(seed), Sampled::new(&setup(seed)));
-                estimator.estimate(&x0, &mut estimate);
-                estimator.estimate(&x, &mut estimate);
+                let h = Gradient::new(&setup(seed), Join::WithoutProx).unwrap();
+                let estimate = h.gradient(&x0).and_then(|_| h.gradient(&x)).unwrap();
                 let i = meter.last_views()[0];
                 if !std::mem::replace(&mut seen[i], true) {
-                    add(&mut mean, [(sampler.weight(i).recip(), &estimate)]);
+                    mean += estimate / sampler.weight(i);
                 }
             }
             assert_eq!(seen, [true; 3]);
             assert!(
-                distance(&mean, &exact) < 1e-5 * norm(&exact),
-                "{kind:?}, {sampling}: {mean:?} against {exact:?}"
+                (&mean - &exact).norm() < 1e-5 * exact.norm(),
+                "{name}, {sampling}: {mean:?} against {exact:?}"
             );
         }
     }
 }
 
 fn spdhg_products(model: &Model, settings: Settings) -> Vec<f64> {
-    Spdhg::new(&Setup::new(model, settings, 1, &Meter::default(), &vec![0.0; model.unknowns()]))
-        .products()
+    let x0 = Array::filled(model.grid(), 0.0);
+    Spdhg::new(&Setup::new(model, settings, 1, &Meter::default(), &x0)).unwrap().products()
 }
 
 #[test]

@@ -19,9 +19,11 @@ use web_time::Instant;
 
 pub use weight::{WeightAdvice, WeightTrial, propose_weight};
 
-use super::{Problem, Run, RunSpec};
-use crate::function::Fidelity;
-use crate::problem::{Composite, Meter, Model};
+use super::file::RunSpec;
+use super::prepare::Problem;
+use super::run::Run;
+use crate::Result;
+use crate::problem::{Meter, Model, inverse};
 use crate::solver::{WORTHWHILE, acceleration_factor, useful_subsets};
 
 /// What [`advise`] found.
@@ -42,16 +44,29 @@ pub struct Advice {
     pub recommendation: String,
 }
 
-/// Measures the problem. It takes as long as some tens of data passes.
+/// Measures the problem. It takes as long as some tens of data passes. If a user's own operator or
+/// term fails, the recommendation is its error and nothing is measured.
 pub fn advise(problem: &Arc<Problem>) -> Advice {
+    measure(problem).unwrap_or_else(|error| Advice {
+        factors: Vec::new(),
+        gradient_seconds: f64::NAN,
+        prox_seconds: f64::NAN,
+        memory: Vec::new(),
+        subsets: None,
+        recommendation: error.to_string(),
+    })
+}
+
+fn measure(problem: &Arc<Problem>) -> Result<Advice> {
     let model = &problem.model;
-    let (most, best) = useful_subsets(model);
+    let (most, best) = useful_subsets(model)?;
     let mut counts: Vec<usize> =
         [1, 2, 4, 8, 15, 30, 60, 120, most].into_iter().filter(|&n| n <= model.views()).collect();
     counts.sort_unstable();
     counts.dedup();
-    let factors: Vec<_> = counts.into_iter().map(|n| (n, acceleration_factor(model, n))).collect();
-    let (gradient_seconds, prox_seconds) = costs(model);
+    let factor = |n| acceleration_factor(model, n).map(|factor| (n, factor));
+    let factors = counts.into_iter().map(factor).collect::<Result<Vec<_>>>()?;
+    let (gradient_seconds, prox_seconds) = costs(model)?;
 
     // Subsets cut the passes by about √Υ, and each adds a prox to every pass.
     let time =
@@ -69,54 +84,51 @@ pub fn advise(problem: &Arc<Problem>) -> Advice {
         None => format!(
             "No, a stochastic method will not pay. Even with {most} subsets Υ is only {best:.1}: the subsets say too little \
              about each other, so they add prox calls and save few passes. Try `auto`, or `{}`.",
-            if model.objective().fidelity == Fidelity::Absolute { "pdhg" } else { "fista" },
+            if model.fidelity.is_smooth() { "fista" } else { "pdhg" },
         ),
     };
     let memory = memory(problem, choice.map_or(most.min(8), |(n, _)| n));
-    Advice {
+    Ok(Advice {
         factors,
         gradient_seconds,
         prox_seconds,
         memory,
         subsets: choice.map(|(n, _)| n),
         recommendation,
-    }
+    })
 }
 
 /// The seconds of a gradient and of a prox.
-fn costs(model: &Model) -> (f64, f64) {
-    let data = model.data_term(&Meter::default());
-    let (mut x, mut room) = (vec![model.typical_value(); model.unknowns()], vec![0.0; data.len()]);
-    let mut gradient = x.clone();
-    let gradient_seconds =
-        least_seconds(|| data.backproject(data.residual(&x, &mut room), &mut gradient));
-    let mut prox = model.prox(model.objective().bounds, 5);
-    let tau = data.norm().powi(-2).min(1e30) as f32;
-    let prox_seconds = least_seconds(|| {
-        crate::vector::set(&mut x, [(-tau, &gradient)]);
-        prox.apply(&mut x, tau.into());
-    });
-    (gradient_seconds, prox_seconds)
+fn costs(model: &Model) -> Result<(f64, f64)> {
+    let meter = Meter::default();
+    let (data, x) =
+        (model.data_term(&meter), meter.filled(model.unknowns(), model.typical_value()?));
+    let gradient = || data.a.adjoint(data.a.forward(&x)? - model.target());
+    let (proximable, _) = model.regularisers().partition(|term| term.f.is_proximable());
+    let g = model.proximal(&proximable, model.objective().bounds, &meter)?.iterating(5);
+    let (tau, direction) = (inverse(model.norm()?.powi(2)), gradient()?);
+    Ok((least_seconds(gradient)?, least_seconds(|| g.prox(-tau * &direction, tau))?))
 }
 
 /// The best of three timings, each long enough for a browser's coarse clock.
-fn least_seconds(mut work: impl FnMut()) -> f64 {
-    let timing = |_| {
+fn least_seconds<T>(work: impl Fn() -> Result<T>) -> Result<f64> {
+    (0..3).try_fold(f64::INFINITY, |least, _| {
         let (began, mut calls) = (Instant::now(), 0.0);
         while began.elapsed().as_secs_f64() < 0.01 {
-            work();
+            work()?;
             calls += 1.0;
         }
-        began.elapsed().as_secs_f64() / f64::max(calls, 1.0)
-    };
-    (0..3).map(timing).fold(f64::INFINITY, f64::min)
+        Ok(least.min(began.elapsed().as_secs_f64() / f64::max(calls, 1.0)))
+    })
 }
 
 fn memory(problem: &Arc<Problem>, subsets: usize) -> Vec<(String, usize)> {
     let bytes = |name: &str| {
         let mut spec = RunSpec::new(name);
         spec.settings.set("subsets", subsets).ok()?;
-        Some(Run::new(problem, &spec).ok()?.memory_bytes())
+        // The first step brings in the temporaries.
+        let mut run = Run::new(problem, &spec).ok()?;
+        run.step_unmeasured().ok().map(|()| run.memory_bytes())
     };
     let names = ["auto", "pgd", "fista", "pdhg", "admm", "lbfgs", "sgd", "saga", "svrg", "spdhg"];
     let label = |name| {
@@ -125,7 +137,8 @@ fn memory(problem: &Arc<Problem>, subsets: usize) -> Vec<(String, usize)> {
     let mut rows: Vec<_> =
         names.into_iter().filter_map(|name| Some((label(name), bytes(name)?))).collect();
     // The standard table may be too large to allocate just for a look.
-    let table = size_of::<f32>().saturating_mul(subsets).saturating_mul(problem.model.unknowns());
+    let table =
+        size_of::<f32>().saturating_mul(subsets).saturating_mul(problem.model.unknowns().values());
     let residuals = size_of::<f32>() * problem.data.len();
     rows.extend(
         bytes("saga").map(|low| {

@@ -4,10 +4,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{Problem, Run, RunSpec, noise};
-use crate::function::{Fidelity, Regulariser};
-use crate::problem::{Composite, Meter, Model};
-use crate::vector::max_abs;
+use crate::Result;
+use crate::array::Expression;
+use crate::experiment::file::RunSpec;
+use crate::experiment::noise;
+use crate::experiment::prepare::Problem;
+use crate::experiment::run::Run;
+use crate::function::{Fidelity, Prior, Regulariser};
+use crate::problem::{Meter, Model};
 
 /// The ladder falls from 3 times the problem's natural weight, by √10 a rung.
 const RUNGS: usize = 13;
@@ -52,7 +56,7 @@ pub fn propose_weight(problem: &Problem) -> Option<WeightAdvice> {
     // Outliers and raw counts have no meaningful norm of the noise.
     let has_norm = matches!(objective.fidelity, Fidelity::LeastSquares | Fidelity::Kl);
     let known = problem.noise_norm.filter(|&noise| has_norm && noise > 0.0);
-    let natural = natural_weight(&problem.model);
+    let natural = natural_weight(&problem.model).ok()?;
     let mut trials: Vec<WeightTrial> = Vec::new();
     while trials.len() < RUNGS
         && !trials.last().zip(known).is_some_and(|(last, noise)| last.misfit <= noise)
@@ -98,16 +102,20 @@ fn fit_to_noise(problem: &Problem, noise: f64, trials: &mut Vec<WeightTrial>) ->
 }
 
 /// About the weight at which the regulariser flattens the image.
-fn natural_weight(model: &Model) -> f64 {
+fn natural_weight(model: &Model) -> Result<f64> {
     let data = model.data_term(&Meter::default());
-    let (mut y, mut pull) = (vec![0.0; data.len()], vec![0.0; model.unknowns()]);
-    match model.objective().fidelity {
-        Fidelity::Kl => y.fill(1.0),
-        _ => data.misfit.differentiate(&mut y),
-    }
-    data.backproject(&y, &mut pull);
-    let is_quadratic = model.objective().prior.regulariser.is_quadratic();
-    f64::from(max_abs(&pull) / if is_quadratic { model.typical_value() } else { 1.0 })
+    let slope = match model.objective().fidelity {
+        Fidelity::Kl => (data.a.zeros() + 1.0).eval(),
+        _ if data.fidelity.is_smooth() || data.fidelity.has_conjugate() => {
+            data.fidelity.subgradient(data.a.zeros())?
+        }
+        // The gradient of a tight Moreau envelope, at a blank image.
+        _ => data.f.prox_conjugate(data.a.zeros(), 1e3 * model.curvature()? as f32)?,
+    };
+    let unit = Prior { weight: 1.0, ..model.objective().prior }.term(model.grid())?;
+    let is_quadratic = unit.is_some_and(|term| term.f.function.is_quadratic());
+    let pixel = if is_quadratic { model.typical_value()? } else { 1.0 };
+    Ok(f64::from(data.a.adjoint(slope)?.max_abs() / pixel))
 }
 
 fn trial(problem: &Problem, weight: f64) -> Option<WeightTrial> {
@@ -119,8 +127,12 @@ fn trial(problem: &Problem, weight: f64) -> Option<WeightTrial> {
         Run::new(&Arc::new(Problem::new(problem.model.with_objective(objective).ok()?)), &spec)
             .ok()?;
     run.finish();
-    let (misfit, penalty) = run.misfit_and_penalty();
-    (weight > 0.0).then_some(WeightTrial { weight, misfit, penalty: penalty / weight })
+    let (misfit, penalty) = run.misfit_and_penalty().ok()?;
+    (weight > 0.0 && run.failure().is_none()).then_some(WeightTrial {
+        weight,
+        misfit,
+        penalty: penalty / weight,
+    })
 }
 
 /// The middle of the largest triangle that bends like an L, in logarithms. It needs no second

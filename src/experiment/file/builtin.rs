@@ -1,6 +1,6 @@
 //! The experiments that need no files.
 
-use super::Experiment;
+use super::document::Experiment;
 use crate::{Error, Result, choice};
 
 macro_rules! documents {

@@ -1,8 +1,11 @@
 //! What can be told of an experiment without reading its files: limits, misfits and idle keys.
 
-use super::edit::lookup;
+use super::document::Experiment;
+use super::key::Key;
 use super::keys::MAX_VIEWS;
-use super::{Experiment, Key, OperatorKind, run};
+use super::run::check_list;
+use super::scanner::OperatorKind;
+use super::value::lookup;
 use crate::error::first_fault;
 use crate::function::{Fidelity, Regulariser};
 use crate::problem::{Objective, Outline};
@@ -59,6 +62,7 @@ impl Experiment {
             self.objective.prior(),
             self.objective.bounds(),
         );
+        objective.arguments = self.objective.arguments(objective.fidelity.parameters());
         objective.background = self.data.background as f32;
         objective.intensity = self.intensity().unwrap_or(1.0) as f32;
         objective
@@ -133,7 +137,7 @@ impl Experiment {
                 remedy,
             ));
         }
-        run::check_list(&self.runs)
+        check_list(&self.runs)
     }
 
     /// Checks that the operator is complete.

@@ -1,6 +1,7 @@
 //! The runs that race: those written, or a few that fit the problem.
 
-use super::{Experiment, RunSpec};
+use super::document::Experiment;
+use super::run::RunSpec;
 use crate::function::Fidelity;
 use crate::problem::Outline;
 

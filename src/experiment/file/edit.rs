@@ -1,9 +1,11 @@
 //! Reading and changing an experiment by dotted key, for controls, sweeps and the command line.
 
-use toml::{Table, Value};
+use toml::Value;
 
-use super::key::spelling;
-use super::{Experiment, Key, RunSpec};
+use super::document::Experiment;
+use super::key::Key;
+use super::run::RunSpec;
+use super::value::{insert, lookup, remove, spelling};
 use crate::{Error, Result};
 
 /// Changing the first key removes the others, which would override it or were chosen to suit its old value.
@@ -114,30 +116,4 @@ fn select(runs: &[RunSpec], which: Option<&str>, key: &str) -> Result<Vec<usize>
     index
         .map(|index| vec![index])
         .ok_or_else(|| Error::unknown("run", which, runs.iter().map(|run| &*run.name)))
-}
-
-pub(super) fn lookup<'a>(table: &'a Table, path: &str) -> Option<&'a Value> {
-    match path.split_once('.') {
-        Some((name, rest)) => lookup(table.get(name)?.as_table()?, rest),
-        None => table.get(path),
-    }
-}
-
-pub(super) fn remove(table: &mut Table, path: &str) {
-    match path.split_once('.') {
-        Some((name, rest)) => table
-            .get_mut(name)
-            .and_then(Value::as_table_mut)
-            .map_or((), |inner| remove(inner, rest)),
-        None => drop(table.remove(path)),
-    }
-}
-
-fn insert(table: &mut Table, path: &str, value: Value) {
-    let Some((name, rest)) = path.split_once('.') else {
-        return drop(table.insert(path.into(), value));
-    };
-    if let Value::Table(inner) = table.entry(name).or_insert(Table::new().into()) {
-        insert(inner, rest, value);
-    }
 }

@@ -1,19 +1,74 @@
 //! Every key outside `[[run]]`. A new key is a field of its table's struct and an entry here.
 
-use super::{AngleUnit, Experiment, FORMAT, Key, OperatorKind as Scanner};
-use crate::Choice as _;
-use crate::Kind::{self, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
-use crate::function::{Fidelity, Regulariser};
+use super::document::{Experiment, FORMAT};
+use super::key::Key;
+use super::scan::{Axes, FACTOR, INDEX, RING_WIDTH, Values};
+use super::scanner::{AngleUnit, OperatorKind as Scanner};
+use super::sweep::{MAX_VALUES, Measure};
+use super::value::{NONNEGATIVE, POSITIVE, REAL, spelling};
+use crate::Kind::{self, Any, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
+use crate::function::{Fidelity, Regulariser, own_parameters};
 use crate::operator::Geometry;
+use crate::registry::Derived;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
+use crate::{Choice as _, Error, Result};
 
-pub(super) static TABLES: &[&[Key]] =
-    &[TOP, OPERATOR, DATA, crate::experiment::scan::KEYS, OBJECTIVE, super::sweep::KEYS];
+impl Key {
+    /// Every key, in the order of the file.
+    pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
+        static ALL: Derived<Key> = Derived::new();
+        ALL.get(|| [TOP, OPERATOR, DATA, SCAN, &objective_keys(), SWEEP].concat()).iter()
+    }
 
-// Products of two such numbers still fit an f64, and each fits an f32.
-pub(super) const REAL: Kind = Number(-1e30, 1e30);
-pub(crate) const POSITIVE: Kind = Number(1e-30, 1e30);
-pub(super) const NONNEGATIVE: Kind = Number(0.0, 1e30);
+    /// The key with this dotted name.
+    pub fn find(path: &str) -> Result<&'static Self> {
+        let wanted = spelling(path);
+        Self::all().find(|key| key.path == wanted).ok_or_else(|| {
+            let table = wanted.split('.').next().unwrap_or_default();
+            let paths = Self::all().map(|key| key.path);
+            let known_table = paths.clone().any(|path| path.split('.').next() == Some(table));
+            Error::unknown(
+                "key",
+                path,
+                paths.filter(|path| !known_table || path.starts_with(table)),
+            )
+        })
+    }
+}
+
+/// With the terms that programs have registered, and their parameters.
+fn objective_keys() -> Vec<Key> {
+    fn every<T: crate::Choice>() -> Kind {
+        Choice(Vec::leak(T::all().into_iter().map(T::describe).collect()))
+    }
+    let mut keys = OBJECTIVE.to_vec();
+    for key in &mut keys {
+        match key.path {
+            "objective.fidelity" => key.kind = every::<Fidelity>(),
+            "objective.regulariser" => key.kind = every::<Regulariser>(),
+            _ => {}
+        }
+    }
+    for key in own_parameters().map(Key::of_term) {
+        if keys.iter().all(|known| known.path != key.path) {
+            keys.push(key);
+        }
+    }
+    keys
+}
+
+/// The fault of a key that is right, but in another table.
+pub(super) fn misplaced(name: &str) -> Option<Error> {
+    let homes = Key::all().filter_map(|key| match key.path.rsplit_once('.') {
+        Some((table, last)) => (last == name).then(|| format!("[{table}]")),
+        None => (key.path == name).then(|| "the top of the file, before any table".into()),
+    });
+    let homes: Vec<String> = homes.collect();
+    (!homes.is_empty()).then(|| {
+        Error::new(format!("unknown key `{name}`"), format!("Move it to {}", homes.join(" or ")))
+    })
+}
+
 const BOUND: Kind = Number(f64::NEG_INFINITY, f64::INFINITY);
 const ANGLE: Kind = Number(-1e6, 1e6);
 
@@ -170,3 +225,61 @@ const OBJECTIVE: &[Key] = &[
     Key::new("objective.upper", "Upper bound", BOUND, "The greatest value of a pixel.").slider(0.0, 2.0).advanced(),
     Key::new("objective.optimum", "Known optimum", REAL, "Φ*, which spares the command line a reference run.").advanced(),
 ];
+
+fn imported(experiment: &Experiment) -> bool {
+    experiment.scan.is_some() && experiment.data.file.is_some()
+}
+
+const fn scan(path: &'static str, label: &'static str, kind: Kind, help: &'static str) -> Key {
+    Key::new(path, label, kind, help).advanced().when(imported)
+}
+
+#[rustfmt::skip]
+const SCAN: &[Key] = &[
+    scan("scan.axes", "Axes", Choice(Axes::ALTERNATIVES), "The order of the stored array's axes."),
+    scan("scan.slice", "Slice", INDEX, "The slice of a stack, from 0: by default the middle one."),
+    scan("scan.image_key", "Frame kinds", Text, "The array that marks projections (0), flats (1) and darks (2)."),
+    scan("scan.values", "Values", Choice(Values::ALTERNATIVES), "What the stored numbers are."),
+    scan("scan.flat", "Flat field", Text, "The array of open-beam frames, in `flat_file` or the scan's own file."),
+    scan("scan.flat_file", "Flat field's file", File, "A file of open-beam frames."),
+    scan("scan.dark", "Dark field", Text, "The array of frames without beam, in `dark_file` or the scan's own file."),
+    scan("scan.dark_file", "Dark field's file", File, "A file of frames without beam."),
+    scan("scan.intensity", "Open beam", POSITIVE, "The counts in air, where there is no flat field."),
+    scan("scan.margins", "Margins", List(&INDEX), "How many bins at each end of a view see only air, and give its I₀."),
+    scan("scan.crop", "Crop", List(&INDEX), "The first stored bin to keep, and the one after the last."),
+    scan("scan.binning", "Binning", FACTOR, "How many neighbouring bins are averaged into one."),
+    scan("scan.rings", "Ring filter", RING_WIDTH, "Suppresses stripes up to half this wide, which become rings. 0 is off."),
+    scan("scan.drop_last", "Drop the last view", Flag, "Leaves out a last view that repeats the first."),
+    scan("scan.view_step", "View step", FACTOR, "Keeps one view in this many."),
+];
+
+fn sweeps(experiment: &Experiment) -> bool {
+    experiment.sweep.is_some()
+}
+
+#[rustfmt::skip]
+const SWEEP: &[Key] = &[
+    Key::new("sweep.repeats", "Repeats", Count(1, MAX_VALUES), "How many seeds, counting up from `seed`.")
+        .slider(1.0, 20.0).when(sweeps),
+    Key::new("sweep.measure", "Error", Choice(Measure::ALTERNATIVES), "The error that is followed.").when(sweeps),
+    Key::new("sweep.target", "Target", Number(1e-12, 1.0), "A run has arrived once its relative error is at most this.")
+        .slider(1e-6, 0.1).when(sweeps),
+    Key::new("sweep.timed", "Record seconds", Flag, "Adds a column of seconds, which no second sweep will repeat exactly.")
+        .when(sweeps),
+    Key::new("sweep.vary", "Keys", Tables, "The keys that vary. Every combination of their values is tried.").when(sweeps),
+    Key::new("sweep.vary.key", "Key", Text, "A dotted key, such as `objective.weight`, `run.subsets` or `run.NAME.step`.")
+        .when(|_| false),
+    Key::new("sweep.vary.values", "Values", List(&Any), "Its values, listed.").when(|_| false),
+    Key::new("sweep.vary.from", "From", REAL, "The first value of a range.").when(|_| false),
+    Key::new("sweep.vary.to", "To", REAL, "The last value of a range.").when(|_| false),
+    Key::new("sweep.vary.count", "Count", Count(1, MAX_VALUES), "The number of values in a range.").when(|_| false),
+    Key::new("sweep.vary.log", "Equal ratios", Flag, "Spaces a range by equal ratios instead of equal steps.").when(|_| false),
+];
+
+#[cfg(test)]
+#[test]
+fn a_term_cannot_take_a_key_that_the_objective_has() {
+    let reserved =
+        |key: &Key| crate::function::RESERVED_KEYS.contains(&&key.path["objective.".len()..]);
+    assert!(OBJECTIVE.iter().all(reserved));
+}

@@ -2,8 +2,11 @@
 
 use toml::{Table, Value};
 
-use super::key::{quoted, spelling};
-use super::{Experiment, FORMAT, Key, run};
+use super::document::{Experiment, FORMAT};
+use super::key::Key;
+use super::keys::misplaced;
+use super::read_run::read_all;
+use super::value::{quoted, respell, spelling, tables};
 use crate::error::excerpt;
 use crate::{Error, Kind, Result, io};
 
@@ -59,7 +62,7 @@ impl Experiment {
             return Err(Error::new(cause, "Update Sinoptic"));
         }
         let mut table = respell(table)?;
-        let runs = table.remove("run").map_or(Ok(Vec::new()), |runs| run::read_all(&runs))?;
+        let runs = table.remove("run").map_or(Ok(Vec::new()), |runs| read_all(&runs))?;
         let experiment: Self =
             standardise("", &table)?.try_into().map_err(|fault: toml::de::Error| {
                 Error::new(fault.message(), "See the reference of the experiment file")
@@ -86,29 +89,6 @@ fn syntax(text: &str, fault: &toml::de::Error) -> Error {
         ),
         remedy,
     )
-}
-
-/// The table with its own keys in their standard spelling.
-pub(super) fn respell(table: &Table) -> Result<Table> {
-    let mut respelled = Table::new();
-    for (name, value) in table {
-        if respelled.insert(spelling(name), value.clone()).is_some() {
-            return Err(Error::new(
-                format!("the key `{}` is given twice", spelling(name)),
-                "Keep one of them",
-            ));
-        }
-    }
-    Ok(respelled)
-}
-
-/// A list of tables, also where a single one is written `[name]` instead of `[[name]]`.
-pub(super) fn tables<'a>(name: &str, value: &'a Value) -> Result<Vec<&'a Table>> {
-    let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-    items
-        .iter()
-        .map(|item| item.as_table().ok_or_else(|| Kind::Tables.refuse(name, &quoted(item))))
-        .collect()
 }
 
 /// Checks the keys under `prefix`, which is empty or ends in a dot, and puts their values in standard form.
@@ -153,16 +133,4 @@ fn unknown(prefix: &str, name: &str) -> Error {
     let error =
         misplaced(name).unwrap_or_else(|| Error::unknown("key", name, known.iter().copied()));
     prefix.strip_suffix('.').map_or(error.clone(), |table| error.at(format!("[{table}]")))
-}
-
-/// The fault of a key that is right, but in another table.
-pub(super) fn misplaced(name: &str) -> Option<Error> {
-    let homes = Key::all().filter_map(|key| match key.path.rsplit_once('.') {
-        Some((table, last)) => (last == name).then(|| format!("[{table}]")),
-        None => (key.path == name).then(|| "the top of the file, before any table".into()),
-    });
-    let homes: Vec<String> = homes.collect();
-    (!homes.is_empty()).then(|| {
-        Error::new(format!("unknown key `{name}`"), format!("Move it to {}", homes.join(" or ")))
-    })
 }

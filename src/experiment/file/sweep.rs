@@ -3,12 +3,9 @@
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::keys::REAL;
-use super::{Experiment, Key};
-use crate::Kind::{Any, Choice, Count, Flag, List, Number, Tables, Text};
 use crate::choice::choice;
 use crate::experiment::statistics::rounded;
-use crate::{Choice as _, Error, Result};
+use crate::{Error, Result};
 
 pub(super) const MAX_VALUES: u64 = 1000;
 
@@ -54,7 +51,7 @@ impl Default for SweepSpec {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Vary {
-    /// A dotted key, as [`Experiment::with`] takes it.
+    /// A dotted key, as [`Experiment::with`](super::Experiment::with) takes it.
     pub key: String,
     /// Its values, listed.
     pub values: Option<Vec<Value>>,
@@ -100,26 +97,3 @@ impl Vary {
         }
     }
 }
-
-fn sweeps(experiment: &Experiment) -> bool {
-    experiment.sweep.is_some()
-}
-
-#[rustfmt::skip]
-pub(super) const KEYS: &[Key] = &[
-    Key::new("sweep.repeats", "Repeats", Count(1, MAX_VALUES), "How many seeds, counting up from `seed`.")
-        .slider(1.0, 20.0).when(sweeps),
-    Key::new("sweep.measure", "Error", Choice(Measure::ALTERNATIVES), "The error that is followed.").when(sweeps),
-    Key::new("sweep.target", "Target", Number(1e-12, 1.0), "A run has arrived once its relative error is at most this.")
-        .slider(1e-6, 0.1).when(sweeps),
-    Key::new("sweep.timed", "Record seconds", Flag, "Adds a column of seconds, which no second sweep will repeat exactly.")
-        .when(sweeps),
-    Key::new("sweep.vary", "Keys", Tables, "The keys that vary. Every combination of their values is tried.").when(sweeps),
-    Key::new("sweep.vary.key", "Key", Text, "A dotted key, such as `objective.weight`, `run.subsets` or `run.NAME.step`.")
-        .when(|_| false),
-    Key::new("sweep.vary.values", "Values", List(&Any), "Its values, listed.").when(|_| false),
-    Key::new("sweep.vary.from", "From", REAL, "The first value of a range.").when(|_| false),
-    Key::new("sweep.vary.to", "To", REAL, "The last value of a range.").when(|_| false),
-    Key::new("sweep.vary.count", "Count", Count(1, MAX_VALUES), "The number of values in a range.").when(|_| false),
-    Key::new("sweep.vary.log", "Equal ratios", Flag, "Spaces a range by equal ratios instead of equal steps.").when(|_| false),
-];

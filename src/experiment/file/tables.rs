@@ -1,8 +1,11 @@
 //! The `[image]`, `[data]` and `[objective]` tables.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::function::{Bounds, Fidelity, Prior, Regulariser};
+use crate::function::{Arguments, Bounds, Fidelity, Prior, Regulariser};
+use crate::parameter::Parameter;
 use crate::simulate::{NoiseKind, Phantom, Stroke};
 
 /// The `[image]` table.
@@ -140,6 +143,9 @@ pub struct ObjectiveSpec {
     pub upper: Option<f64>,
     /// Φ*, where it is known.
     pub optimum: Option<f64>,
+    /// The parameters of registered terms.
+    #[serde(flatten)]
+    pub(crate) own: BTreeMap<String, f64>,
 }
 
 impl Default for ObjectiveSpec {
@@ -157,6 +163,7 @@ impl Default for ObjectiveSpec {
             lower: None,
             upper: None,
             optimum: None,
+            own: BTreeMap::new(),
         }
     }
 }
@@ -169,7 +176,18 @@ impl ObjectiveSpec {
         prior.beta = self.beta.map_or(prior.beta, |beta| beta as f32);
         prior.levels = self.levels.unwrap_or(prior.levels);
         prior.epsilon = self.epsilon.map_or(prior.epsilon, |epsilon| epsilon as f32);
+        prior.arguments = self.arguments(self.regulariser.parameters());
         prior
+    }
+
+    pub(super) fn arguments(&self, taken: &[Parameter<f32>]) -> Arguments {
+        Arguments::of(taken, |key| self.own.get(key).map(|&value| value as f32))
+    }
+
+    /// Whether its fidelity or its regulariser is a registered one with this parameter.
+    pub(super) fn takes(&self, key: &str) -> bool {
+        let mut taken = self.fidelity.parameters().iter().chain(self.regulariser.parameters());
+        taken.any(|parameter| parameter.key == key)
     }
 
     pub(super) fn bounds(&self) -> Bounds {

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use toml::{Table, Value};
 
-use super::edit::{lookup, remove};
-use super::{Experiment, Key};
+use super::document::Experiment;
+use super::key::Key;
+use super::value::{lookup, remove};
 
 impl Experiment {
     /// The document, which [`Self::parse`] reads back to an equal experiment.

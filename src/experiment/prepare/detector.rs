@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::instrument::{Instrument, as_real_parts, flat, flat_mut};
 use super::signal::Signal;
-use crate::experiment::Experiment;
+use crate::experiment::file::Experiment;
 use crate::function::Fidelity;
 use crate::simulate::{Noise, NoiseKind};
 use crate::vector;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, concatenate};
 
-use super::files::{Files, check_finite, read_array, reshape, table};
-use crate::experiment::Experiment;
-use crate::experiment::file::OperatorKind;
+use super::arrays::{check_finite, read_array, reshape, table};
+use crate::experiment::file::{Experiment, OperatorKind};
+use crate::experiment::files::Files;
 use crate::io::{describe_shape, long_axes};
 use crate::operator::{
     Blur, CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Tridiagonal,
@@ -108,7 +108,7 @@ impl Instrument {
         let data = self.as_data(name, data, notices)?;
         check_finite(&data, "Replace them with numbers").map_err(|error| error.at(name))?;
         let grid = self.operator.grid();
-        let mut image = Array2::zeros((grid.planes * grid.rows, grid.columns));
+        let mut image = Array2::zeros(grid.stacked());
         self.operator.adjoint(flat(&data), flat_mut(&mut image));
         Ok(image)
     }

@@ -1,7 +1,7 @@
 //! From an experiment and its files to a problem, in stages that are kept across edits.
 
+mod arrays;
 mod detector;
-mod files;
 mod instrument;
 mod problem;
 mod signal;
@@ -10,12 +10,11 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-pub use files::Files;
 pub use instrument::Instrument;
 pub use problem::Problem;
 
-use super::Experiment;
-use super::file::{ImageSpec, NoiseSpec, ObjectiveSpec};
+use super::file::{Experiment, ImageSpec, NoiseSpec, ObjectiveSpec};
+use super::files::Files;
 use crate::problem::Model;
 use crate::{Result, vector};
 use detector::Reading;
@@ -64,7 +63,7 @@ impl Workbench {
         let mut objective = experiment.stated_objective();
         if let Some(fraction) = experiment.objective.relative_weight {
             let mut backprojection = vec![0.0; experiment.grid().values()];
-            signal.operator.adjoint(instrument::flat(&reading.data), &mut backprojection);
+            signal.operator.try_adjoint(instrument::flat(&reading.data), &mut backprojection)?;
             objective.prior.weight = fraction as f32 * vector::max_abs(&backprojection);
         }
         let model = match self

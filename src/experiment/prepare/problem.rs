@@ -11,7 +11,7 @@ use crate::problem::Model;
 pub struct Problem {
     /// What is minimised.
     pub model: Model,
-    /// The true image, where it is known. A complex one has its real plane on top.
+    /// The true image, where it is known. Its slices, and the planes of a complex one, lie one under another.
     pub truth: Option<Array2<f32>>,
     /// The measurements v, as (views, bins).
     pub data: Array2<f32>,
@@ -32,10 +32,8 @@ pub struct Problem {
 impl Problem {
     /// A model that was put together by hand, with seed 1 and no known truth.
     pub fn new(model: Model) -> Self {
-        let data = &model.misfit().data;
-        let shape @ (_, bins) = model.operator().data_shape();
         Self {
-            data: Array2::from_shape_fn(shape, |(view, bin)| data[view * bins + bin]),
+            data: model.data.to_table(),
             model,
             truth: None,
             notices: Vec::new(),
@@ -50,10 +48,10 @@ impl Problem {
     /// An image as it is shown: the magnitude of a complex one.
     pub fn picture(&self, image: ArrayView2<f32>) -> Array2<f32> {
         let grid = self.model.grid();
-        if grid.planes == 1 || image.nrows() != 2 * grid.rows {
+        if grid.planes == 1 || image.nrows() != grid.stacked().0 {
             return image.to_owned();
         }
-        let (real, imaginary) = image.split_at(Axis(0), grid.rows);
+        let (real, imaginary) = image.split_at(Axis(0), image.nrows() / 2);
         Zip::from(real).and(imaginary).map_collect(|re, im| re.hypot(*im))
     }
 

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, aview1};
 
-use super::files::{Files, check_finite, read_array, table};
+use super::arrays::{check_finite, read_array, table};
 use super::instrument::{Instrument, flat, flat_mut};
-use crate::experiment::Experiment;
+use crate::experiment::file::Experiment;
+use crate::experiment::files::Files;
 use crate::experiment::scan::Loader;
 use crate::operator::{Geometry, Grid, Operator, Projector, Weighted};
 use crate::simulate::{self, Phantom};

@@ -1,7 +1,7 @@
 //! When a run ends.
 
-use super::Sample;
-use crate::experiment::RunSpec;
+use super::sample::Sample;
+use crate::experiment::file::RunSpec;
 
 /// The passes of a run that states no limit, and of one that states only a tolerance.
 const USUAL_PASSES: f64 = 50.0;
@@ -30,6 +30,10 @@ impl Limits {
 
     pub fn is_timed(&self) -> bool {
         self.seconds.is_finite()
+    }
+
+    pub fn counts_only_passes(&self) -> bool {
+        !self.is_timed() && self.iterations.is_infinite()
     }
 
     /// The share of the nearest budget that is spent.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use ndarray::ArrayView2;
-
-use super::Sample;
 use super::quality::Quality;
-use crate::experiment::Problem;
-use crate::problem::{Certificate, Composite, DataTerm, Meter, PriorValue};
+use super::sample::Sample;
+use crate::Result;
+use crate::array::{Array, Expression};
+use crate::experiment::prepare::Problem;
+use crate::problem::{Certificate, DataTerm, Meter, expect_grid};
 use crate::solver::Solver;
 use crate::vector::{distance, norm};
 
@@ -17,15 +17,13 @@ const BLOW_UP: f64 = 1e6;
 pub(super) struct Monitor {
     problem: Arc<Problem>,
     data: DataTerm,
-    prior: PriorValue,
     quality: Option<Quality>,
     certificate: Option<Certificate>,
-    pub reference: Option<Vec<f32>>,
+    pub reference: Option<Array>,
     /// The last iterate that had not diverged, within the bounds.
-    pub x: Vec<f32>,
-    candidate: Vec<f32>,
+    pub x: Array,
     /// Kx
-    z: Vec<f32>,
+    z: Array,
     /// The larger of Φ(x₀) and the misfit of a blank image.
     scale: Option<f64>,
     /// The least objective so far, by passes.
@@ -33,69 +31,70 @@ pub(super) struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(problem: &Arc<Problem>, x0: Vec<f32>) -> Self {
+    pub fn new(problem: &Arc<Problem>, x0: &Array) -> Result<Self> {
         let (model, unbilled) = (&problem.model, Meter::default());
-        let data = model.data_term(&unbilled);
+        let (data, plane) = (model.data_term(&unbilled), model.grid().plane());
         let shown = problem.truth.as_ref().map(|truth| problem.picture(truth.view()));
-        Self {
-            prior: PriorValue::new(model, &unbilled),
-            quality: shown.map(|truth| Quality::new(truth.ncols(), truth.into_iter().collect())),
-            certificate: Certificate::new(model),
+        let shown = shown.filter(|truth| truth.len() == plane.values());
+        Ok(Self {
+            quality: shown.map(|truth| Quality::new(plane, truth.into_iter().collect())),
+            certificate: Certificate::new(model)?,
             reference: None,
-            candidate: x0.clone(),
-            x: x0,
-            z: vec![0.0; data.len()],
+            x: unbilled.copy(x0),
+            z: data.a.zeros(),
             scale: None,
             best: Vec::new(),
             problem: problem.clone(),
             data,
-        }
+        })
     }
 
-    /// Takes the iterate to be measured.
-    pub fn look_at(&mut self, x: &[f32]) {
-        self.candidate.copy_from_slice(x);
-    }
-
-    /// Fills in a sample, from the solver's Kx if it has one. `None` if the run has diverged.
-    pub fn measure(&mut self, known: Option<&[f32]>, mut sample: Sample) -> Option<Sample> {
-        let (model, pixels) = (&self.problem.model, self.problem.model.grid().values());
-        if !norm(&self.candidate).is_finite() {
-            return None;
+    /// Fills in a sample of x, from the solver's Kx if it has one. `None` if the run has diverged.
+    pub fn measure(
+        &mut self,
+        x: &Array,
+        known: Option<Array>,
+        mut sample: Sample,
+    ) -> Result<Option<Sample>> {
+        let model = &self.problem.model;
+        expect_grid(x, self.x.grid())?;
+        if !x.norm().is_finite() {
+            return Ok(None);
         }
         let bounds = model.objective().bounds;
-        let feasible =
-            self.candidate[..pixels].iter().fold(true, |all, &x| all & (bounds.nearest(x) == x));
-        bounds.clip(&mut self.candidate[..pixels]);
-        let blank = self.scale.is_none().then(|| self.data.misfit.value(&self.z));
-        match known.filter(|_| feasible) {
-            Some(z) => self.z.copy_from_slice(z),
-            None if self.candidate.iter().all(|&x| x == 0.0) => self.z.fill(0.0),
-            None => self.data.project(&self.candidate, &mut self.z),
+        let known = known.filter(|_| bounds.contain(x));
+        let mut clipped = self.x.spare(x.grid());
+        clipped.set(x);
+        let x = bounds.project(clipped);
+        let blank = self.scale.is_none().then(|| self.data.fidelity.value(&self.z)).transpose()?;
+        match known {
+            Some(z) => expect_grid(&z, self.z.grid()).map(|()| self.z.set(z))?,
+            None if x.values().iter().all(|&x| x == 0.0) => self.z.set(0.0),
+            None => self.z = self.data.a.forward(&x)?,
         }
-        let objective = self.data.misfit.value(&self.z) + self.prior.at(&self.candidate);
+        let objective = self.data.fidelity.value(&self.z)? + model.regularisers().value(&x)?;
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
         let scale = *self.scale.get_or_insert(
             finite(blank).unwrap_or(0.0).max(finite(Some(objective)).unwrap_or(0.0)),
         );
         let blew_up = finite(Some(objective))
             .is_some_and(|objective| scale > 0.0 && objective > BLOW_UP * scale);
-        if sample.iteration > 0 && (blew_up || !norm(&self.z).is_finite()) {
-            return None;
+        if sample.iteration > 0 && (blew_up || !self.z.norm().is_finite()) {
+            return Ok(None);
         }
 
-        std::mem::swap(&mut self.x, &mut self.candidate);
-        let image = &self.x[..pixels];
+        let before = std::mem::replace(&mut self.x, x);
+        let image = self.x.image();
         let relative = |apart: f64, whole: f64| {
             if apart > 0.0 { apart / whole.max(apart * 1e-12) } else { 0.0 }
         };
         sample.objective = finite(Some(objective)).filter(|_| model.has_objective());
-        sample.residual = (sample.iteration > 0)
-            .then(|| relative(distance(image, &self.candidate[..pixels]), norm(image)));
+        sample.residual =
+            (sample.iteration > 0).then(|| relative(distance(image, before.image()), norm(image)));
         sample.distance = self
             .reference
             .as_ref()
-            .map(|reference| relative(distance(image, reference), norm(reference)));
+            .map(|reference| relative(distance(image, reference.values()), reference.norm()));
         (sample.psnr, sample.ssim) = self.quality().unzip();
         if let Some(objective) = sample.objective {
             let best = self.best.last().map_or(objective, |&(_, best)| best.min(objective));
@@ -108,12 +107,12 @@ impl Monitor {
                 .map(|gain| gain + objective - best);
         }
         self.bound(&mut sample);
-        Some(sample)
+        Ok(Some(sample))
     }
 
     fn quality(&mut self) -> Option<(f64, f64)> {
         let quality = self.quality.as_mut()?;
-        let picture = self.problem.picture(image(&self.problem, &self.x));
+        let picture = self.problem.picture(self.x.with_components(1).to_table().view());
         Some(quality.measure(picture.as_slice()?))
     }
 
@@ -130,14 +129,15 @@ impl Monitor {
     }
 
     /// Tightens the sample's bound, with the solver's own dual if it has one.
-    pub fn certify(&mut self, solver: &dyn Solver, sample: &mut Sample) {
-        let Some(certificate) = &mut self.certificate else { return };
-        let mut y = self.z.clone();
-        if !solver.dual_into(&mut y) {
-            self.data.misfit.differentiate(&mut y);
-        }
-        certificate.improve(&self.x, &self.z, y);
+    pub fn certify(&mut self, solver: &dyn Solver, sample: &mut Sample) -> Result<()> {
+        let Some(certificate) = &mut self.certificate else { return Ok(()) };
+        let y = match solver.dual() {
+            Some(y) => expect_grid(&y, self.z.grid()).map(|()| y.copy_to(None))?,
+            None => self.data.fidelity.subgradient(self.z.copy_to(None))?,
+        };
+        certificate.improve(&self.x, &self.z, y)?;
         self.bound(sample);
+        Ok(())
     }
 
     fn bound(&self, sample: &mut Sample) {
@@ -146,26 +146,8 @@ impl Monitor {
             sample.objective.zip(lower).map(|(objective, lower)| (objective - lower).max(0.0));
     }
 
-    /// weight · R(x)
-    pub fn penalty(&mut self) -> f64 {
-        self.prior.at(&self.x)
-    }
-
     /// ‖Kx + r − v‖
     pub fn discrepancy(&self) -> f64 {
-        self.data
-            .misfit
-            .target()
-            .zip(&self.z)
-            .map(|(v, z)| f64::from(z - v).powi(2))
-            .sum::<f64>()
-            .sqrt()
+        (&self.z - self.problem.model.target()).norm()
     }
-}
-
-/// The image among a solver's unknowns.
-pub(super) fn image<'a>(problem: &Problem, x: &'a [f32]) -> ArrayView2<'a, f32> {
-    let grid = problem.model.grid();
-    ArrayView2::from_shape((grid.planes * grid.rows, grid.columns), x)
-        .expect("the image comes first")
 }

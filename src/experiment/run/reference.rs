@@ -5,8 +5,11 @@ use std::sync::Arc;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::{Run, Status};
-use crate::experiment::{Problem, RunSpec};
+use super::driver::Run;
+use super::sample::Status;
+use crate::Error;
+use crate::experiment::file::RunSpec;
+use crate::experiment::prepare::Problem;
 use crate::problem::Model;
 
 const MAX_PASSES: f64 = 3000.0;
@@ -81,14 +84,17 @@ impl Reference {
         let Run { monitor, solver, now, last, certified_at, status, .. } = &mut self.run;
         let floor = Optimum::RESOLUTION * (self.best.abs() + Optimum::RESOLUTION * monitor.scale());
         let gain = monitor.recent_gain(now.passes).unwrap_or(self.best);
-        let settled = *status != Status::Running || (gain <= floor && now.passes >= 40.0);
-        if let Some(sample) =
-            last.as_mut().filter(|_| settled || now.passes > 2.0 * certified_at.max(5.0))
-        {
-            monitor.certify(&**solver, sample);
+        let mut settled = *status != Status::Running || (gain <= floor && now.passes >= 40.0);
+        let due = settled || now.passes > 2.0 * certified_at.max(5.0);
+        if let Some(sample) = last.as_mut().filter(|_| due && *status != Status::Failed) {
+            let certified = monitor.certify(&**solver, sample);
             *certified_at = now.passes;
             self.lower =
                 sample.objective.zip(sample.gap_bound).map(|(objective, gap)| objective - gap);
+            if let Err(error) = certified {
+                self.run.fail(error);
+                settled = true;
+            }
         }
         let bound = self.lower.map(|lower| (self.best - lower).max(0.0));
         Optimum {
@@ -112,6 +118,11 @@ impl Reference {
     /// Works until it has settled.
     pub fn settle(&mut self) -> Optimum {
         self.advance_while(|_| true)
+    }
+
+    /// The error from a user's own code that ended it early, if any. Its optimum then says little.
+    pub fn failure(&self) -> Option<&Error> {
+        self.run.failure()
     }
 
     /// The image with the least objective so far.

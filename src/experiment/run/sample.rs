@@ -43,4 +43,6 @@ pub enum Status {
         /// When this was seen.
         passes: f64,
     },
+    /// A user's own operator, term or algorithm gave an error: see [`Run::failure`](super::Run::failure).
+    Failed,
 }

@@ -2,15 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::Question;
 use super::axis::Turn;
 use super::inspect::closing_gap;
 use super::load::Loader;
 use super::metadata::{ANGLES, Metadata, leaf};
-use super::question::{Ledger, Proposal, assumed, from_file, guessed};
+use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
 use super::treatment::{NONE, Treated};
-use crate::experiment::Files;
 use crate::experiment::file::{AngleUnit, OperatorSpec};
+use crate::experiment::files::Files;
 use crate::experiment::statistics::rounded;
 use crate::io::{Container, Entry};
 use crate::operator::Geometry;

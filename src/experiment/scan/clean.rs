@@ -2,10 +2,19 @@
 
 use ndarray::{Array2, ArrayViewMut1, Zip, s};
 
-use super::load::Raw;
-use super::{ScanSpec, Values};
+use crate::experiment::file::scan::{ScanSpec, Values};
 use crate::experiment::statistics::{mean, median, quantile};
 use crate::{Error, Result};
+
+/// One slice as the detector saw it.
+pub(super) struct Raw {
+    /// (views, bins)
+    pub values: Array2<f32>,
+    /// The mean of the open-beam frames, for each bin.
+    pub flat: Option<Vec<f32>>,
+    /// The mean of the frames without beam.
+    pub dark: Option<Vec<f32>>,
+}
 
 /// Normalises, crops and bins every view. All values of the result are finite.
 pub(super) fn line_integrals(

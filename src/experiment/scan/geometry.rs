@@ -1,11 +1,10 @@
 //! Settles the `[operator]` table: the beam, the views that are kept and the axis.
 
-use super::Question;
 use super::angles::{Listed, propose_reversal, settle_even_angles, write_angles};
 use super::axis::Turn;
 use super::load::Loader;
 use super::metadata::{Metadata, ORIGIN_DETECTOR, PITCH, SOURCE_DETECTOR, SOURCE_ORIGIN};
-use super::question::{Ledger, Proposal, assumed, from_file, guessed};
+use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
 use super::treatment::Treated;
 use crate::experiment::file::{OperatorKind, OperatorSpec};
 use crate::experiment::statistics::rounded;

@@ -5,21 +5,13 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
-use super::{Axes, ScanSpec, clean};
+use super::clean::{self, Raw};
+use crate::experiment::file::Experiment;
+use crate::experiment::file::scan::{Axes, ScanSpec};
+use crate::experiment::files::Files;
 use crate::experiment::statistics::mean;
-use crate::experiment::{Experiment, Files};
 use crate::io::{Container, Entry};
 use crate::{Choice, Error, Result};
-
-/// One slice as the detector saw it.
-pub(super) struct Raw {
-    /// (views, bins)
-    pub values: Array2<f32>,
-    /// The mean of the open-beam frames, for each bin.
-    pub flat: Option<Vec<f32>>,
-    /// The mean of the frames without beam.
-    pub dark: Option<Vec<f32>>,
-}
 
 /// An entry's path, and a region of it.
 type Part = (String, Vec<Range<usize>>);

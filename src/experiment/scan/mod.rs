@@ -12,12 +12,11 @@ mod inspect;
 mod load;
 mod metadata;
 mod question;
-mod spec;
 mod treatment;
 
 pub use import::{Import, Importer};
 pub use question::{Answers, Guess, Origin, Question};
-pub use spec::{Axes, ScanSpec, Values};
+
+pub use super::file::scan::{Axes, ScanSpec, Values};
 
 pub(super) use load::Loader;
-pub(super) use spec::KEYS;

@@ -3,11 +3,9 @@
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::spec::{FACTOR, INDEX, RING_WIDTH};
-use super::{Axes, Values};
 use crate::choice::choice;
-use crate::experiment::file::POSITIVE;
-use crate::experiment::file::{AngleUnit, OperatorKind};
+use crate::experiment::file::scan::{Axes, FACTOR, INDEX, RING_WIDTH, Values};
+use crate::experiment::file::{AngleUnit, OperatorKind, POSITIVE, stored_by_name};
 use crate::{Choice, Kind, Result};
 
 choice! {
@@ -41,6 +39,8 @@ choice! {
         Weight = "weight", "Weight", "The weight of total variation.";
     }
 }
+
+stored_by_name!(Question);
 
 impl Question {
     /// The answers that it takes.

@@ -2,12 +2,13 @@
 
 use ndarray::Array2;
 
+use super::clean::{self, Raw};
 use super::inspect::{Profile, faulty_bins, row_variation, stripiness};
-use super::load::{Loader, Raw, slice_count};
+use super::load::{Loader, slice_count};
 use super::metadata::{ANGLES, DARK, FLAT, IMAGE_KEY, Metadata};
-use super::question::{Ledger, Proposal, assumed, from_file, guessed};
-use super::{Axes, Question, ScanSpec, Values, clean};
-use crate::experiment::Files;
+use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
+use crate::experiment::file::scan::{Axes, ScanSpec, Values};
+use crate::experiment::files::Files;
 use crate::experiment::statistics::{mean, rounded};
 use crate::{Error, Result};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::{Sweep, SweepAxis};
+use super::grid::{Sweep, SweepAxis, cell};
 use crate::Error;
 use crate::experiment::csv::{number, text};
 use crate::experiment::file;
@@ -20,7 +20,7 @@ pub enum Ending {
     Limit,
     /// It blew up.
     Diverged,
-    /// It does not fit this combination of values.
+    /// It does not fit this combination of values, or a user's own code failed.
     Refused,
 }
 
@@ -117,14 +117,6 @@ impl SweepAxis {
     /// One of its values, as a label.
     pub fn label(&self, index: usize) -> String {
         cell(&self.values[index])
-    }
-}
-
-pub(super) fn cell(value: &Value) -> String {
-    match value {
-        Value::Float(float) => number(*float),
-        Value::String(name) => name.clone(),
-        other => other.to_string(),
     }
 }
 

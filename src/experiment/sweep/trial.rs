@@ -1,31 +1,20 @@
 //! One trial of a sweep: the solution first, then each run until it is near enough.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 
 use ndarray::Array2;
 
-use super::{Ending, Record, Sweep};
-use crate::experiment::file::{Measure, Start};
-use crate::experiment::{
-    Experiment, Files, Optimum, Problem, Reference, Run, RunSpec, Status, Workbench,
-};
+use super::grid::{Solution, Solved, Sweep};
+use super::table::{Ending, Record};
+use crate::experiment::file::{Experiment, Measure, RunSpec, Start};
+use crate::experiment::files::Files;
+use crate::experiment::prepare::{Problem, Workbench};
+use crate::experiment::run::{Optimum, Reference, Run, Status};
 use crate::{Error, Result};
 
 /// The solutions that are kept hold at most this many pixels, and there are at most this many.
 const KEPT_PIXELS: usize = 1 << 24;
 const KEPT_SOLUTIONS: usize = 256;
-
-/// The latest problems and their solutions, which trials that differ only in their runs share.
-pub(super) type Solved = Arc<Mutex<VecDeque<(Experiment, Arc<Solution>)>>>;
-
-pub(super) struct Solution {
-    objective: f64,
-    /// How far above Φ* that may be.
-    error: f64,
-    /// x*, if distance is measured.
-    image: Option<Array2<f32>>,
-}
 
 /// A trial in progress. It works in short steps, so that its caller stays responsive.
 pub struct Trial {
@@ -81,7 +70,10 @@ impl Trial {
         };
         match &mut work.stage {
             Stage::Solving(reference) => {
-                if let Optimum { objective, error, settled: true, .. } = reference.advance() {
+                let optimum = reference.advance();
+                if let Some(error) = reference.failure() {
+                    self.records.push(Record::refused(self.index, self.records.len(), error));
+                } else if let Optimum { objective, error, settled: true, .. } = optimum {
                     let image = (self.measure == Measure::Distance).then(|| reference.image());
                     work.keep(Arc::new(Solution { objective, error, image }));
                 }
@@ -181,11 +173,11 @@ impl Racer {
     fn advance(&mut self, solution: &Solution, measure: Measure, target: f64) -> bool {
         let record = &mut self.record;
         let Some(sample) = self.run.advance() else {
-            record.ending = if self.run.status() == Status::Finished {
-                Ending::Limit
-            } else {
-                Ending::Diverged
-            };
+            match self.run.failure() {
+                Some(error) => *record = Record::refused(record.trial, record.run, error),
+                None if self.run.status() == Status::Finished => record.ending = Ending::Limit,
+                None => record.ending = Ending::Diverged,
+            }
             return false;
         };
         self.initial = self.initial.or(sample.objective).filter(|initial| initial.is_finite());

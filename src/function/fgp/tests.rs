@@ -105,7 +105,7 @@ fn the_wavefront_matches_whole_iterations() {
                 );
             }
             let mut planes = vec![0.0; 2 * rows * columns];
-            prox.dual_into(&mut planes);
+            planes.chunks_mut(rows * columns).zip(0..).for_each(|(out, k)| prox.dual_into(k, out));
             let expected: Vec<f32> =
                 (0..2).flat_map(|k| dual.iter().map(move |p| p[k] as f32)).collect();
             assert!(distance(&planes, &expected) <= 1e-5 * norm(&expected));

@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-use super::{GradientProx, GradientProxTask};
+use super::state::{GradientProx, GradientProxTask};
 use crate::simd::{Buffer, Kernel, Vector};
 
 // The rows that the ring keeps for each row of the image.

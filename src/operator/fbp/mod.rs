@@ -1,7 +1,6 @@
 //! Filtered backprojection.
 
 mod coverage;
-mod filter;
 #[cfg(test)]
 mod tests;
 
@@ -11,9 +10,9 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 
 pub(crate) use coverage::Coverage;
-pub use filter::Filter;
 
-use super::{Beam, Geometry};
+use super::filter::Filter;
+use super::geometry::{Beam, Geometry};
 use coverage::fade_in;
 
 /// Filtered views, one after another, on a detector that is symmetric about the axis.

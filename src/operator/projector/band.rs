@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::quarters::Quarters;
 use super::trace::{MARGIN, Window};
 use super::view::Lines;
-use crate::operator::Grid;
+use crate::array::Grid;
 use crate::simd::{Buffer, MAX_LANES, Vector, transpose};
 
 /// Taller bands spread the cost of starting a ray, but this much fits in any second-level cache.

@@ -1,7 +1,6 @@
 //! Joseph's projector for parallel and fan beams.
 
 mod band;
-mod geometry;
 #[cfg(test)]
 mod plain;
 mod quarters;
@@ -14,12 +13,13 @@ mod view;
 
 use std::sync::Arc;
 
-pub use geometry::{Beam, Geometry};
-
 use self::sweep::Sweep;
 use self::view::View;
-use super::{Grid, Operator};
+use super::filter::Filter;
+use super::geometry::Geometry;
+use super::interface::Operator;
 use crate::Result;
+use crate::array::Grid;
 
 /// The X-ray transform by Joseph's method, with its exact adjoint.
 ///
@@ -99,7 +99,7 @@ impl Operator for Projector {
         true
     }
 
-    fn approximate_inverse(&self, filter: super::Filter, data: &[f32], image: &mut [f32]) -> bool {
+    fn approximate_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
         self.geometry.fbp(filter, data, image);
         true
     }

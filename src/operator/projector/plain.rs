@@ -1,6 +1,6 @@
 //! Joseph's projector as the definition reads, in `f64`: the twin that the kernels are tested against.
 
-use super::geometry::{Geometry, sin_cos_deg};
+use crate::operator::geometry::{Geometry, sin_cos_deg};
 
 /// Calls `visit(ray, pixel, weight)` for each entry of the matrix that can be nonzero.
 fn for_each_entry(geometry: &Geometry, mut visit: impl FnMut(usize, usize, f64)) {

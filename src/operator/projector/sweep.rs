@@ -7,11 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::band::Band;
-use super::geometry::Geometry;
 use super::symmetry::{self, Twin};
 use super::trace;
 use super::view::{Lines, Path, View};
-use crate::operator::Grid;
+use crate::array::Grid;
+use crate::operator::geometry::Geometry;
 use crate::simd::{self, Buffer, Kernel, Vector};
 
 thread_local!(static SCRATCH: RefCell<Buffer> = RefCell::default());

@@ -9,8 +9,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::geometry::{Beam, Geometry};
 use super::view::View;
+use crate::operator::geometry::{Beam, Geometry};
 
 /// Fewer views do not repay a copy in four layers, if other views need one of their own.
 const FEWEST_FOR_FOUR_LAYERS: usize = 32;

@@ -3,6 +3,7 @@ use rand::RngExt;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
 use super::*;
+use crate::operator::Beam;
 use crate::operator::checks::{apply as forward, transpose as adjoint};
 use crate::random::{Generator, Stream, generator};
 use crate::simd::tests::with_each_vector;

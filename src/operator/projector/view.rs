@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::geometry::{Geometry, sin_cos_deg};
-use crate::operator::Grid;
+use crate::array::Grid;
+use crate::operator::geometry::{Geometry, sin_cos_deg};
 
 /// Positions along a line are fixed-point numbers of cells, with this many bits of fraction.
 pub(super) const FRACTION_BITS: u32 = 32;

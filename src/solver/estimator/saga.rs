@@ -1,36 +1,62 @@
-//! SAGA and SAG: ∇̃h(x) = n(∇hᵢ(x) − γᵢ) + Σ γⱼ, then γᵢ ← ∇hᵢ(x). SAG drops the factor n.
+//! SAGA and SAG.
 
-use super::{Estimator, Sampled, Table};
-use crate::solver::Setup;
-use crate::vector::RunningSum;
+use super::entry::{Estimator, EstimatorEntry};
+use super::sampled::Sampled;
+use super::table::{STORAGE, Table};
+use crate::array::{Array, Expression, RunningSum};
+use crate::error::Result;
+use crate::solver::setup::Setup;
 
-pub(super) struct Saga {
-    table: Table,
-    /// Σ γⱼ
+pub(super) const SAGA: EstimatorEntry = EstimatorEntry::new(
+    "saga",
+    "SAGA",
+    "One subset's gradient, corrected by a table of the latest ones.",
+    build::<true>,
+)
+.takes(&[&STORAGE]);
+
+pub(super) const SAG: EstimatorEntry = EstimatorEntry {
+    lags: true,
+    ..EstimatorEntry::new(
+        "sag",
+        "SAG",
+        "The sum of each subset's latest gradient. Biased.",
+        build::<false>,
+    )
+    .takes(&[&STORAGE])
+};
+
+struct Saga<const UNBIASED: bool> {
+    gamma: Table,
+    /// Σγⱼ
     sum: RunningSum,
-    unbiased: bool,
-    filled: bool,
 }
 
-impl Saga {
-    pub fn new(setup: &Setup, subsets: Sampled, unbiased: bool) -> Self {
-        Self {
-            table: Table::new(setup, subsets),
-            sum: setup.running_sum(),
-            unbiased,
-            filled: false,
-        }
+impl<const UNBIASED: bool> Estimator for Saga<UNBIASED> {
+    /// ```text
+    /// draw i
+    /// δ   = ∇hᵢ(x) − γᵢ
+    /// ∇̃   = nδ + Σγⱼ         (SAG drops the n)
+    /// γᵢ  ← ∇hᵢ(x)
+    /// Σγⱼ ← Σγⱼ + δ
+    /// ```
+    fn estimate(&mut self, x: &Array) -> Result<Array> {
+        let Self { gamma, sum } = self;
+        let (i, n) = gamma.subsets.draw();
+        let gradient = gamma.gradient(i, x)?;
+        let delta = gamma.change(i, &gradient)?;
+        let estimate = (if UNBIASED { n } else { 1.0 } * &delta + &*sum).eval();
+        gamma.store(i, gradient);
+        *sum += delta;
+        Ok(estimate)
+    }
+
+    fn begin(&mut self, x: &Array) -> Result<()> {
+        self.sum += self.gamma.fill(x)?;
+        Ok(())
     }
 }
 
-impl Estimator for Saga {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        if !std::mem::replace(&mut self.filled, true) {
-            self.table.fill(x, out);
-            self.sum.add_and_extrapolate(out, 1.0);
-        }
-        let (i, n) = self.table.subsets.draw();
-        self.table.difference(i, x, true, out);
-        self.sum.add_and_extrapolate(out, if self.unbiased { n } else { 1.0 });
-    }
+fn build<const UNBIASED: bool>(setup: &Setup, subsets: Sampled) -> Result<Box<dyn Estimator>> {
+    Ok(Box::new(Saga::<UNBIASED> { gamma: Table::new(setup, subsets), sum: setup.running_sum() }))
 }

@@ -1,47 +1,63 @@
-//! SARAH: ∇̃h(xᵏ) = n(∇hᵢ(xᵏ) − ∇hᵢ(xᵏ⁻¹)) + ∇̃h(xᵏ⁻¹), restarted from a full gradient every t steps.
-//! SPIDER is the same recursion with batches of √n subsets and t = √n.
+//! SARAH, and SPIDER, which is the same recursion with batches of √n subsets and t = √n.
 
-use super::{Estimator, Sampled};
-use crate::solver::Setup;
+use super::entry::{Estimator, EstimatorEntry};
+use super::sampled::Sampled;
+use crate::array::Array;
+use crate::error::Result;
 use crate::solver::parameter::INNER_LOOP;
-use crate::vector::add;
+use crate::solver::setup::Setup;
 
-pub(super) struct Sarah {
+pub(super) const SARAH: EstimatorEntry = EstimatorEntry::new(
+    "sarah",
+    "SARAH",
+    "The last estimate, corrected by one subset's change. Biased.",
+    |setup, subsets| build(setup, 1, subsets.inner_loop(setup), subsets),
+)
+.takes(&[&INNER_LOOP]);
+
+pub(super) const SPIDER: EstimatorEntry = EstimatorEntry::new(
+    "spider",
+    "SPIDER",
+    "SARAH with batches of √n subsets and short loops. Biased.",
+    |setup, subsets| {
+        let root = (subsets.h.len() as f64).sqrt().ceil() as usize;
+        build(setup, root, setup.get(INNER_LOOP).unwrap_or(root), subsets)
+    },
+)
+.caution(2.0)
+.takes(&[&INNER_LOOP]);
+
+struct Sarah {
     subsets: Sampled,
-    estimate: Vec<f32>,
-    x_before: Vec<f32>,
-    batch: usize,
+    estimate: Array,
+    x_before: Array,
+    /// |B|
+    b: usize,
     t: usize,
     k: usize,
 }
 
-impl Sarah {
-    pub fn new(setup: &Setup, subsets: Sampled, spider: bool) -> Self {
-        let n = subsets.terms.len();
-        let root = (n as f64).sqrt().ceil() as usize;
-        let (batch, t) = if spider {
-            (root, setup.count(INNER_LOOP, root))
+impl Estimator for Sarah {
+    /// ```text
+    /// ∇̃ ← ∇h(x) every t steps, and in between
+    /// ∇̃ ← ∇̃ + Σ n(∇hᵢ(x) − ∇hᵢ(x⁻))/|B| over a batch B
+    /// ```
+    fn estimate(&mut self, x: &Array) -> Result<Array> {
+        let Self { subsets, estimate, x_before, b, t, k } = self;
+        if *k == 0 {
+            *estimate = subsets.full_gradient(x)?;
         } else {
-            (1, subsets.inner_loop(setup))
-        };
-        Self { subsets, estimate: setup.zeros(), x_before: setup.zeros(), batch, t, k: 0 }
+            for (h, n) in (0..*b).map(|_| subsets.draw()).map(|(i, n)| (&subsets.h[i], n)) {
+                *estimate +=
+                    n / *b as f32 * h.a.adjoint(h.residual(x)? - h.residual(&*x_before)?)?;
+            }
+        }
+        *k = (*k + 1) % *t;
+        x_before.set(x);
+        Ok(estimate.clone())
     }
 }
 
-impl Estimator for Sarah {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        if self.k == 0 {
-            self.subsets.full_gradient(x, &mut self.estimate, out);
-        } else {
-            for _ in 0..self.batch {
-                let (i, n) = self.subsets.draw();
-                let (term, change) = self.subsets.residual_change(i, x, 1.0, &self.x_before);
-                term.backproject(change, out);
-                add(&mut self.estimate, [(n / self.batch as f32, out)]);
-            }
-        }
-        self.k = (self.k + 1) % self.t;
-        self.x_before.copy_from_slice(x);
-        out.copy_from_slice(&self.estimate);
-    }
+fn build(setup: &Setup, b: usize, t: usize, subsets: Sampled) -> Result<Box<dyn Estimator>> {
+    Ok(Box::new(Sarah { subsets, estimate: setup.zeros(), x_before: setup.zeros(), b, t, k: 0 }))
 }

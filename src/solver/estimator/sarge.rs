@@ -1,60 +1,69 @@
-//! SARGE. With θ = 1 − 1/n and u = ∇hᵢ(xᵏ) − θ∇hᵢ(xᵏ⁻¹):
-//! ∇̃h(xᵏ) = n(u − ψᵢ) + Σ ψⱼ + θ∇̃h(xᵏ⁻¹), then ψᵢ ← u. Each ψ is kept as a residual.
+//! SARGE.
 
-use super::table::subtract;
-use super::{Estimator, Sampled};
-use crate::problem::Composite;
-use crate::solver::Setup;
-use crate::vector::{RunningSum, add, blend, scale};
+use std::mem::take;
 
-pub(super) struct Sarge {
-    subsets: Sampled,
-    psi: Vec<Vec<f32>>,
-    /// Σ ψⱼ
-    sum: RunningSum,
-    estimate: Vec<f32>,
-    x_before: Vec<f32>,
-    filled: bool,
-}
+use super::entry::{Estimator, EstimatorEntry};
+use super::sampled::Sampled;
+use crate::array::{Array, Expression, RunningSum};
+use crate::error::Result;
 
-impl Sarge {
-    pub fn new(setup: &Setup, subsets: Sampled) -> Self {
-        let psi = subsets.terms.iter().map(|term| setup.meter.zeros(term.len())).collect();
-        Self {
-            subsets,
-            psi,
+pub(super) const SARGE: EstimatorEntry = EstimatorEntry::new(
+    "sarge",
+    "SARGE",
+    "SARAH's recursion with SAGA's table, and no full gradients. Biased.",
+    |setup, subsets| {
+        Ok(Box::new(Sarge {
+            theta: 1.0 - (subsets.h.len() as f32).recip(),
+            psi: subsets.h.iter().map(|h| h.a.zeros()).collect(),
             sum: setup.running_sum(),
             estimate: setup.zeros(),
-            x_before: setup.zeros(),
-            filled: false,
-        }
-    }
+            x_before: None,
+            subsets,
+        }))
+    },
+);
 
-    /// ψⱼ ← (1 − θ)∇hⱼ(x), its value if x stood still.
-    fn fill(&mut self, x: &[f32], theta: f32, spare: &mut [f32]) {
-        for (term, psi) in self.subsets.terms.iter().zip(&mut self.psi) {
-            scale(term.residual(x, psi), 1.0 - theta);
-            term.backproject(psi, spare);
-            add(&mut self.estimate, [((1.0 - theta).recip(), spare)]);
-            self.sum.add_and_extrapolate(spare, 1.0);
-        }
-    }
+struct Sarge {
+    subsets: Sampled,
+    /// 1 − 1/n
+    theta: f32,
+    /// Each ψ is kept as a residual, and so is u.
+    psi: Vec<Array>,
+    /// Σψⱼ
+    sum: RunningSum,
+    estimate: Array,
+    x_before: Option<Array>,
 }
 
 impl Estimator for Sarge {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        let theta = 1.0 - (self.psi.len() as f32).recip();
-        if std::mem::replace(&mut self.filled, true) {
-            let (i, n) = self.subsets.draw();
-            let (term, u) = self.subsets.residual_change(i, x, theta, &self.x_before);
-            subtract(u, &mut self.psi[i], true);
-            term.backproject(u, out);
-            self.sum.add_and_extrapolate(out, n);
-            blend(theta, &mut self.estimate, [(1.0, out)]);
-        } else {
-            self.fill(x, theta, out);
+    /// ```text
+    /// u   = ∇hᵢ(x) − θ∇hᵢ(x⁻)
+    /// δ   = u − ψᵢ
+    /// ∇̃   ← nδ + Σψⱼ + θ∇̃
+    /// ψᵢ  ← u
+    /// Σψⱼ ← Σψⱼ + δ
+    /// ```
+    fn estimate(&mut self, x: &Array) -> Result<Array> {
+        let Some(x_before) = self.x_before.replace(x.clone()) else {
+            return Ok(self.estimate.clone());
+        };
+        let (h, (i, n), theta) = (&self.subsets.h, self.subsets.draw(), self.theta);
+        let u = (h[i].residual(x)? - theta * h[i].residual(x_before)?).eval();
+        let delta = h[i].a.adjoint(&u - &self.psi[i])?;
+        self.estimate = (n * &delta + &self.sum + theta * take(&mut self.estimate)).eval();
+        self.psi[i] = u;
+        self.sum += delta;
+        Ok(self.estimate.clone())
+    }
+
+    /// ψⱼ = (1 − θ)∇hⱼ(x), its value if x stood still, and the first estimate is exact.
+    fn begin(&mut self, x: &Array) -> Result<()> {
+        for (h, psi) in self.subsets.h.iter().zip(&mut self.psi) {
+            let residual = h.residual(x)?;
+            self.estimate += h.a.adjoint(&residual)?;
+            *psi = ((1.0 - self.theta) * residual).eval();
         }
-        self.x_before.copy_from_slice(x);
-        out.copy_from_slice(&self.estimate);
+        self.sum += (1.0 - self.theta) * &self.estimate;
+        Ok(())
     }
 }

@@ -1,69 +1,71 @@
-//! Estimators with no memory: SGD, growing batches, and SGD as a warm start.
+//! Estimators with no memory: SGD and growing batches.
 
-use super::{Estimator, Sampled};
-use crate::solver::Setup;
-use crate::solver::parameter::GROWTH;
-use crate::vector::add;
+use super::entry::{Estimator, EstimatorEntry};
+use super::sampled::Sampled;
+use crate::array::{Array, Expression};
+use crate::error::Result;
+use crate::parameter::Parameter;
 
-/// ∇̃h(x) = n∇hᵢ(x)
+pub(crate) const GROWTH: Parameter<f32> = Parameter::number("growth", "Batch growth", 1.0, 10.0)
+    .described("1.3", "The factor by which a growing batch grows in each pass.");
+
+pub(super) const SGD: EstimatorEntry = EstimatorEntry {
+    memoryless: true,
+    ..EstimatorEntry::new("sgd", "SGD", "One subset's gradient, scaled up.", |_, subsets| {
+        Ok(Box::new(Sgd(subsets)))
+    })
+    .caution(2.0)
+    .noisy()
+};
+
 pub(super) struct Sgd(pub Sampled);
 
 impl Estimator for Sgd {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        let (i, n) = self.0.draw();
-        self.0.gradient(i, n, x, out);
+    /// ∇̃ = n∇hᵢ(x)
+    fn estimate(&mut self, x: &Array) -> Result<Array> {
+        let (h, (i, n)) = (&self.0.h, self.0.draw());
+        Ok((n * h[i].gradient(x)?).eval())
     }
 }
 
-/// The mean of n∇hᵢ(x) over a batch that grows geometrically, until it is the full gradient.
-pub(super) struct Growing {
+pub(super) const GROWING: EstimatorEntry = EstimatorEntry {
+    memoryless: true,
+    ..EstimatorEntry::new(
+        "growing",
+        "Growing batches",
+        "SGD whose batch grows until it holds all the data.",
+        |setup, subsets| {
+            let growth = setup.get(GROWTH).unwrap_or(1.3).into();
+            Ok(Box::new(Growing { subsets, batch: 1.0, growth }))
+        },
+    )
+    .caution(2.0)
+    .takes(&[&GROWTH])
+};
+
+struct Growing {
     subsets: Sampled,
     batch: f64,
     /// The batch's growth over one pass.
     growth: f64,
-    gradient: Vec<f32>,
-}
-
-impl Growing {
-    pub fn new(setup: &Setup, subsets: Sampled) -> Self {
-        Self {
-            subsets,
-            batch: 1.0,
-            growth: setup.number(GROWTH).unwrap_or(1.3).into(),
-            gradient: setup.zeros(),
-        }
-    }
 }
 
 impl Estimator for Growing {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        let (batch, subsets) = (self.batch as usize, self.subsets.terms.len());
-        if batch >= subsets {
-            return self.subsets.full_gradient(x, out, &mut self.gradient);
+    /// ```text
+    /// ∇̃ = ∇h(x) once |B| ≥ n, and until then
+    /// ∇̃ = Σ n∇hᵢ(x)/|B| over a batch B
+    /// |B| ← |B| · growth^(|B|/n)
+    /// ```
+    fn estimate(&mut self, x: &Array) -> Result<Array> {
+        let (subsets, h, b) = (&self.subsets, &self.subsets.h, self.batch as usize);
+        if b >= h.len() {
+            return subsets.full_gradient(x);
         }
-        out.fill(0.0);
-        for _ in 0..batch {
-            let (i, n) = self.subsets.draw();
-            self.subsets.gradient(i, n / batch as f32, x, &mut self.gradient);
-            add(out, [(1.0, &self.gradient)]);
+        let mut estimate = x.zeros_like();
+        for (i, n) in (0..b).map(|_| subsets.draw()) {
+            estimate += n / b as f32 * h[i].gradient(x)?;
         }
-        self.batch *= libm::pow(self.growth, batch as f64 / subsets as f64);
-    }
-}
-
-/// SGD for the first steps. Other estimators fill their tables at their first call, so they start warm.
-pub(super) struct WarmStart {
-    pub steps: usize,
-    pub sgd: Sgd,
-    pub then: Box<dyn Estimator>,
-}
-
-impl Estimator for WarmStart {
-    fn estimate(&mut self, x: &[f32], out: &mut [f32]) {
-        if self.steps == 0 {
-            return self.then.estimate(x, out);
-        }
-        self.steps -= 1;
-        self.sgd.estimate(x, out);
+        self.batch *= libm::pow(self.growth, b as f64 / h.len() as f64);
+        Ok(estimate)
     }
 }

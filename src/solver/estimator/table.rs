@@ -1,11 +1,12 @@
 //! The stored gradients γᵢ of SAG, SAGA and SVRG, in their standard and low-memory forms.
 
-use super::Sampled;
+use super::sampled::Sampled;
+use crate::array::{Array, Expression};
 use crate::choice::choice;
-use crate::problem::Composite;
-use crate::solver::Setup;
-use crate::solver::parameter::STORAGE;
-use crate::vector::{add, blend};
+use crate::error::Result;
+use crate::parameter::Parameter;
+use crate::problem::DataTerm;
+use crate::solver::setup::Setup;
 
 choice! {
     /// The form in which γᵢ is kept.
@@ -16,91 +17,100 @@ choice! {
     }
 }
 
-pub(crate) struct Table {
+pub(crate) const STORAGE: Parameter<Storage> = Parameter::choice("storage", "Storage").described(
+    "residuals",
+    "What is remembered of each subset's gradient. The iterates are the same.",
+);
+
+pub(super) struct Table {
     pub subsets: Sampled,
-    storage: Storage,
-    stored: Vec<f32>,
-    spare: Vec<f32>,
+    whole: DataTerm,
+    stored: Stored,
 }
+
+enum Stored {
+    /// γᵢ is the backprojection of subset i's rows.
+    Residuals(Array),
+    Gradients(Vec<Array>),
+    /// γᵢ is the gradient at this x.
+    Snapshot(Array),
+}
+
+/// A subset's gradient in the form of a table: an image, or a residual that is still to be backprojected.
+pub(super) struct Entry(Array);
 
 impl Table {
     pub fn new(setup: &Setup, subsets: Sampled) -> Self {
-        let (storage, unknowns) = (setup.choice(STORAGE, Storage::Residuals), setup.start.len());
-        let (stored, spare) = match storage {
-            Storage::Residuals => (subsets.whole.len(), 0),
-            Storage::Gradients => (subsets.terms.len() * unknowns, 0),
-            Storage::Snapshot => (unknowns, unknowns),
+        let whole = setup.data();
+        let stored = match setup.get(STORAGE).unwrap_or(Storage::Residuals) {
+            Storage::Residuals => Stored::Residuals(whole.a.zeros()),
+            Storage::Gradients => {
+                Stored::Gradients(subsets.h.iter().map(|_| setup.zeros()).collect())
+            }
+            Storage::Snapshot => Stored::Snapshot(setup.zeros()),
         };
-        Self {
-            subsets,
-            storage,
-            stored: setup.meter.zeros(stored),
-            spare: setup.meter.zeros(spare),
-        }
+        Self { subsets, whole, stored }
     }
 
-    /// γᵢ ← ∇hᵢ(x) for every i, and sum ← Σ γᵢ. One pass.
-    pub fn fill(&mut self, x: &[f32], sum: &mut [f32]) {
-        match self.storage {
-            Storage::Residuals => {
-                let whole = &self.subsets.whole;
-                whole.backproject(whole.residual(x, &mut self.stored), sum);
+    /// γᵢ ← ∇hᵢ(x) for every i, in one pass. Gives Σγᵢ.
+    pub fn fill(&mut self, x: &Array) -> Result<Array> {
+        match &mut self.stored {
+            Stored::Residuals(old) => {
+                // The old table goes back to the pool first, to serve as the new.
+                *old = Array::default();
+                self.fill_from_projection(self.whole.a.forward(x)?)
             }
-            Storage::Gradients => {
-                sum.fill(0.0);
-                for (i, gamma) in self.stored.chunks_exact_mut(x.len()).enumerate() {
-                    self.subsets.gradient(i, 1.0, x, gamma);
-                    add(sum, [(1.0, gamma)]);
+            Stored::Gradients(gamma) => {
+                let mut sum = x.zeros_like();
+                for (gamma, h) in gamma.iter_mut().zip(&self.subsets.h) {
+                    *gamma = h.gradient(x)?;
+                    sum += &*gamma;
                 }
+                Ok(sum)
             }
-            Storage::Snapshot => {
-                self.stored.copy_from_slice(x);
-                self.subsets.full_gradient(x, sum, &mut self.spare);
-            }
-        }
-    }
-
-    /// [`Self::fill`] for a table of residuals, when Kx is at hand.
-    pub fn fill_from_projection(&mut self, z: &[f32], sum: &mut [f32]) {
-        self.stored.copy_from_slice(z);
-        self.subsets.whole.misfit.differentiate(&mut self.stored);
-        self.subsets.whole.backproject(&self.stored, sum);
-    }
-
-    /// out ← n(∇hᵢ(x) − γᵢ) + `sum` for a drawn i: SVRG's estimate, given what [`Self::fill`] summed.
-    pub fn estimate(&mut self, x: &[f32], sum: &[f32], out: &mut [f32]) {
-        let (i, n) = self.subsets.draw();
-        self.difference(i, x, false, out);
-        blend(n, out, [(1.0, sum)]);
-    }
-
-    /// out ← ∇hᵢ(x) − γᵢ, and then γᵢ ← ∇hᵢ(x) if `renew`.
-    pub fn difference(&mut self, i: usize, x: &[f32], renew: bool, out: &mut [f32]) {
-        match self.storage {
-            Storage::Residuals => {
-                let term = &self.subsets.terms[i];
-                let residual = term.residual(x, &mut self.subsets.room[0]);
-                let bins = residual.len() / term.subset.views.len();
-                for (new, view) in residual.chunks_exact_mut(bins).zip(&term.subset.views) {
-                    subtract(new, &mut self.stored[view * bins..][..bins], renew);
-                }
-                term.backproject(residual, out);
-            }
-            Storage::Gradients => {
-                self.subsets.gradient(i, 1.0, x, out);
-                subtract(out, &mut self.stored[i * x.len()..][..x.len()], renew);
-            }
-            Storage::Snapshot => {
-                let (term, change) = self.subsets.residual_change(i, x, 1.0, &self.stored);
-                term.backproject(change, out);
+            Stored::Snapshot(snapshot) => {
+                snapshot.set(x);
+                self.subsets.full_gradient(x)
             }
         }
     }
-}
 
-/// new ← new − stored, and stored ← what new was, if `renew`.
-pub(crate) fn subtract(new: &mut [f32], stored: &mut [f32], renew: bool) {
-    for (new, stored) in new.iter_mut().zip(stored) {
-        (*new, *stored) = (*new - *stored, if renew { *new } else { *stored });
+    /// [`Self::fill`] as a table of residuals, from Kx.
+    pub fn fill_from_projection(&mut self, z: Array) -> Result<Array> {
+        let residuals = self.whole.fidelity.gradient(z)?;
+        let sum = self.whole.a.adjoint(&residuals);
+        self.stored = Stored::Residuals(residuals);
+        sum
+    }
+
+    /// ∇hᵢ(x)
+    pub fn gradient(&self, i: usize, x: &Array) -> Result<Entry> {
+        match self.stored {
+            Stored::Gradients(_) => self.subsets.h[i].gradient(x).map(Entry),
+            _ => self.subsets.h[i].residual(x).map(Entry),
+        }
+    }
+
+    /// gradient − γᵢ, as an image.
+    pub fn change(&self, i: usize, Entry(gradient): &Entry) -> Result<Array> {
+        let h = &self.subsets.h[i];
+        match &self.stored {
+            Stored::Residuals(residuals) => {
+                h.a.adjoint(gradient - residuals.select_rows(h.views()))
+            }
+            Stored::Gradients(gamma) => Ok((gradient - &gamma[i]).eval()),
+            Stored::Snapshot(snapshot) => h.a.adjoint(gradient - h.residual(snapshot)?),
+        }
+    }
+
+    /// γᵢ ← gradient. The catalogue keeps a snapshot from the methods that do this.
+    pub fn store(&mut self, i: usize, Entry(gradient): Entry) {
+        match &mut self.stored {
+            Stored::Residuals(residuals) => {
+                residuals.assign_rows(self.subsets.h[i].views(), &gradient)
+            }
+            Stored::Gradients(gamma) => gamma[i] = gradient,
+            Stored::Snapshot(_) => {}
+        }
     }
 }

@@ -1,81 +1,87 @@
 //! FISTA with Beck and Teboulle's backtracking, for when L is unknown or pessimistic.
 
 use super::line_search::shortest_step;
-use super::part::momentum::Sequence;
 use super::prelude::*;
+use crate::solver::part::momentum::Sequence;
 
 /// The first step tried, as a multiple of the theory's.
 const OPTIMISM: f32 = 8.0;
 
 pub(super) struct Backtracking {
-    h: Gradient<Full>,
+    h: Gradient,
     g: Proximal,
     /// Keeps the extrapolated point where KL is finite.
-    domain: Proximal,
+    domain: Bounds,
     tau: f32,
     shortest: f32,
     momentum: Sequence,
-    x: Vec<f32>,
-    x_before: Vec<f32>,
-    ahead: Vec<f32>,
-    gradient: Vec<f32>,
-}
-
-impl Backtracking {
-    pub fn new(setup: &Setup) -> Self {
-        let h = Gradient::exact(setup, setup.prior_without_prox());
-        Self {
-            g: h.remainder(setup),
-            domain: if setup.model.objective().fidelity == Fidelity::Kl {
-                setup.bounds()
-            } else {
-                setup.clip_to(Bounds::NONE)
-            },
-            tau: setup.step(OPTIMISM * h.theory_step()),
-            shortest: shortest_step(setup, h.theory_step()),
-            momentum: Sequence::from_settings(setup),
-            x: setup.x0(),
-            x_before: setup.x0(),
-            ahead: setup.zeros(),
-            gradient: setup.zeros(),
-            h,
-        }
-    }
+    x: Array,
+    x_before: Array,
 }
 
 impl Solver for Backtracking {
-    fn step(&mut self) {
-        let Self { h, g, domain, tau, shortest, momentum, x, x_before, ahead, gradient } = self;
-        let a = momentum.next();
-        set(ahead, [(1.0 + a, x), (-a, x_before)]);
-        domain.prox(ahead, *tau);
-        let mut value = h.value(ahead);
-        if value.is_infinite() {
-            momentum.reset();
-            ahead.copy_from_slice(x);
-            value = h.value(ahead);
-        }
-        h.gradient(ahead, gradient);
-        swap(x, x_before);
-        loop {
-            set(x, [(1.0, ahead), (-*tau, gradient)]);
-            g.prox(x, *tau);
-            let slope = dot(gradient, x) - dot(gradient, ahead);
-            let model = value + slope + distance(x, ahead).powi(2) / f64::from(2.0 * *tau);
+    /// ```text
+    /// x̃  = x + a(x − x⁻),    or x if h is infinite there
+    /// ∇  = ∇h(x̃)
+    /// x⁺ = prox_τg(x̃ − τ∇),    with τ halved until
+    /// h(x⁺) ≤ h(x̃) + ⟨∇, x⁺ − x̃⟩ + ‖x⁺ − x̃‖²/2τ
+    /// ```
+    fn step(&mut self) -> Result<()> {
+        let (x_tilde, value) = self.extrapolate()?;
+        let (Self { h, g, shortest, momentum, x, .. }, mut tau) = (&*self, self.tau);
+        let gradient = h.gradient(&x_tilde)?;
+        let x_new = loop {
+            let x_new = g.prox(&x_tilde - tau * &gradient, tau)?;
+            let d = &x_new - &x_tilde;
+            let model = value + gradient.dot(d) + d.norm_squared() / f64::from(2.0 * tau);
             // The margin keeps rounding from shrinking the step for good.
-            if *tau <= *shortest || h.value(x) <= model + 1e-6 * value.abs() {
-                break;
+            if tau <= *shortest || h.value(&x_new)? <= model + 1e-6 * value.abs() {
+                break x_new;
             }
-            *tau = (0.5 * *tau).max(*shortest);
-        }
-        momentum.restart_if_uphill(x_before, ahead, x);
+            tau = (0.5 * tau).max(*shortest);
+        };
+        momentum.restart_if_uphill(x, &x_tilde, &x_new);
+        (self.x_before, self.tau) = (replace(&mut self.x, x_new), tau);
+        Ok(())
     }
 
-    fn x(&self) -> &[f32] {
+    fn x(&self) -> &Array {
         &self.x
     }
 
-    fn projection(&mut self) -> Option<&[f32]> {
+    fn projection(&mut self) -> Result<Option<Array>> {
         self.h.projection(&self.x)
+    }
+}
+
+impl Backtracking {
+    pub fn new(setup: &Setup) -> Result<Self> {
+        let (h, objective) = (Gradient::exact(setup, Join::WithoutProx)?, setup.model.objective());
+        Ok(Self {
+            g: h.remainder(setup)?,
+            domain: if objective.fidelity == Fidelity::Kl {
+                objective.bounds
+            } else {
+                Bounds::NONE
+            },
+            tau: setup.step(OPTIMISM * h.theory_step()),
+            shortest: shortest_step(setup, h.theory_step())?,
+            momentum: Sequence::from_settings(setup),
+            x: setup.x0(),
+            x_before: setup.x0(),
+            h,
+        })
+    }
+
+    /// x̃ and h(x̃)
+    fn extrapolate(&self) -> Result<(Array, f64)> {
+        let Self { h, domain, momentum, x, x_before, .. } = self;
+        let x_tilde = domain.project(x + momentum.next() * (x - x_before));
+        let value = h.value(&x_tilde)?;
+        if !value.is_infinite() {
+            return Ok((x_tilde, value));
+        }
+        momentum.reset();
+        Ok((x.clone(), h.value(x)?))
     }
 }

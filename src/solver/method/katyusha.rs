@@ -1,83 +1,73 @@
 //! Katyusha, in its form for problems that are not strongly convex.
 
 use super::prelude::*;
-use crate::function::SmoothPrior;
-use crate::solver::estimator::{Sampled, Table};
+use crate::solver::estimator::{STORAGE, Snapshot};
 
-pub(super) const KATYUSHA: Algorithm = Algorithm {
-    name: "katyusha",
-    label: "Katyusha",
-    family: Family::Accelerated,
-    summary: "Accelerated SVRG, kept stable by a pull back towards the snapshot.",
-    rule: &[
-        r"\theta = \frac{2}{s + 4}, \quad x^{k+1} = \theta z^k + \tfrac12 \bar x + (\tfrac12 - \theta) y^k",
-        r"z^{k+1} = \operatorname{prox}_{(\tau/\theta) g}(z^k - \tfrac{\tau}{\theta} \tilde\nabla h(x^{k+1}))",
-        r"y^{k+1} = x^{k+1} + \theta (z^{k+1} - z^k), \quad \bar x \leftarrow \text{the mean of } y \text{ over loop } s",
-    ],
-    condition: "τ = 1/(3nL_max). The objective falls like 1/s².",
-    memory: "SVRG's, and four more images.",
-    source: "Allen-Zhu (2017)",
-    needs: &[Need::SmoothData, Need::Objective],
-    takes: &[SAMPLED, STEPPED, &[STORAGE, INNER_LOOP, PROX_ITERATIONS]],
-    presets: &[],
-    build,
-};
+pub(crate) const KATYUSHA: Algorithm = Algorithm::new("katyusha", "Katyusha", Family::Accelerated, build)
+.summary("Accelerated SVRG, kept stable by a pull back towards the snapshot.")
+.rule(&[r"\theta = \frac{2}{s + 4}, \quad x^{k+1} = \theta z^k + \tfrac12 \bar x + (\tfrac12 - \theta) y^k", r"z^{k+1} = \operatorname{prox}_{(\tau/\theta) g}(z^k - \tfrac{\tau}{\theta} \tilde\nabla h(x^{k+1}))", r"y^{k+1} = x^{k+1} + \theta (z^{k+1} - z^k), \quad \bar x \leftarrow \text{the mean of } y \text{ over loop } s"])
+.condition("τ = 1/(3nL_max). The objective falls like 1/s².")
+.memory("SVRG's, and four more images.")
+.source("Allen-Zhu (2017)")
+.needs(&[Need::SmoothData, Need::Objective])
+.takes(&[&SAMPLED, &STEPPED, &STORAGE, &INNER_LOOP, &PROX_ITERATIONS]);
 
 struct Katyusha {
-    table: Table,
-    prior: Option<SmoothPrior>,
+    svrg: Snapshot,
+    /// The regularisers that have no prox.
+    r: Regularisers,
     g: Proximal,
     tau: f32,
-    /// The length of the inner loop.
-    t: usize,
     k: usize,
-    x: Vec<f32>,
-    y: Vec<f32>,
-    z: Vec<f32>,
-    /// x̄
-    snapshot: Vec<f32>,
-    /// ∇h(x̄)
-    full: Vec<f32>,
+    y: Array,
+    z: Array,
+    x_bar: Array,
     /// The mean of y − x̄ over this loop.
-    drift: Vec<f32>,
-    gradient: Vec<f32>,
+    drift: Array,
 }
 
 impl Solver for Katyusha {
-    fn step(&mut self) {
-        let Self { table, prior, g, tau, t, k, x, y, z, snapshot, full, drift, gradient } = self;
-        if k.is_multiple_of(*t) {
-            add(snapshot, [(1.0, drift)]);
-            drift.fill(0.0);
-            table.fill(snapshot, full);
+    /// ```text
+    /// x̄  ← the mean of y over the last loop, every t steps
+    /// θ  = 2/(s + 4) in loop s
+    /// x  = θz + ½x̄ + (½ − θ)y
+    /// ∇̃  = n(∇hᵢ(x) − ∇hᵢ(x̄)) + ∇h(x̄)
+    /// z⁺ = prox_(τ/θ)g(z − (τ/θ)∇̃)
+    /// y⁺ = x + θ(z⁺ − z)
+    /// ```
+    fn step(&mut self) -> Result<()> {
+        if self.k.is_multiple_of(self.svrg.t) {
+            self.renew_snapshot()?;
         }
-        let theta = 2.0 / ((*k / *t) as f32 + 4.0);
-        set(x, [(theta, z), (0.5, snapshot), (0.5 - theta, y)]);
-
-        table.estimate(x, full, gradient);
-        if let Some(prior) = prior {
-            prior.add_gradient(x, gradient);
-        }
-        add(z, [(-*tau / theta, gradient)]);
-        g.prox(z, *tau / theta);
-
-        blend(0.5 - theta, y, [(theta, z), (0.5, snapshot)]);
-        add(drift, [((*t as f32).recip(), y), (-(*t as f32).recip(), snapshot)]);
-        *k += 1;
+        let Self { svrg, r, g, tau, k, y, z, x_bar, .. } = &*self;
+        let theta = 2.0 / ((k / svrg.t) as f32 + 4.0);
+        let x = (theta * z + 0.5 * x_bar + (0.5 - theta) * y).eval();
+        let gradient = r.add_gradient(&x, svrg.estimate(&x)?)?;
+        let z_new = g.prox(z - tau / theta * gradient, tau / theta)?;
+        let y_new = (x + theta * (&z_new - z)).eval();
+        (self.y, self.z, self.k) = (y_new, z_new, k + 1);
+        self.drift += (self.svrg.t as f32).recip() * (&self.y - &self.x_bar);
+        Ok(())
     }
 
-    #[expect(clippy::misnamed_getters, reason = "the iterate that converges is y")]
-    fn x(&self) -> &[f32] {
+    fn x(&self) -> &Array {
         &self.y
     }
 }
 
-fn build(setup: &Setup) -> Box<dyn Solver> {
-    let (subsets, prior) = (Sampled::new(setup), setup.prior_without_prox());
-    let tau = subsets.variance_reduced_step(setup, prior.as_ref());
-    let t = subsets.inner_loop(setup);
-    let [x, y, z, snapshot] = [(); 4].map(|()| setup.x0());
-    let [full, drift, gradient] = [(); 3].map(|()| setup.zeros());
-    let (table, g) = (Table::new(setup, subsets), setup.prior_and_bounds(5));
-    Box::new(Katyusha { table, prior, g, tau, t, k: 0, x, y, z, snapshot, full, drift, gradient })
+impl Katyusha {
+    fn renew_snapshot(&mut self) -> Result<()> {
+        self.x_bar += &self.drift;
+        self.drift.set(0.0);
+        self.svrg.take_at(&self.x_bar)
+    }
+}
+
+fn build(setup: &Setup) -> Built {
+    let (svrg, (r, rest)) =
+        (Snapshot::new(setup, setup.sampled()?), Join::WithoutProx.split(setup));
+    let (g, tau) =
+        (setup.proximal_of(&rest, setup.model.objective().bounds, 5)?, svrg.step(setup, &r)?);
+    let [y, z, x_bar] = [(); 3].map(|()| setup.x0());
+    Ok(Box::new(Katyusha { svrg, r, g, tau, k: 0, y, z, x_bar, drift: setup.zeros() }))
 }

@@ -1,86 +1,77 @@
 //! Limited-memory BFGS, projected onto the bounds.
 
-use super::part::curvature::Curvature;
 use super::prelude::*;
+use crate::solver::part::curvature::{Curvature, HISTORY};
 
-pub(super) const LBFGS: Algorithm = Algorithm {
-    name: "lbfgs",
-    label: "L-BFGS",
-    family: Family::SecondOrder,
-    summary: "Learns the curvature from its last few moves. Pixels held by a bound are left out.",
-    rule: &[
-        r"x^{k+1} = \operatorname{clip}(x^k - t_k H_k \nabla \Phi(x^k)), \quad H_k \approx \nabla^2 \Phi(x^k)^{-1}",
-    ],
-    condition: "A smooth objective. The step is halved from 1 until Armijo's condition holds.",
-    memory: "Two images for each pair in its history.",
-    source: "Liu and Nocedal (1989); the bounds after Bertsekas (1982)",
-    needs: &[Need::SmoothData, Need::SmoothPrior],
-    takes: &[&[HISTORY]],
-    presets: &[],
-    build,
-};
+pub(crate) const LBFGS: Algorithm = Algorithm::new("lbfgs", "L-BFGS", Family::SecondOrder, build)
+.summary("Learns the curvature from its last few moves. Pixels held by a bound are left out.")
+.rule(&[r"x^{k+1} = \operatorname{clip}(x^k - t_k H_k \nabla \Phi(x^k)), \quad H_k \approx \nabla^2 \Phi(x^k)^{-1}"])
+.condition("A smooth objective. The step is halved from 1 until Armijo's condition holds.")
+.memory("Two images for each pair in its history.")
+.source("Liu and Nocedal (1989); the bounds after Bertsekas (1982)")
+.needs(&[Need::SmoothData, Need::SmoothPrior])
+.takes(&[&HISTORY]);
 
 const MAX_HALVINGS: i32 = 8;
 
 struct Lbfgs {
-    h: Gradient<Full>,
+    h: Gradient,
     bounds: Bounds,
     curvature: Curvature,
-    x: Vec<f32>,
-    gradient: Vec<f32>,
-    x_before: Vec<f32>,
-    gradient_before: Vec<f32>,
-    direction: Vec<f32>,
+    x: Array,
+    x_before: Array,
+    gradient_before: Array,
 }
 
 impl Solver for Lbfgs {
-    fn step(&mut self) {
-        let Self { h, bounds, curvature, x, gradient, x_before, gradient_before, direction } = self;
-        let value = h.value(x);
-        swap(gradient, gradient_before);
-        h.gradient(x, gradient);
-        curvature.hold(*bounds, x, gradient);
-        curvature.learn([x_before, x], [gradient_before, gradient]);
-        direction.copy_from_slice(gradient);
-        curvature.apply(direction, curvature.scale().unwrap_or(h.theory_step()));
-
-        swap(x, x_before);
-        // With no history the direction is a safe gradient step, and there is nothing to search.
-        let halvings = if curvature.scale().is_some() { MAX_HALVINGS } else { 0 };
-        let accepted = (0..halvings).any(|halving| {
-            set(x, [(1.0, x_before), (-0.5f32.powi(halving), direction)]);
-            bounds.clip(x);
-            h.value(x) < value + 1e-4 * (dot(gradient, x) - dot(gradient, x_before)).min(0.0)
+    /// ```text
+    /// ∇  = ∇Φ(x)
+    /// H  learns from x − x⁻ and ∇ − ∇⁻
+    /// x⁺ = clip(x − tH∇) for a t that passes the search,
+    ///      or else clip(x − ∇/L), and H starts again
+    /// ```
+    fn step(&mut self) -> Result<()> {
+        let (value, gradient) = (self.h.value(&self.x)?, self.h.gradient(&self.x)?);
+        self.curvature.learn([&self.x_before, &self.x], [&self.gradient_before, &gradient]);
+        let x_new = self.search(value, &gradient)?.unwrap_or_else(|| {
+            self.curvature.forget();
+            self.bounds.project(&self.x - self.h.theory_step() * &gradient)
         });
-        if !accepted {
-            curvature.forget();
-            set(x, [(1.0, x_before), (-h.theory_step(), gradient)]);
-            bounds.clip(x);
-        }
+        (self.x_before, self.gradient_before) = (replace(&mut self.x, x_new), gradient);
+        Ok(())
     }
 
-    fn x(&self) -> &[f32] {
+    fn x(&self) -> &Array {
         &self.x
     }
 
-    fn projection(&mut self) -> Option<&[f32]> {
+    fn projection(&mut self) -> Result<Option<Array>> {
         self.h.projection(&self.x)
     }
 }
 
-fn build(setup: &Setup) -> Box<dyn Solver> {
-    let (h, bounds) =
-        (Gradient::exact(setup, setup.smooth_prior()), setup.model.objective().bounds);
-    let [gradient, gradient_before, direction] = [(); 3].map(|()| setup.zeros());
-    let curvature = Curvature::new(setup);
-    Box::new(Lbfgs {
-        h,
-        bounds,
-        curvature,
+impl Lbfgs {
+    /// The first of t = 1, ½, ¼, … that meets Armijo's condition. With no history there is nothing to search.
+    fn search(&mut self, value: f64, gradient: &Array) -> Result<Option<Array>> {
+        let Some(h0) = self.curvature.scale() else { return Ok(None) };
+        let (d, x) = (self.curvature.apply(gradient, h0), &self.x);
+        for t in (0..MAX_HALVINGS).map(|halvings| 0.5f32.powi(halvings)) {
+            let x_new = self.bounds.project(x - t * &d);
+            if self.h.value(&x_new)? < value + 1e-4 * gradient.dot(&x_new - x).min(0.0) {
+                return Ok(Some(x_new));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn build(setup: &Setup) -> Built {
+    Ok(Box::new(Lbfgs {
+        h: Gradient::exact(setup, Join::AllSmooth)?,
+        bounds: setup.model.objective().bounds,
+        curvature: Curvature::new(setup),
         x: setup.x0(),
-        gradient,
         x_before: setup.x0(),
-        gradient_before,
-        direction,
-    })
+        gradient_before: setup.zeros(),
+    }))
 }

@@ -1,15 +1,15 @@
-//! The methods. Each file holds a catalogue entry, a state and its `step`.
+//! The methods. Each file holds catalogue entries, a state and its `step`.
+//!
+//! The formula above a `step` has one line for each of its lines. x⁺ is the next iterate, and x⁻ the last.
 
 mod accelerated;
 mod admm;
 mod algebraic;
 mod auto;
 mod backtracking;
-
 mod cgls;
 mod condat_vu;
 mod coordinate_descent;
-
 mod davis_yin;
 mod douglas_rachford;
 mod em;
@@ -21,17 +21,15 @@ mod lbfgs;
 mod line_search;
 mod linearised_bregman;
 mod mirror_descent;
-
-mod part;
 mod pd3o;
 mod pddy;
 mod pdfp;
 mod pdhg;
+mod prelude;
 mod proximal_gradient;
 mod proximal_point;
 mod proxskip;
 mod semismooth_newton;
-
 mod sketching;
 mod spdhg;
 mod stochastic;
@@ -39,98 +37,73 @@ mod stochastic_lbfgs;
 mod stochastic_proximal_point;
 
 pub(crate) use auto::{WORTHWHILE, acceleration_factor, useful_subsets};
-pub(crate) use part::balance::Split;
-pub(crate) use part::momentum::Momentum;
-pub(crate) use part::sketch::Sketching;
+pub(super) use coordinate_descent::BLOCKS;
+pub(super) use fbp::FILTER;
+pub(super) use fista::STRONG_CONVEXITY;
+pub(super) use heavy_ball::INERTIA;
 #[cfg(test)]
-pub(crate) use spdhg::Spdhg;
+pub(super) use spdhg::Spdhg;
 
-use super::Algorithm;
-
-/// What a method is written with.
-mod prelude {
-    pub(super) use std::mem::{replace, swap};
-
-    pub(super) use crate::choice::choice;
-    pub(super) use crate::function::{Bounds, Fidelity, Regulariser, Step};
-    pub(super) use crate::operator::conjugate_gradient::ConjugateGradient;
-    pub(super) use crate::problem::{Composite, DataTerm, PriorValue, Proximal, Stack};
-    pub(super) use crate::random::Stream;
-    pub(super) use crate::solver::algorithm::Preset::{Name, Number, Subsets};
-    pub(super) use crate::solver::estimator::{Estimate, Full, subtract};
-    pub(super) use crate::solver::need::Need;
-    pub(super) use crate::solver::parameter::*;
-    pub(super) use crate::solver::preconditioner::Preconditioner;
-    pub(super) use crate::solver::setup::inverse;
-    pub(super) use crate::solver::steps::{Rule, Steps};
-    pub(super) use crate::solver::{Algorithm, Family, Gradient, Setup, Solver};
-    pub(super) use crate::vector::{
-        RunningSum, add, blend, distance, dot, max_abs, norm, scale, set,
-    };
-}
-
-/// Every algorithm, grouped by family.
-pub fn catalogue() -> &'static [Algorithm] {
-    &[
-        auto::AUTO,
-        proximal_gradient::PGD,
-        fista::FISTA,
-        proximal_gradient::GD,
-        heavy_ball::HEAVY_BALL,
-        fista::NAG,
-        fista::NAG_SC,
-        proximal_point::PPA,
-        coordinate_descent::COORDINATE_DESCENT,
-        mirror_descent::MIRROR_DESCENT,
-        pdhg::PDHG,
-        admm::ADMM,
-        admm::LINEARISED_ADMM,
-        douglas_rachford::DOUGLAS_RACHFORD,
-        condat_vu::CONDAT_VU,
-        pd3o::PD3O,
-        pddy::PDDY,
-        pdfp::PDFP,
-        pdfp::LORIS_VERHOEVEN,
-        davis_yin::DAVIS_YIN,
-        stochastic::SGD,
-        stochastic::IGD,
-        stochastic::GROWING_BATCHES,
-        stochastic_proximal_point::SPPA,
-        stochastic::ADAGRAD,
-        stochastic::RMSPROP,
-        stochastic::ADADELTA,
-        stochastic::ADAM,
-        stochastic::SAGA,
-        stochastic::SVRG,
-        spdhg::SPDHG,
-        stochastic::SAG,
-        stochastic::IAGA,
-        stochastic::LSVRG,
-        stochastic::SARAH,
-        stochastic::SPIDER,
-        stochastic::SARGE,
-        accelerated::ACCELERATED,
-        katyusha::KATYUSHA,
-        proximal_point::CATALYST,
-        proxskip::PROXSKIP,
-        pddy::RANDPROX,
-        sketching::SKETCH_AND_SOLVE,
-        sketching::IHS,
-        lbfgs::LBFGS,
-        stochastic_lbfgs::STOCHASTIC_LBFGS,
-        semismooth_newton::SEMISMOOTH_NEWTON,
-        fbp::FBP,
-        proximal_gradient::LANDWEBER,
-        algebraic::SIRT,
-        algebraic::SART,
-        algebraic::KACZMARZ,
-        algebraic::RANDOMISED_KACZMARZ,
-        cgls::CGLS,
-        linearised_bregman::LINEARISED_BREGMAN,
-        em::MLEM,
-        em::OSEM,
-        stochastic::BSREM,
-        stochastic::SVREM,
-        stochastic::PETRIC,
-    ]
-}
+/// Grouped by family.
+pub(super) const BUILT_IN: &[super::algorithm::Algorithm] = &[
+    auto::AUTO,
+    proximal_gradient::PGD,
+    fista::FISTA,
+    proximal_gradient::GD,
+    heavy_ball::HEAVY_BALL,
+    fista::NAG,
+    fista::NAG_SC,
+    proximal_point::PPA,
+    coordinate_descent::COORDINATE_DESCENT,
+    mirror_descent::MIRROR_DESCENT,
+    pdhg::PDHG,
+    admm::ADMM,
+    admm::LINEARISED_ADMM,
+    douglas_rachford::DOUGLAS_RACHFORD,
+    condat_vu::CONDAT_VU,
+    pd3o::PD3O,
+    pddy::PDDY,
+    pdfp::PDFP,
+    pdfp::LORIS_VERHOEVEN,
+    davis_yin::DAVIS_YIN,
+    stochastic::SGD,
+    stochastic::IGD,
+    stochastic::GROWING_BATCHES,
+    stochastic_proximal_point::SPPA,
+    stochastic::ADAGRAD,
+    stochastic::RMSPROP,
+    stochastic::ADADELTA,
+    stochastic::ADAM,
+    stochastic::SAGA,
+    stochastic::SVRG,
+    spdhg::SPDHG,
+    stochastic::SAG,
+    stochastic::IAGA,
+    stochastic::LSVRG,
+    stochastic::SARAH,
+    stochastic::SPIDER,
+    stochastic::SARGE,
+    accelerated::ACCELERATED,
+    katyusha::KATYUSHA,
+    proximal_point::CATALYST,
+    proxskip::PROXSKIP,
+    pddy::RANDPROX,
+    sketching::SKETCH_AND_SOLVE,
+    sketching::IHS,
+    lbfgs::LBFGS,
+    stochastic_lbfgs::STOCHASTIC_LBFGS,
+    semismooth_newton::SEMISMOOTH_NEWTON,
+    fbp::FBP,
+    proximal_gradient::LANDWEBER,
+    algebraic::SIRT,
+    algebraic::SART,
+    algebraic::KACZMARZ,
+    algebraic::RANDOMISED_KACZMARZ,
+    cgls::CGLS,
+    linearised_bregman::LINEARISED_BREGMAN,
+    em::MLEM,
+    em::OSEM,
+    stochastic::BSREM,
+    stochastic::SVREM,
+    stochastic::PETRIC,
+];

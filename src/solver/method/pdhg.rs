@@ -1,99 +1,72 @@
 //! The primal–dual hybrid gradient method.
 
-use super::part::balance::{self, Diagonals, scaled};
 use super::prelude::*;
+use crate::solver::part::balance::{self, GAMMA, SPLIT};
 
-pub(super) const PDHG: Algorithm = Algorithm {
-    name: "pdhg",
-    label: "PDHG",
-    family: Family::Splitting,
-    summary: "Chambolle and Pock's method: descends in the image and ascends in the dual. Nothing need be smooth.",
-    rule: &[
-        r"x^{k+1} = \operatorname{prox}_{\tau g}(x^k - \tau A^\top y^k)",
-        r"y^{k+1} = \operatorname{prox}_{\sigma f^*}(y^k + \sigma A (2 x^{k+1} - x^k))",
-    ],
-    condition: "στ‖A‖² < 1. The default is σ = 0.99γ/‖A‖ and τ = 1/(γ‖A‖).",
-    memory: "A few images and sinograms.",
-    source: "Chambolle and Pock (2011)",
-    needs: &[Need::ConvexData, Need::Prox],
-    takes: &[STEPPED, &[DUAL_STEP, GAMMA, SPLIT, PRECONDITIONER, PROX_ITERATIONS]],
-    presets: &[],
-    build,
-};
+pub(crate) const PDHG: Algorithm = Algorithm::new("pdhg", "PDHG", Family::Splitting, build)
+.summary("Chambolle and Pock's method: descends in the image and ascends in the dual. Nothing need be smooth.")
+.rule(&[r"x^{k+1} = \operatorname{prox}_{\tau g}(x^k - \tau A^\top y^k)", r"y^{k+1} = \operatorname{prox}_{\sigma f^*}(y^k + \sigma A (2 x^{k+1} - x^k))"])
+.condition("στ‖A‖² < 1. The default is σ = 0.99γ/‖A‖ and τ = 1/(γ‖A‖).")
+.memory("A few images and sinograms.")
+.source("Chambolle and Pock (2011)")
+.needs(&[Need::ConvexData, Need::Prox])
+.takes(&[&STEPPED, &DUAL_STEP, &GAMMA, &SPLIT, &PRECONDITIONER, &PROX_ITERATIONS]);
 
 struct Pdhg {
-    f: Stack,
+    a: LinearMap,
+    f: Outer,
     g: Proximal,
-    tau: f32,
-    sigma: f32,
-    diagonals: Diagonals,
-    x: Vec<f32>,
-    y: Vec<f32>,
-    /// Aᵀy
-    pull: Vec<f32>,
+    tau: Step<'static>,
+    sigma: Step<'static>,
+    x: Array,
+    y: Array,
     /// Ax. By linearity it gives Ax̄, and the monitor gets it for free.
-    ax: Vec<f32>,
-    ax_bar: Vec<f32>,
-    /// The length of the data's part of y.
-    data_len: usize,
-    started: bool,
+    ax: Array,
 }
 
 impl Solver for Pdhg {
-    fn step(&mut self) {
-        let Self { f, g, x, y, pull, ax, ax_bar, .. } = self;
-        let (tau, sigma) =
-            (scaled(self.tau, &self.diagonals.primal), scaled(self.sigma, &self.diagonals.dual[0]));
-        // y starts at zero, so the first step spends its half pass on Ax instead.
-        if replace(&mut self.started, true) {
-            f.adjoint(y, pull)
-        } else {
-            f.forward(x, ax)
-        }
-        tau.descend(x, pull);
-        g.prox(x, tau);
-        swap(ax, ax_bar);
-        f.forward(x, ax);
-        blend(-1.0, ax_bar, [(2.0, ax)]);
-        sigma.ascend(y, ax_bar);
-        f.prox_conjugate(y, sigma);
+    /// ```text
+    /// x⁺ = prox_τg(x − τAᵀy)
+    /// Ax̄ = 2Ax⁺ − Ax
+    /// y⁺ = prox_σf*(y + σAx̄)
+    /// ```
+    fn step(&mut self) -> Result<()> {
+        let Self { a, f, g, tau, sigma, x, y, ax } = &*self;
+        let x_new = g.prox(x - tau * a.adjoint(y)?, tau)?;
+        let ax_new = a.forward(&x_new)?;
+        let y_new = f.prox_conjugate(y + sigma * (2.0 * &ax_new - ax), sigma)?;
+        (self.x, self.y, self.ax) = (x_new, y_new, ax_new);
+        Ok(())
     }
 
-    fn x(&self) -> &[f32] {
+    fn x(&self) -> &Array {
         &self.x
     }
 
-    fn projection(&mut self) -> Option<&[f32]> {
-        self.started.then(|| &self.ax[..self.data_len])
+    /// The first step is charged for Aᵀ0, so this half pass is not.
+    fn begin(&mut self) -> Result<()> {
+        self.a.forward_uncounted(&self.x).map(|ax| self.ax = ax)
     }
 
-    fn dual_into(&self, y: &mut [f32]) -> bool {
-        y.copy_from_slice(&self.y[..self.data_len]);
-        true
+    fn projection(&mut self) -> Result<Option<Array>> {
+        Ok(self.a.split(&self.ax).next())
+    }
+
+    fn dual(&self) -> Option<Array> {
+        self.a.split(&self.y).next()
     }
 }
 
-fn build(setup: &Setup) -> Box<dyn Solver> {
-    let data = setup.data();
-    let (prior, g) = balance::split(setup, 20);
-    let scale = prior.as_ref().map_or(1.0, |prior| inverse(prior.norm()) / inverse(data.norm()));
-    let f = setup.stack(Some(data.clone()), scale, [prior]);
-    let (tau, sigma) = balance::steps(setup, f.norm(), f.norm().powi(2));
-    let [y, ax, ax_bar] = [(); 3].map(|()| setup.meter.zeros(f.len()));
-    let data_len = data.len();
-    let diagonals = Diagonals::new(setup, &[data], |_| 1.0, f.norm().powi(2));
-    Box::new(Pdhg {
-        f,
-        g,
-        tau,
-        sigma,
-        diagonals,
-        x: setup.x0(),
-        y,
-        pull: setup.zeros(),
-        ax,
-        ax_bar,
-        data_len,
-        started: false,
-    })
+fn build(setup: &Setup) -> Built {
+    let (data, (regularisers, g)) = (setup.data(), balance::split(setup, 20)?);
+    let scale = match &regularisers {
+        Some(regularisers) => inverse(regularisers.a.norm()?) / inverse(data.a.norm()?),
+        None => 1.0,
+    };
+    let (a, f) = setup.stack(Some(&data), scale, [regularisers]);
+    let norm = a.norm()?;
+    let steps = balance::steps(setup, norm, norm * norm)?;
+    let (tau, mut sigma) = balance::preconditioned(setup, steps, &[data], |_| 1.0, norm * norm)?;
+    let (sigma, y, ax) = (sigma.remove(0), a.zeros(), a.zeros());
+    Ok(Box::new(Pdhg { a, f, g, tau, sigma, x: setup.x0(), y, ax }))
 }

@@ -3,12 +3,12 @@
 //! The best γ = √(nσ/τ) is ‖y − y*‖/‖x − x*‖. For least squares that is the root of the curvature
 //! along the error. So it starts from the mean curvature, and later follows how far y and x move.
 
-use crate::solver::method::part::balance::curvature;
-use crate::solver::method::prelude::*;
-use crate::solver::method::spdhg::{Spdhg, largest_norm};
-
+use super::measures::prox_iterations;
 use crate::operator::norm::probe;
 use crate::problem::{Meter, Model};
+use crate::solver::method::prelude::*;
+use crate::solver::method::spdhg::Spdhg;
+use crate::solver::part::balance::largest_norm;
 use crate::solver::start;
 
 /// γ stays within these multiples of its first value.
@@ -24,64 +24,72 @@ pub(super) struct Balanced {
     spdhg: Spdhg,
     model: Model,
     meter: Meter,
-    /// A subset to probe.
-    subset: DataTerm,
     n: usize,
     k: usize,
     gamma: f64,
     first_gamma: f64,
     /// The pass that ends the current window, and x and y at its start.
     window_end: usize,
-    x_then: Vec<f32>,
-    y_then: Vec<f32>,
-    y_now: Vec<f32>,
+    x_then: Array,
+    y_then: Array,
     /// x a pass ago, and the shortest move in a pass so far, scaled by √γ as the theory's norm is.
-    x_last: Vec<f32>,
+    x_last: Array,
     shortest_move: f64,
     retreats: usize,
 }
 
 impl Solver for Balanced {
-    fn step(&mut self) {
-        if self.k == 0 {
-            self.begin();
-        }
-        self.spdhg.step();
+    fn step(&mut self) -> Result<()> {
+        self.spdhg.step()?;
         self.k += 1;
         if self.k.is_multiple_of(self.n) {
             self.watch_for_instability();
             if self.k / self.n == self.window_end {
-                self.rebalance();
+                self.rebalance()?;
             }
         }
+        Ok(())
     }
 
-    fn x(&self) -> &[f32] {
+    fn x(&self) -> &Array {
         self.spdhg.x()
     }
 
-    fn dual_into(&self, y: &mut [f32]) -> bool {
-        self.spdhg.dual_into(y)
+    /// Probes for the first γ.
+    fn begin(&mut self) -> Result<()> {
+        let (model, subsets) = (&self.model, self.spdhg.subsets());
+        let noise = probe(model.grid());
+        let z = subsets[0].a.forward(&*noise.with_components(model.unknowns().components))?;
+        let root = (self.n as f64 * z.norm_squared() / noise.norm_squared()).sqrt();
+        let root = if root.is_normal() { root } else { largest_norm(subsets)? };
+        self.first_gamma = FIRST_BIAS * model.curvature()? * root;
+        let least_squares = model.objective().fidelity == Fidelity::LeastSquares;
+        if least_squares && model.operator().is_tomographic() && self.x().max_abs() == 0.0 {
+            self.meter
+                .note("It starts from the filtered backprojection, which counts as half a pass.");
+            self.spdhg.x.set(start::filtered_backprojection(model, &self.meter)?);
+        }
+        self.set_gamma(self.first_gamma)
+    }
+
+    fn dual(&self) -> Option<Array> {
+        self.spdhg.dual()
     }
 }
 
 impl Balanced {
     /// Takes an SPDHG with γ = 1.
     pub fn new(setup: &Setup, spdhg: Spdhg) -> Self {
-        let subsets = spdhg.subsets();
-        let [y_then, y_now] = [(); 2].map(|()| setup.meter.zeros(setup.data().len()));
         Self {
             model: setup.model.clone(),
             meter: setup.meter.clone(),
-            n: subsets.len(),
-            subset: subsets[0].clone(),
+            n: spdhg.subsets().len(),
             k: 0,
             gamma: 1.0,
             first_gamma: 1.0,
             window_end: 1,
             x_then: setup.x0(),
-            y_then,
-            y_now,
+            y_then: setup.data().a.zeros(),
             x_last: setup.x0(),
             shortest_move: f64::INFINITY,
             retreats: 0,
@@ -89,66 +97,42 @@ impl Balanced {
         }
     }
 
-    /// The probing, which counts toward the run's passes and seconds.
-    fn begin(&mut self) {
-        let (noise, z) = (probe(self.model.grid().values()), &mut self.y_now[..self.subset.len()]);
-        self.subset.project(&noise, z);
-        let mean_curvature = self.n as f64 * dot(z, z) / dot(&noise, &noise);
-        let root = Some(mean_curvature.sqrt())
-            .filter(|root| root.is_normal())
-            .unwrap_or(largest_norm(self.spdhg.subsets()));
-        self.first_gamma = FIRST_BIAS * curvature(&self.model) * root;
-        let least_squares = self.model.objective().fidelity == Fidelity::LeastSquares;
-        if least_squares && self.model.outline().tomographic && max_abs(self.x()) == 0.0 {
-            self.meter.note(
-                "It starts from the filtered backprojection, which counts as half a pass."
-                    .to_owned(),
-            );
-            self.spdhg.restart_from(&start::filtered_backprojection(&self.model, &self.meter));
-        }
-        self.set_gamma(self.first_gamma);
-    }
-
-    fn rebalance(&mut self) {
-        self.spdhg.dual_into(&mut self.y_now);
-        let ratio =
-            LATER_BIAS * distance(&self.y_now, &self.y_then) / distance(self.x(), &self.x_then);
+    fn rebalance(&mut self) -> Result<()> {
+        let mut y = self.y_then.zeros_like();
+        self.spdhg.dual_into(&mut y);
+        let ratio = LATER_BIAS * (&y - &self.y_then).norm() / (self.x() - &self.x_then).norm();
         // The first pass is only the way there from the start, and says little about the rest.
         if self.window_end > 1 && ratio.is_normal() {
             let [least, most] = RANGE.map(|factor| factor * self.first_gamma);
-            self.set_gamma((self.gamma * ratio).sqrt().clamp(least, most));
+            self.set_gamma((self.gamma * ratio).sqrt().clamp(least, most))?;
         }
-        swap(&mut self.y_then, &mut self.y_now);
-        self.x_then.copy_from_slice(self.spdhg.x());
+        self.y_then = y;
+        self.x_then.set(self.spdhg.x());
         self.window_end += ((self.window_end as f64 * WINDOW_GROWTH) as usize).max(1);
+        Ok(())
     }
 
-    fn set_gamma(&mut self, gamma: f64) {
+    fn set_gamma(&mut self, gamma: f64) -> Result<()> {
         if gamma.is_normal() {
             self.spdhg.rebalance((gamma / replace(&mut self.gamma, gamma)) as f32);
         }
         // A typical pixel, from the image itself once there is one.
-        let typical = match norm(self.x()) / (self.x().len() as f64).sqrt() {
-            0.0 => {
-                norm(&self.subset.misfit.data)
-                    / (self.subset.norm() * (self.x().len() as f64).sqrt())
-            }
-            typical => typical,
+        let DataTerm { a, v, .. } = &self.spdhg.subsets()[0];
+        let length = match self.x().norm() {
+            0.0 => v.norm() / a.norm()?,
+            length => length,
         };
-        let iterations = super::prox_iterations(
-            self.model.objective().prior.weight,
-            self.spdhg.tau(),
-            typical as f32,
-            self.n,
-        );
-        self.spdhg.set_prox_iterations(iterations);
+        let typical = (length / (self.x().grid().values() as f64).sqrt()) as f32;
+        self.spdhg.g.iterations =
+            prox_iterations(&self.model, self.spdhg.tau.size, typical, self.n);
+        Ok(())
     }
 
     /// Shuffling has no proof of convergence. Moves that grow are the sign, and a shorter τ the cure.
     fn watch_for_instability(&mut self) {
-        let moved = distance(self.spdhg.x(), &self.x_last);
-        self.x_last.copy_from_slice(self.spdhg.x());
-        let significant = moved > 1e-2 * norm(&self.x_last);
+        let moved = (self.x() - &self.x_last).norm();
+        self.x_last.set(self.spdhg.x());
+        let significant = moved > 1e-2 * self.x_last.norm();
         let moved = moved * self.gamma.sqrt();
         if self.n > 1
             && self.k > 2 * self.n
@@ -156,9 +140,9 @@ impl Balanced {
             && moved > 3.0 * self.shortest_move
             && self.retreats < 5
         {
-            self.spdhg.shorten(0.5);
+            self.spdhg.tau.size *= 0.5;
             (self.retreats, self.shortest_move) = (self.retreats + 1, moved);
-            self.meter.note("Its moves grew, so it shortened its step.".to_owned());
+            self.meter.note("Its moves grew, so it shortened its step.");
         }
         // After a start from FBP, the first pass can be the calmest.
         self.shortest_move =

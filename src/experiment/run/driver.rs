@@ -1,0 +1,263 @@
+//! Steps a solver from one sample to the next.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2};
+use web_time::Instant;
+
+use super::limits::{Limits, SLACK};
+use super::monitor::Monitor;
+use super::sample::{Sample, Status};
+use crate::array::Array;
+use crate::experiment::file::{RunSpec, Start};
+use crate::experiment::noise;
+use crate::experiment::prepare::Problem;
+use crate::problem::Meter;
+use crate::solver::{Algorithm, DISCREPANCY, Solver, start};
+use crate::{Error, Result};
+
+/// A solver that takes this many steps in a row without reading the data will never use up its passes.
+const MOST_IDLE_STEPS: u64 = 10_000;
+/// A run with a tolerance renews its certificate whenever its passes have grown by this factor.
+const CERTIFY_EVERY: f64 = 1.15;
+
+/// One algorithm at work on one problem.
+///
+/// ```
+/// use sinoptic::experiment::{Experiment, Run, RunSpec, Workbench};
+///
+/// let experiment = Experiment::builtin("shepp-logan")?.with("image.size", vec![32, 32])?;
+/// let problem = Workbench::default().prepare(&experiment, &())?;
+/// let mut run = Run::new(&problem, &RunSpec::new("saga").with("passes", 5)?)?;
+/// let samples = run.finish();
+/// assert!(samples[5].objective < samples[0].objective);
+/// assert_eq!(run.image().dim(), (32, 32));
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
+pub struct Run {
+    problem: Arc<Problem>,
+    pub(super) solver: Box<dyn Solver>,
+    meter: Meter,
+    pub(super) monitor: Monitor,
+    limits: Limits,
+    /// The misfit at which the discrepancy principle ends the run.
+    noise_floor: Option<f64>,
+    /// Passes between samples.
+    spacing: f64,
+    setup_seconds: f64,
+    /// The solver's counts, and the last sample measured.
+    pub(super) now: Sample,
+    pub(super) last: Option<Sample>,
+    pub(super) certified_at: f64,
+    waiting: VecDeque<Sample>,
+    pub(super) status: Status,
+    failure: Option<Error>,
+}
+
+impl Run {
+    /// Sets the run up, or refuses one that does not fit the problem.
+    pub fn new(problem: &Arc<Problem>, spec: &RunSpec) -> Result<Self> {
+        let (model, meter) = (&problem.model, Meter::default());
+        spec.check(&model.outline())?;
+        let began = Instant::now();
+        let x0 = match &spec.start {
+            Start::Default => start::usual(model, &meter)?,
+            Start::Fbp => start::filtered_backprojection(model, &meter)?,
+            Start::Constant(value) => {
+                start::from_image(model, Array::filled(model.grid(), *value as f32))
+            }
+            Start::Values(values) => start::from_image(
+                model,
+                Array::collect(model.grid(), values.iter().map(|&x| x as f32)),
+            ),
+        };
+        // A start that reads the data is the solver's work, not set-up.
+        let passes = meter.passes(model.views());
+        let seconds = if passes > 0.0 { began.elapsed().as_secs_f64() } else { 0.0 };
+        let solver = Algorithm::find(&spec.algorithm)?.start(
+            model,
+            &spec.settings,
+            problem.seed,
+            &meter,
+            &x0,
+        )?;
+        meter.pool.trim();
+        let setup_seconds = began.elapsed().as_secs_f64() - seconds;
+        Ok(Self {
+            monitor: Monitor::new(problem, &x0)?,
+            limits: Limits::new(spec),
+            noise_floor: spec
+                .settings
+                .read(DISCREPANCY)
+                .map(|factor| f64::from(factor) * noise::norm(problem, &meter)),
+            problem: problem.clone(),
+            solver,
+            meter,
+            spacing: 1.0,
+            setup_seconds,
+            now: Sample { passes, seconds, ..Sample::default() },
+            last: None,
+            certified_at: 0.0,
+            waiting: VecDeque::new(),
+            status: Status::Running,
+            failure: None,
+        })
+    }
+
+    /// Samples this many times in each pass, in place of once, but at most after every step.
+    pub fn sample_finely(&mut self, samples_per_pass: usize) {
+        self.spacing = (samples_per_pass.max(1) as f64).recip();
+    }
+
+    /// Gives x*, the shape of [`Self::image`], for the samples' `distance`.
+    pub fn compare_with(&mut self, reference: ArrayView2<f32>) {
+        let grid = self.problem.model.grid();
+        self.monitor.reference = (reference.len() == grid.values())
+            .then(|| Array::collect(grid, reference.iter().copied()));
+    }
+
+    /// The next sample: first the start, then one for each pass, until the run ends. A step that
+    /// spans several passes gives a sample of the unchanged iterate for each.
+    pub fn advance(&mut self) -> Option<Sample> {
+        if self.waiting.is_empty() && self.status == Status::Running {
+            let stepped = if self.last.is_some() { self.step_to_next_sample() } else { Ok(None) };
+            if let Err(error) = stepped.and_then(|projection| self.sample(projection)) {
+                self.fail(error);
+            }
+        }
+        self.waiting.pop_front()
+    }
+
+    /// Runs to the end, and gives the samples that were still to come.
+    pub fn finish(&mut self) -> Vec<Sample> {
+        std::iter::from_fn(|| self.advance()).collect()
+    }
+
+    pub(super) fn fail(&mut self, error: Error) {
+        (self.status, self.failure) = (Status::Failed, Some(error));
+    }
+
+    /// One iteration, with no sample.
+    pub(in crate::experiment) fn step_unmeasured(&mut self) -> Result<()> {
+        if self.now.iteration == 0 {
+            self.solver.begin()?;
+        }
+        self.now.iteration += 1;
+        self.solver.step()
+    }
+
+    /// Gives Kx, if the solver has it.
+    fn step_to_next_sample(&mut self) -> Result<Option<Array>> {
+        let due = (((self.now.passes + SLACK) / self.spacing).floor() + 1.0) * self.spacing - SLACK;
+        let (began, before) = (Instant::now(), self.now.seconds);
+        let mut idle_steps = 0;
+        while self.now.passes < due && self.limits.spent(&self.now) < 1.0 && !self.solver.is_done()
+        {
+            self.step_unmeasured()?;
+            let passes = self.meter.passes(self.problem.model.views());
+            idle_steps = if passes > self.now.passes { 0 } else { idle_steps + 1 };
+            if idle_steps > MOST_IDLE_STEPS && self.limits.counts_only_passes() {
+                let cause =
+                    format!("the algorithm took {MOST_IDLE_STEPS} steps without reading the data");
+                return Err(Error::new(cause, "Limit the run by `iterations` or `seconds`"));
+            }
+            self.now.passes = passes;
+            if self.limits.is_timed() {
+                self.now.seconds = before + began.elapsed().as_secs_f64();
+            }
+        }
+        // The projection that the next step will use is the solver's work, though the monitor shares it.
+        let projection = if self.now.iteration > 0 { self.solver.projection()? } else { None };
+        self.now.seconds = before + began.elapsed().as_secs_f64();
+        self.now.prox_calls = self.meter.prox_calls();
+        Ok(projection)
+    }
+
+    fn sample(&mut self, projection: Option<Array>) -> Result<()> {
+        let Some(mut sample) =
+            self.monitor.measure(self.solver.x(), projection, self.now.clone())?
+        else {
+            self.status = Status::Diverged { passes: self.now.passes };
+            return Ok(());
+        };
+        let fits_to_noise =
+            self.noise_floor.is_some_and(|floor| self.monitor.discrepancy() <= floor);
+        let ended = self.limits.spent(&sample) >= 1.0 || self.solver.is_done() || fits_to_noise;
+        if ended
+            || (self.limits.tolerance.is_some()
+                && sample.passes > CERTIFY_EVERY * self.certified_at)
+        {
+            self.monitor.certify(&*self.solver, &mut sample)?;
+            self.certified_at = sample.passes;
+        }
+        if ended || self.limits.is_close_enough(&sample, self.problem.model.has_objective()) {
+            self.status = Status::Finished;
+        }
+        if let Some(held) = self.last.replace(sample.clone()) {
+            let rate = (sample.seconds - held.seconds) / (sample.passes - held.passes);
+            for passes in (held.passes + SLACK) as u64 + 1..(sample.passes + SLACK) as u64 {
+                let passes = passes as f64;
+                self.waiting.push_back(Sample {
+                    passes,
+                    seconds: held.seconds + rate * (passes - held.passes),
+                    ..held.clone()
+                });
+            }
+        }
+        self.waiting.push_back(sample);
+        Ok(())
+    }
+
+    /// The latest signal, image or volume, on the problem's grid.
+    pub fn solution(&self) -> Array {
+        self.monitor.x.with_components(1).copy_to(None)
+    }
+
+    /// The same as a table, with its slices one under another. A complex one has its real plane on
+    /// top: see [`Problem::picture`].
+    pub fn image(&self) -> Array2<f32> {
+        self.monitor.x.with_components(1).to_table()
+    }
+
+    /// ‖Kx + r − v‖ and weight · R(x) at the latest sample.
+    pub(in crate::experiment) fn misfit_and_penalty(&self) -> Result<(f64, f64)> {
+        Ok((self.monitor.discrepancy(), self.problem.model.prior_value(&self.monitor.x)?))
+    }
+
+    /// Whether it goes on.
+    pub fn status(&self) -> Status {
+        if self.waiting.is_empty() { self.status } else { Status::Running }
+    }
+
+    /// The error that ended it, if its status is [`Status::Failed`].
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.as_ref()
+    }
+
+    /// How much of it is done, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        if self.status == Status::Running { self.limits.spent(&self.now) } else { 1.0 }
+    }
+
+    /// What the user should know: what `auto` chose, a step past the theory's limit, a key with no effect.
+    pub fn notes(&self) -> Vec<String> {
+        self.meter.notes()
+    }
+
+    /// The bytes of the solver's own arrays, without the problem's and the monitor's. A step's
+    /// temporaries count from the first step that needs them.
+    pub fn memory_bytes(&self) -> usize {
+        self.meter.pool.bytes()
+    }
+
+    /// The seconds spent on norms and tables before the first step.
+    pub fn setup_seconds(&self) -> f64 {
+        self.setup_seconds
+    }
+
+    /// The views that the last step read.
+    pub fn last_views(&self) -> Vec<usize> {
+        self.meter.last_views()
+    }
+}

@@ -1,0 +1,114 @@
+//! What the solvers need of a forward operator.
+
+use std::sync::Arc;
+
+use super::filter::Filter;
+use crate::array::Grid;
+use crate::error::Result;
+
+/// A matrix-free linear map K from a signal, an image or a volume to data.
+///
+/// The data is a row-major table of (views, bins), and subsets are made of whole views. Where
+/// there is no scanner, a view is a row of the data, or one entry if the data is a single row.
+/// Complex data interleaves real and imaginary parts along the bins.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use sinoptic::ndarray::array;
+/// use sinoptic::operator::{Grid, Operator};
+/// use sinoptic::problem::{Model, Objective};
+///
+/// /// Measures the sums of some rows of a 3 × 4 image.
+/// struct RowSums(Vec<usize>);
+///
+/// impl Operator for RowSums {
+///     fn grid(&self) -> Grid {
+///         Grid::new(3, 4)
+///     }
+///     fn data_shape(&self) -> (usize, usize) {
+///         (self.0.len(), 1)
+///     }
+///     fn forward(&self, image: &[f32], data: &mut [f32]) {
+///         for (sum, row) in data.iter_mut().zip(&self.0) {
+///             *sum = image[4 * row..][..4].iter().sum();
+///         }
+///     }
+///     fn adjoint(&self, data: &[f32], image: &mut [f32]) {
+///         image.fill(0.0);
+///         for (sum, row) in data.iter().zip(&self.0) {
+///             image[4 * row..][..4].iter_mut().for_each(|pixel| *pixel += sum);
+///         }
+///     }
+///     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
+///         Arc::new(Self(views.iter().map(|&view| self.0[view]).collect()))
+///     }
+/// }
+///
+/// let sums = array![[4.0], [8.0], [12.0]];
+/// let model = Model::new(Arc::new(RowSums(vec![0, 1, 2])), sums.view(), Objective::default())?;
+/// assert!((model.operator_norm() - 2.0).abs() < 1e-5);
+/// # Ok::<(), sinoptic::Error>(())
+/// ```
+pub trait Operator: Send + Sync {
+    /// The shape of the image.
+    fn grid(&self) -> Grid;
+
+    /// The shape of the data: (views, bins).
+    fn data_shape(&self) -> (usize, usize);
+
+    /// data ← K image. Allocates nothing after a thread's first call.
+    fn forward(&self, image: &[f32], data: &mut [f32]);
+
+    /// image ← Kᵀ data, the exact adjoint of [`Self::forward`].
+    fn adjoint(&self, data: &[f32], image: &mut [f32]);
+
+    /// [`Self::forward`] as the solvers call it. An operator that can fail overrides this, and its
+    /// error then ends the run.
+    fn try_forward(&self, image: &[f32], data: &mut [f32]) -> Result<()> {
+        self.forward(image, data);
+        Ok(())
+    }
+
+    /// The same for [`Self::adjoint`].
+    fn try_adjoint(&self, data: &[f32], image: &mut [f32]) -> Result<()> {
+        self.adjoint(data, image);
+        Ok(())
+    }
+
+    /// The operator that measures only these views, in this order.
+    fn subset(&self, views: &[usize]) -> Arc<dyn Operator>;
+
+    /// Whether no entry of the matrix is negative, as row-sum and EM methods need.
+    fn is_nonnegative(&self) -> bool {
+        false
+    }
+
+    /// ‖K‖, where a formula gives it.
+    fn known_norm(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether it is a scanner, which has an [`Self::approximate_inverse`].
+    fn is_tomographic(&self) -> bool {
+        false
+    }
+
+    /// image ← a direct reconstruction from `data`, at the cost of about one [`Self::adjoint`]: for a
+    /// scanner, [`Geometry::fbp`](super::Geometry::fbp). Where there is none, returns false and leaves the image alone.
+    fn approximate_inverse(&self, _filter: Filter, _data: &[f32], _image: &mut [f32]) -> bool {
+        false
+    }
+
+    /// The number of values in the data.
+    fn data_len(&self) -> usize {
+        let (views, bins) = self.data_shape();
+        views * bins
+    }
+}
+
+/// The grid of an operator's data: a row for each view.
+pub(crate) fn data_grid(operator: &dyn Operator) -> Grid {
+    let (views, bins) = operator.data_shape();
+    Grid::new(views, bins)
+}
