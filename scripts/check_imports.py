@@ -23,13 +23,9 @@ from pathlib import Path
 LAYERS = {
     "src": ["simd", "array", "operator", "function", "problem", "solver", "simulate", "io", "experiment", "app"],
     "src/app": ["plot", "lesson", "protocol", "worker"],
+    "src/bin/lab": ["browser", "state", "services", "components", "tabs", "shell"],
     "src/bin/sinoptic": ["system", "commands"],
 }
-
-# Folders, or patterns of files, whose own imports are passed over.
-NOT_YET_CHECKED = [
-    "src/bin/lab",
-]
 
 TOKEN = re.compile(
     r"""
@@ -223,20 +219,16 @@ def circles(edges: Mapping[tuple[str, str], Import]) -> Iterator[list[Import]]:
         del left[steps[0]]
 
 
-def faults(root: Path, layers: Mapping[str, Sequence[str]], unchecked: Sequence[str] = ()) -> list[str]:
-    def is_checked(path: Path) -> bool:
-        return not any(part.match(pattern) for part in (path, *path.parents) for pattern in unchecked)
-
+def faults(root: Path, layers: Mapping[str, Sequence[str]]) -> list[str]:
     by_folder: dict[str, dict[tuple[str, str], Import]] = defaultdict(dict)
     for edge in read_imports(root):
-        if is_checked(edge.source):
-            folder, source, target = parting(edge)
-            by_folder[folder].setdefault((source, target), edge)
+        folder, source, target = parting(edge)
+        by_folder[folder].setdefault((source, target), edge)
 
     found = []
     for folder, order in layers.items():
         for subfolder in sorted(file.parent.relative_to(root) for file in (root / folder).glob("*/mod.rs")):
-            if subfolder.name not in order and is_checked(subfolder):
+            if subfolder.name not in order:
                 found.append(f"{subfolder.as_posix()} has no place in LAYERS")
         for (source, target), edge in by_folder[folder].items():
             if source in order and target in order and order.index(source) < order.index(target):
@@ -247,4 +239,4 @@ def faults(root: Path, layers: Mapping[str, Sequence[str]], unchecked: Sequence[
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(Path(__file__).resolve().parent.parent, LAYERS, NOT_YET_CHECKED)) or None)
+    sys.exit("\n".join(faults(Path(__file__).resolve().parent.parent, LAYERS)) or None)

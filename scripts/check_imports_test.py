@@ -18,13 +18,13 @@ SOUND = {
 }
 
 
-def check(changes, order=None, unchecked=()):
+def check(changes, order=None):
     with tempfile.TemporaryDirectory() as root:
         for name, source in {**SOUND, **changes}.items():
             file = Path(root, "src", name)
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_text(source, encoding="utf-8")
-        return faults(Path(root), {"src": order} if order else {}, unchecked)
+        return faults(Path(root), {"src": order} if order else {})
 
 
 class Imports(unittest.TestCase):
@@ -109,11 +109,6 @@ class Imports(unittest.TestCase):
         ]:
             with self.subTest(source):
                 self.assertEqual(check({"low/a.rs": source}), [])
-
-    def test_only_the_imports_of_unchecked_files_are_passed_over(self):
-        circle = {"low/a.rs": "use super::b::B;"}
-        self.assertEqual(check(circle, unchecked=["src/low"]), [])
-        self.assertEqual(len(check(circle, unchecked=["src/high", "src/*.rs"])), 1)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ use sinoptic::ndarray::array;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use crate::{TO_THE_END, ask, objectives, open_file, progress, race};
+use crate::support::{TO_THE_END, ask, objectives, open_file, progress, race};
 
 /// Denoising of two pixels: Φ(x) = ½‖x − v‖², so a step τ from zero gives τv.
 fn denoising(data: &[[f32; 2]; 1], serial: u32, run: &str) -> Input {

@@ -4,48 +4,6 @@
 
 mod conversation;
 mod solvers;
-
-use js_sys::{Array, Uint8Array};
-use sinoptic::app::protocol::{
-    self, Attached, Input, JobId, OpenFile, Progress, Reply, Request, RunOptions,
-};
-use sinoptic::app::worker::Service;
+mod support;
 
 wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_dedicated_worker);
-
-const TO_THE_END: RunOptions =
-    RunOptions { until: f64::INFINITY, frame_spacing: f64::INFINITY, samples_per_pass: 1 };
-
-/// Both the request and the reply are encoded and decoded.
-fn ask(service: &mut Service, job: JobId, request: Request) -> Option<Reply> {
-    let (job, request) = protocol::decode(&protocol::encode(&(job, request))).unwrap();
-    service.answer(job, request).map(|reply| protocol::decode(&protocol::encode(&reply)).unwrap())
-}
-
-fn progress(reply: Option<Reply>) -> Progress {
-    match reply {
-        Some(Reply::Progress(progress)) => progress,
-        Some(Reply::Refused(reason)) => panic!("{reason}"),
-        _ => panic!("the reply is not progress"),
-    }
-}
-
-/// The objectives of the experiment's first run.
-fn race(input: Input) -> Vec<f64> {
-    let mut service = Service::default();
-    let mut replies = vec![progress(ask(&mut service, 1, Request::StartRun(input, TO_THE_END)))];
-    while replies.last().unwrap().info.termination.is_none() {
-        replies.push(progress(ask(&mut service, 1, Request::AdvanceRun(TO_THE_END))));
-    }
-    replies.iter().flat_map(objectives).collect()
-}
-
-fn objectives(progress: &Progress) -> Vec<f64> {
-    progress.samples.iter().map(|sample| sample.objective.unwrap()).collect()
-}
-
-fn open_file(name: &str, serial: u32, bytes: &[u8]) -> OpenFile {
-    let blob =
-        web_sys::Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(bytes))).unwrap();
-    OpenFile { name: name.into(), serial, content: Attached(blob), packed: None }
-}

@@ -4,7 +4,7 @@ use sinoptic::app::protocol::{Input, Reply, Request};
 use sinoptic::app::worker::Service;
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use crate::{ask, open_file, race};
+use crate::support::{ask, open_file, race};
 
 struct Case {
     experiment: &'static str,

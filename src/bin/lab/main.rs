@@ -1,24 +1,24 @@
 //! The page: the Lab, where runs race, and the tabs beside it. Solvers run only in the workers.
 //!
-//! `controls` edit a `document`. A `race` follows that document on the workers of the `pool`, and
-//! shows itself through `picture` and `widgets`. The `tabs` put these together inside the `shell`.
+//! Each layer imports only from those before it:
+//!
+//! | Layer | Job |
+//! |---|---|
+//! | [`browser`] | Timers, blobs, canvases and events |
+//! | [`state`] | The document, the race and the rest of what is on show, as signals |
+//! | [`services`] | Workers, links and files, which read and write that state |
+//! | [`components`] | The parts that tabs are made of |
+//! | [`tabs`] | The Lab, the lessons, tuning and the catalogue |
+//! | [`shell`] | Makes the state, provides it, and shows the header and a tab |
 
 mod browser;
-
-mod controls;
-mod document;
-
-mod picture;
-mod pool;
-mod race;
-
-mod exchange;
+mod components;
+mod services;
 mod shell;
+mod state;
 mod tabs;
-mod widgets;
 
 use leptos::prelude::document;
-use sinoptic::app::{format, lesson, plot, protocol};
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| {
@@ -30,6 +30,6 @@ fn main() {
     if let Some(placeholder) = document().get_element_by_id("loading") {
         placeholder.remove();
     }
-    leptos::mount::mount_to_body(shell::app::app);
-    shell::release::keep_for_offline_use();
+    leptos::mount::mount_to_body(shell::App);
+    services::release::keep_for_offline_use();
 }

@@ -1,8 +1,9 @@
-//! What surrounds every tab: the header, the address, the theme and the notices.
+//! What surrounds every tab: the shared state, the header, the keys and the notices.
 
-pub mod app;
-pub mod mode;
-pub mod notice;
-pub mod release;
-pub mod route;
-pub mod theme;
+mod app;
+mod header;
+mod notices;
+mod presenter;
+mod tab;
+
+pub use app::App;

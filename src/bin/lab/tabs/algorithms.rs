@@ -2,97 +2,111 @@
 
 use leptos::prelude::*;
 use sinoptic::experiment::Experiment;
-use sinoptic::solver::{Algorithm, Family, Settings, catalogue};
+use sinoptic::solver::{Algorithm, Family, Settings};
 use sinoptic::{Choice, Error};
 
-use crate::controls;
-use crate::shell::{notice, route};
-use crate::tabs::laboratory::Laboratory;
-use crate::widgets::maths;
-use crate::widgets::{self, Icon};
+use crate::components::runs::{NothingFound, Search, SearchBox, members};
+use crate::components::widgets::{Button, Formula, Icon, Prose};
+use crate::services::links;
+use crate::state::lab::Lab;
+use crate::state::{context, examples, notices};
 
-pub fn tab(lab: Laboratory) -> AnyView {
-    let query = RwSignal::new(String::new());
-    let route = route::current();
+const LEAD: &str = r"Each method minimises $\Phi(x) = D(Kx + r, v) + \lambda R(x)$, split as $f(Ax) + g(x) + h(x)$: the term $h$ is used through its gradient, $g$ through its prox, and $f$ through the prox of its conjugate $f^*$. With subsets, $h$ or $f$ is a sum of $n$ parts, and a step reads one of them.";
+
+#[component]
+pub fn AlgorithmsTab() -> impl IntoView {
+    let (route, search) = (context::route(), Search::default());
     Effect::new(move || {
         let wanted = format!("about-{}", route.read().page);
-        query.set(String::new());
+        search.clear();
         request_animation_frame(move || {
             document().get_element_by_id(&wanted).iter().for_each(|part| part.scroll_into_view())
         });
     });
-    let link = |family: &Family| view! { <a href=format!("#/algorithms/{}-methods", family.name())>{family.describe().label}</a> };
-    let section = |&family: &Family| {
-        let members =
-            move || catalogue().iter().filter(move |algorithm| algorithm.family == family);
-        let is_empty =
-            move || !members().any(|algorithm| controls::matches(algorithm, &query.read()));
+    let link = |family: &Family| {
         view! {
-            <section id=format!("about-{}-methods", family.name()) hidden=is_empty>
+            <a href=format!("#/algorithms/{}-methods", family.name())>{family.describe().label}</a>
+        }
+    };
+    let section = |&family: &Family| {
+        view! {
+            <section
+                id=format!("about-{}-methods", family.name())
+                hidden=move || !search.finds_in(family)
+            >
                 <h2>{family.describe().label}</h2>
                 <p class="muted">{family.describe().summary}</p>
-                {members().map(|algorithm| card(lab, algorithm, query)).collect_view()}
+                {members(family).map(|algorithm| view! { <Card algorithm search /> }).collect_view()}
             </section>
         }
     };
 
     view! {
         <main class="algorithms">
-            <nav aria-label="Families">{controls::search_box(query)} {Family::ALL.iter().map(link).collect_view()}</nav>
+            <nav aria-label="Families">
+                <SearchBox search /> {Family::ALL.iter().map(link).collect_view()}
+            </nav>
             <div class="catalogue">
-                <p class="lead">
-                    {maths::prose(r"Each method minimises $\Phi(x) = D(Kx + r, v) + \lambda R(x)$, split as $f(Ax) + g(x) + h(x)$: the term $h$ is used through its gradient, $g$ through its prox, and $f$ through the prox of its conjugate $f^*$. With subsets, $h$ or $f$ is a sum of $n$ parts, and a step reads one of them.")}
-                </p>
-                {controls::nothing_found(query)}
+                <p class="lead"><Prose text=LEAD /></p>
+                <NothingFound search />
                 {Family::ALL.iter().map(section).collect_view()}
             </div>
         </main>
     }
-    .into_any()
 }
 
-fn card(lab: Laboratory, algorithm: &'static Algorithm, query: RwSignal<String>) -> AnyView {
-    let fact = |(name, text): (&'static str, &str)| view! { <dt>{name}</dt> <dd>{maths::prose(text)}</dd> };
+#[component]
+fn Card(algorithm: &'static Algorithm, search: Search) -> impl IntoView {
+    let (lab, Algorithm { name, label, .. }) = (context::lab(), *algorithm);
+    let fact =
+        |(name, text): (&'static str, &str)| view! { <dt>{name}</dt> <dd><Prose text /></dd> };
     let facts = [
         ("Converges", algorithm.condition),
         ("Memory", algorithm.memory),
         ("Source", algorithm.source),
     ];
     view! {
-        <article id=format!("about-{}", algorithm.name) aria-label=algorithm.label hidden=move || !controls::matches(algorithm, &query.read())>
+        <article
+            id=format!("about-{name}")
+            aria-label=label
+            hidden=move || !search.finds(algorithm)
+        >
             <div class="title outlined">
-                <h3>{algorithm.label}</h3>
-                <code>{algorithm.name}</code>
-                {widgets::labelled_icon_button(Icon::Play, "Race it", move || untrack(|| race(lab, algorithm)))}
+                <h3>{label}</h3>
+                <code>{name}</code>
+                <Button
+                    label="Race it"
+                    icon=Icon::Play
+                    on_click=move || untrack(|| race(lab, algorithm))
+                />
             </div>
             <div class="about">
-                <p>{maths::prose(algorithm.summary)}</p>
-                <dl>{facts.map(fact).into_iter().collect_view()}</dl>
+                <p><Prose text=algorithm.summary /></p>
+                <dl>{facts.into_iter().map(fact).collect_view()}</dl>
             </div>
             <div class="rule" tabindex="0" role="group" aria-label="Update rule">
-                {algorithm.rule.iter().map(|line| maths::formula(line)).collect_view()}
+                {algorithm.rule.iter().map(|&latex| view! { <Formula latex /> }).collect_view()}
             </div>
         </article>
     }
-    .into_any()
 }
 
 /// Adds it to the Lab's race, on another example if it cannot solve the present problem.
-fn race(lab: Laboratory, algorithm: &'static Algorithm) {
+fn race(lab: Lab, algorithm: &'static Algorithm) {
     let document = lab.document;
     let check =
         |experiment: &Experiment| algorithm.check(&experiment.outline(), &Settings::default());
-    let verdict: Result<(), Error> = check(&document.experiment.read());
-    if let Err(error) = verdict {
-        let Some(example) = controls::problems().find(|example| check(example).is_ok()) else {
-            return notice::error(error);
+    let checked: Result<(), Error> = check(&document.experiment.read());
+    if let Err(error) = checked {
+        let Some(example) = examples::problems().find(|example| check(example).is_ok()) else {
+            return notices::error(error);
         };
         document.load(example, Vec::new());
-        notice::remark(format!("{}, so it races on a problem that suits it.", error.cause()));
+        notices::info(format!("{}, so it races on a problem that suits it.", error.cause()));
     }
     let is_racing =
         document.experiment.read().contenders().iter().any(|run| run.algorithm == algorithm.name);
-    if is_racing || controls::enter(document, algorithm) {
-        lab.show();
+    if is_racing || document.add_run(algorithm) {
+        links::lab::show(lab);
     }
 }

@@ -1,6 +1,11 @@
 //! The page's tabs, one module each.
 
-pub mod algorithms;
-pub mod laboratory;
-pub mod lessons;
-pub mod tune;
+mod algorithms;
+mod lab;
+mod lessons;
+mod tune;
+
+pub use algorithms::AlgorithmsTab;
+pub use lab::LabTab;
+pub use lessons::LessonsTab;
+pub use tune::TuneTab;

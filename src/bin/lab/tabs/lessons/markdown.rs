@@ -2,10 +2,11 @@
 
 use leptos::prelude::*;
 
-use crate::widgets::maths;
+use crate::components::widgets::mathml;
 
 /// One section for the opening text, and one for each `## heading`.
-pub fn sections(text: &str) -> AnyView {
+#[component]
+pub fn Markdown(text: &'static str) -> impl IntoView {
     let section = |(index, part): (usize, &str)| {
         let (heading, body) =
             if index == 0 { ("", part) } else { part.split_once('\n').unwrap_or((part, "")) };
@@ -17,13 +18,13 @@ pub fn sections(text: &str) -> AnyView {
         let markup = heading + &body.split("\n\n").map(block).collect::<String>();
         view! { <section inner_html=markup></section> }
     };
-    text.split("\n## ").enumerate().map(section).collect_view().into_any()
+    text.split("\n## ").enumerate().map(section).collect_view()
 }
 
 fn block(text: &str) -> String {
     let text = text.trim();
     if let Some(latex) = text.strip_prefix("$$").and_then(|rest| rest.strip_suffix("$$")) {
-        format!(r#"<div class="formula" tabindex="0">{}</div>"#, maths::mathml(latex, true))
+        format!(r#"<div class="formula" tabindex="0">{}</div>"#, mathml(latex, true))
     } else if let Some(items) = text.strip_prefix("- ") {
         format!(
             "<ul>{}</ul>",
@@ -45,7 +46,7 @@ fn inline(text: &str) -> String {
     let emphasised = |text: &str| between(text, "*", &escaped, &|text| tagged("em", text));
     let strong = |text: &str| between(text, "**", &emphasised, &|text| tagged("strong", text));
     let coded = |text: &str| between(text, "`", &strong, &|text| tagged("code", text));
-    between(text, "$", &coded, &|latex| maths::mathml(latex, false))
+    between(text, "$", &coded, &|latex| mathml(latex, false))
 }
 
 /// Renders what lies between pairs of a mark one way, and the rest another.

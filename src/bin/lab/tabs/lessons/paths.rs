@@ -1,42 +1,42 @@
 //! The contour plot, whose start is dragged or moved with the arrow keys.
 
 use leptos::prelude::*;
+use sinoptic::app::lesson::Contours;
+use sinoptic::app::plot::PASS_SLACK;
 use sinoptic::experiment::file::Start;
 
-use super::controls::change;
 use crate::browser;
-use crate::document::Document;
-use crate::lesson::Contours;
-use crate::plot::PASS_SLACK;
-use crate::race::{Entrant, Race};
-use crate::shell::theme;
+use crate::state::context;
+use crate::state::document::Document;
+use crate::state::race::{LiveRun, Race};
 
 /// An arrow key moves the start by this share of the picture.
 const NUDGE: f64 = 0.04;
 
-pub fn contours(race: Race, document: Document) -> Option<AnyView> {
+#[component]
+pub fn Paths(race: Race, document: Document) -> impl IntoView {
     let (contours, theme) =
-        (Contours::of(&document.experiment.read_untracked())?, theme::current());
+        (Contours::of(&document.experiment.read_untracked())?, context::theme());
     let start = move || match &document.experiment.read().runs.first().map(|run| &run.start) {
         Some(Start::Values(values)) => [values[0], values[1]],
         _ => [0.0; 2],
     };
     let svg = move || {
         let cursor = race.watch();
-        let path = |entrant: &Entrant| {
-            let history = entrant.history.read_value();
+        let path = |run: &LiveRun| {
+            let history = run.history.read_value();
             let frames = history
                 .frames
                 .iter()
                 .take_while(|frame| frame.sample.passes <= cursor + PASS_SLACK);
             let iterates =
                 frames.map(|frame| [frame.image.values[0].into(), frame.image.values[1].into()]);
-            (entrant.name(), std::iter::once(start()).chain(iterates).collect())
+            (run.name(), std::iter::once(start()).chain(iterates).collect())
         };
-        contours.svg(&race.entrants.read().iter().map(path).collect::<Vec<_>>(), theme.get())
+        contours.svg(&race.runs.read().iter().map(path).collect::<Vec<_>>(), theme.get())
     };
     let move_to = move |position| {
-        change(document, |now| now.with("run.start", contours.unknowns_at(position).to_vec()))
+        document.edit(|now| now.with("run.start", contours.unknowns_at(position).to_vec()))
     };
     let drag = move |event: web_sys::PointerEvent| {
         if event.buttons() == 1 {
@@ -61,8 +61,16 @@ pub fn contours(race: Race, document: Document) -> Option<AnyView> {
             "Paths on the contours of the objective, from ({x}, {y}). Drag, or use the arrow keys, to move the start."
         )
     };
-    let view = view! {
-        <div class="contours" role="img" tabindex="0" aria-label=label inner_html=svg on:pointerdown=drag on:pointermove=drag on:keydown=nudge></div>
-    };
-    Some(view.into_any())
+    Some(view! {
+        <div
+            class="contours"
+            role="img"
+            tabindex="0"
+            aria-label=label
+            inner_html=svg
+            on:pointerdown=drag
+            on:pointermove=drag
+            on:keydown=nudge
+        ></div>
+    })
 }

@@ -1,15 +1,19 @@
 //! Passes to the target over two keys: one table for each run, all on one scale of colour.
 
+use std::sync::Arc;
+
 use leptos::prelude::*;
+use sinoptic::app::plot::extent;
 use sinoptic::experiment::sweep::{Record, Sweep};
 
-use crate::picture::ColourMap;
-use crate::plot::extent;
+use crate::state::view::ColourMap;
 
-pub fn heat_maps(sweep: &Sweep, records: &[Record]) -> AnyView {
-    let [across, down, ..] = sweep.axes() else { return ().into_any() };
+/// Nothing, unless two keys vary.
+#[component]
+pub fn HeatMaps(sweep: Arc<Sweep>, records: Vec<Record>) -> impl IntoView {
+    let [across, down, ..] = sweep.axes() else { return None };
     let spreads: Vec<_> =
-        (0..sweep.runs().len()).map(|run| sweep.spreads(records, run, &[0, 1])).collect();
+        (0..sweep.runs().len()).map(|run| sweep.spreads(&records, run, &[0, 1])).collect();
     let medians = || {
         spreads
             .iter()
@@ -52,10 +56,11 @@ pub fn heat_maps(sweep: &Sweep, records: &[Record]) -> AnyView {
             </table>
         }
     };
-    view! {
+    Some(view! {
         <h2>"Median passes to the target"</h2>
-        <p class="help">"Across: " <code>{across.key.clone()}</code> ". Down: " <code>{down.key.clone()}</code> ". Brighter is faster."</p>
+        <p class="help">
+            "Across: " <code>{across.key.clone()}</code> ". Down: " <code>{down.key.clone()}</code> ". Brighter is faster."
+        </p>
         <div class="heat-maps">{sweep.runs().enumerate().map(table).collect_view()}</div>
-    }
-    .into_any()
+    })
 }

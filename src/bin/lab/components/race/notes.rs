@@ -1,0 +1,40 @@
+//! What the problem and the runs have to say: the choices of `auto`, a step past the theory.
+
+use leptos::prelude::*;
+
+use super::tile::latest_some;
+use crate::components::chart::run_style;
+use crate::components::widgets::CodeText;
+use crate::state::race::{LiveRun, Race};
+
+#[component]
+pub fn Notes(race: Race) -> impl IntoView {
+    let of_problem = Memo::new(move |_| {
+        race.problem.read().as_ref().map(|problem| problem.notices.clone()).unwrap_or_default()
+    });
+    let item = |text| view! { <li><CodeText text /></li> };
+    view! {
+        <ul class="notes">
+            {move || of_problem.get().into_iter().map(item).collect_view()}
+            <For each=move || race.runs.get() key=|run| run.key let:run>
+                <RunNotes race run />
+            </For>
+        </ul>
+    }
+}
+
+#[component]
+fn RunNotes(race: Race, run: LiveRun) -> impl IntoView {
+    let (style, history) = (run_style(run.colour()), run.history.clone());
+    let notes = latest_some(move || {
+        race.watch();
+        let history = history.read_value();
+        (!history.samples.is_empty()).then(|| history.info.notes.join(" "))
+    });
+    move || {
+        let text = notes.get().filter(|notes| !notes.is_empty())?;
+        Some(
+            view! { <li style=style()><b class="name">{run.name()}</b> " " <CodeText text /></li> },
+        )
+    }
+}

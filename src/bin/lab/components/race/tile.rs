@@ -1,0 +1,102 @@
+//! One image with its name and a reading.
+
+use leptos::prelude::*;
+use sinoptic::app::format;
+use sinoptic::app::protocol::Termination;
+
+use crate::components::chart::run_style;
+use crate::components::picture::{Coloured, ZoomablePicture};
+use crate::components::widgets::CodeText;
+use crate::state::race::{LiveRun, Race};
+use crate::state::view::{ColourScale, ViewSettings, Viewport, index_at};
+
+/// The truth, or the data.
+#[component]
+pub fn GivenTile(
+    name: &'static str,
+    shown: Memo<Option<Coloured>>,
+    viewport: Viewport,
+) -> impl IntoView {
+    let shape = move || {
+        shown.read().as_ref().map(|(picture, _)| format!("{} × {}", picture.rows, picture.columns))
+    };
+    view! {
+        <figure class="tile given">
+            <figcaption><span class="name">{name}</span></figcaption>
+            <ZoomablePicture shown viewport label=name />
+            <p class="reading">{move || probed(shown, viewport).or_else(shape)}</p>
+        </figure>
+    }
+}
+
+#[component]
+pub fn RunTile(
+    race: Race,
+    settings: ViewSettings,
+    scale: Memo<ColourScale>,
+    run: LiveRun,
+    actions: ViewFnOnce,
+    footer: ViewFnOnce,
+) -> impl IntoView {
+    let (style, viewport) = (run_style(run.colour()), settings.viewport);
+    let run = StoredValue::new(run);
+    let name = Signal::derive(move || run.read_value().name());
+    let frame = latest_some(move || race.frame(&run.read_value()));
+    let shown = Memo::new(move |_| {
+        let image = frame.read().as_ref()?.image.clone();
+        Some(match settings.errors.get().then(|| race.error(&image)).flatten() {
+            Some(error) => (error, scale.get().for_errors()),
+            None => (image, scale.get()),
+        })
+    });
+    let failure = Memo::new(move |_| {
+        match run.read_value().history.read_value().termination_at(race.watch())? {
+            Termination::Finished => None,
+            Termination::Diverged { pass } => Some(format!("diverged at pass {}", pass.ceil())),
+            Termination::Failed(reason) => Some(reason.clone()),
+        }
+    });
+    let score = move || {
+        let Some(sample) = frame.read().as_ref().map(|frame| frame.sample.clone()) else {
+            return failure.read().is_none().then(|| "setting up…".into());
+        };
+        let objective =
+            || sample.objective.map(|objective| format!("Φ = {}", format::number(objective)));
+        sample.psnr.map(|psnr| format!("{psnr:.1} dB").replace('-', "−")).or_else(objective)
+    };
+    let verdict = |text| view! { <p class="verdict" tabindex="0"><CodeText text /></p> };
+
+    view! {
+        <figure class="tile run" style=style>
+            <figcaption>
+                <span class="name" title=move || name.get()>{move || name.get()}</span>
+                {actions.run()}
+            </figcaption>
+            <div class="frame">
+                <ZoomablePicture shown viewport label=name />
+                {move || failure.get().map(verdict)}
+            </div>
+            <p class="reading">{move || probed(shown, viewport).or_else(score)}</p>
+            {footer.run()}
+        </figure>
+    }
+}
+
+/// The pixel under the pointer, as `value at row, column`.
+fn probed(shown: Memo<Option<Coloured>>, viewport: Viewport) -> Option<String> {
+    let (x, y) = viewport.probe.get()?;
+    let (picture, _) = shown.get()?;
+    let (row, column) = (index_at(y, picture.rows), index_at(x, picture.columns));
+    Some(format!(
+        "{} at {row}, {column}",
+        format::number(picture.values[row * picture.columns + column].into())
+    ))
+}
+
+/// A memo that keeps its value while there is none to replace it, so that a restart does not flicker.
+pub fn latest_some<T>(latest: impl Fn() -> Option<T> + Send + Sync + 'static) -> Memo<Option<T>>
+where
+    T: Clone + PartialEq + Send + Sync + 'static,
+{
+    Memo::new(move |kept: Option<&Option<T>>| latest().or_else(|| kept.cloned().flatten()))
+}

@@ -1,0 +1,87 @@
+//! A race's tiles, with the means to change, add and remove their runs.
+
+use leptos::prelude::*;
+use sinoptic::solver::Algorithm;
+
+use super::drawer::RunDrawer;
+use super::parameter::ParameterControl;
+use super::picker::AlgorithmPicker;
+use crate::components::race::Tiles;
+use crate::components::widgets::{Dialog, DialogKind, Icon, IconButton};
+use crate::state::document::Document;
+use crate::state::race::{LiveRun, Race};
+use crate::state::run_editor::RunEditor;
+use crate::state::view::ViewSettings;
+
+#[component]
+pub fn EditableTiles(document: Document, race: Race, settings: ViewSettings) -> impl IntoView {
+    let views = Memo::new(move |_| {
+        document
+            .experiment
+            .read()
+            .outline()
+            .views
+            .or_else(|| Some(race.problem.read().as_ref()?.views))
+    });
+    let editor = move |run: &LiveRun| RunEditor::new(document, run, views);
+    let actions = move |run| view! { <RunActions editor=editor(&run) race settings run /> };
+    let footer = move |run| view! { <Subsets editor=editor(&run) /> };
+    view! {
+        <Tiles race settings actions footer>
+            <AddRun document />
+        </Tiles>
+    }
+}
+
+#[component]
+fn RunActions(
+    editor: RunEditor,
+    race: Race,
+    settings: ViewSettings,
+    run: LiveRun,
+) -> impl IntoView {
+    let (open, swapping) = (RwSignal::new(false), RwSignal::new(false));
+    view! {
+        <IconButton
+            label="Change the algorithm"
+            icon=Icon::More
+            on_click=move || swapping.set(true)
+        />
+        <IconButton
+            label="Settings of this run"
+            icon=Icon::Settings
+            on_click=move || open.set(true)
+        />
+        <Dialog title="Run" kind=DialogKind::Drawer open>
+            <RunDrawer editor race settings run=run.clone() open swapping />
+        </Dialog>
+        <AlgorithmPicker
+            title="Change the algorithm"
+            document=editor.document
+            open=swapping
+            on_choose=move |algorithm: &'static Algorithm| editor.set_algorithm(algorithm)
+        />
+    }
+}
+
+/// The one parameter that has its control on the tile.
+#[component]
+fn Subsets(editor: RunEditor) -> impl IntoView {
+    let subsets = Memo::new(move |_| {
+        editor.parameters().into_iter().find(|parameter| parameter.key == "subsets")
+    });
+    let control = move |parameter| view! { <ParameterControl editor parameter /> };
+    view! { <div class="subsets">{move || subsets.get().map(control)}</div> }
+}
+
+#[component]
+fn AddRun(document: Document) -> impl IntoView {
+    let open = RwSignal::new(false);
+    let on_choose = move |algorithm: &'static Algorithm| _ = document.add_run(algorithm);
+    view! {
+        <div class="add-run">
+            <IconButton label="Add a run" icon=Icon::Add on_click=move || open.set(true) />
+            <AlgorithmPicker title="Add a run" document open on_choose />
+        </div>
+    }
+}

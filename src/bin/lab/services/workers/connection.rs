@@ -1,0 +1,44 @@
+//! One Web Worker, which ends when it is dropped.
+
+use sinoptic::app::protocol::Encoded;
+use wasm_bindgen::prelude::*;
+use web_sys::{ErrorEvent, Event, MessageEvent, Worker};
+
+use crate::services::release;
+
+pub struct Connection {
+    worker: Worker,
+    /// Whether its handshake has come.
+    pub ready: bool,
+    _on_message: Closure<dyn Fn(MessageEvent)>,
+    _on_error: Closure<dyn Fn(Event)>,
+}
+
+impl Connection {
+    pub fn open(
+        receive: impl Fn(&JsValue) + 'static,
+        fail: impl Fn(&str) + 'static,
+    ) -> Option<Self> {
+        let worker = Worker::new(&release::worker_address()).ok()?;
+        let on_message = Closure::new(move |event: MessageEvent| receive(&event.data()));
+        let on_error = Closure::new(move |event: Event| {
+            event.prevent_default();
+            fail(&event.dyn_ref().map_or("its file did not load".into(), ErrorEvent::message));
+        });
+        worker.set_onmessage(Some(on_message.as_ref().unchecked_ref()));
+        worker.set_onerror(Some(on_error.as_ref().unchecked_ref()));
+        Some(Self { worker, ready: false, _on_message: on_message, _on_error: on_error })
+    }
+
+    pub fn send(&self, message: &Encoded) {
+        let _ = self.worker.post_message(message);
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        self.worker.set_onmessage(None);
+        self.worker.set_onerror(None);
+        self.worker.terminate();
+    }
+}

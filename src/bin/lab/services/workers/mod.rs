@@ -1,0 +1,9 @@
+//! A small pool of Web Workers. Each is given one request at a time, so that work which has gone
+//! stale is dropped here, before it starts.
+
+mod connection;
+mod lease;
+mod pool;
+
+pub use lease::Lease;
+pub use pool::{Failure, Lane, worker_count};

@@ -1,0 +1,34 @@
+//! The built-in experiments.
+
+use std::sync::LazyLock;
+
+use sinoptic::experiment::Experiment;
+use sinoptic::function::{Fidelity, Regulariser};
+
+pub static EXAMPLES: LazyLock<Vec<(&str, Experiment)>> = LazyLock::new(|| {
+    Experiment::builtin_names()
+        .filter_map(|name| Some((name, Experiment::builtin(name).ok()?)))
+        .collect()
+});
+
+pub fn opening_example() -> Experiment {
+    EXAMPLES[0].1.clone()
+}
+
+/// The examples, and then the first of them in its plainer forms: between them they suit every algorithm.
+pub fn problems() -> impl Iterator<Item = Experiment> {
+    let examples = || EXAMPLES.iter().map(|(_, example)| example.clone());
+    let plainer = move |regulariser: Regulariser| {
+        examples().map(move |mut example| {
+            (example.objective.regulariser, example.runs) = (regulariser, Vec::new());
+            if example.objective.fidelity == Fidelity::LeastSquares {
+                example.objective.lower = None;
+            }
+            example
+        })
+    };
+    let is_image = |example: &Experiment| example.image.size[0] > 1;
+    let forms =
+        examples().chain([Regulariser::Tikhonov, Regulariser::None].into_iter().flat_map(plainer));
+    forms.filter(is_image).chain(examples())
+}

@@ -1,0 +1,77 @@
+//! The Lab's state, which outlives its tab.
+
+use leptos::prelude::*;
+use sinoptic::app::protocol::OpenFile;
+
+use super::document::Document;
+use super::examples::opening_example;
+use super::mode::Mode;
+use super::race::{Race, Speed};
+use super::route::Route;
+use super::view::ViewSettings;
+use super::{import, notices};
+
+#[derive(Clone, Copy)]
+pub struct Lab {
+    pub document: Document,
+    pub settings: ViewSettings,
+    pub speed: RwSignal<Speed>,
+    pub mode: RwSignal<Mode>,
+    pub route: ReadSignal<Route>,
+    /// The state as it was last read from the address or written to it.
+    pub recorded: RwSignal<Route>,
+    /// Whether files are being read and tried.
+    pub opening: RwSignal<bool>,
+    /// The scan that is being imported, and then the files that came with it.
+    pub scan_files: RwSignal<Vec<OpenFile>>,
+}
+
+impl Lab {
+    pub const TAB: &str = "lab";
+
+    pub fn new(route: ReadSignal<Route>, mode: RwSignal<Mode>) -> Self {
+        Self {
+            document: Document::new(opening_example()),
+            settings: ViewSettings::default(),
+            speed: RwSignal::default(),
+            mode,
+            route,
+            recorded: RwSignal::default(),
+            opening: RwSignal::default(),
+            scan_files: RwSignal::default(),
+        }
+    }
+
+    pub fn is_open(self) -> bool {
+        ["", Self::TAB].contains(&self.route.read_untracked().tab.as_str())
+    }
+
+    /// Starts to import the largest of these files. The others may be its flats, darks or angles.
+    pub fn import_scan(self, mut files: Vec<OpenFile>) {
+        files.sort_by_key(|file| {
+            (import::role(file).is_some(), std::cmp::Reverse(file.content.0.size() as u64))
+        });
+        self.scan_files.set(files);
+    }
+
+    /// Returns to the last experiment that worked when a worker refuses the present one.
+    pub fn undo_refusals(self, race: Race) {
+        let document = self.document;
+        let last_good = StoredValue::new((opening_example(), Vec::new()));
+        Effect::new(move || {
+            if race.problem.read().is_some() {
+                last_good.set_value((
+                    document.experiment.get_untracked(),
+                    document.files.get_untracked(),
+                ));
+            }
+        });
+        Effect::new(move || {
+            if let Some(reason) = race.refusal.get() {
+                let (experiment, files) = last_good.get_value();
+                untrack(|| document.load(experiment, files));
+                notices::error(reason);
+            }
+        });
+    }
+}

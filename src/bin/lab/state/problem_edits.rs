@@ -1,0 +1,51 @@
+//! Changes to a problem that reach beyond one key.
+
+use sinoptic::experiment::Experiment;
+use sinoptic::experiment::file::OperatorKind;
+use sinoptic::simulate::Phantom;
+use sinoptic::{Choice, Result};
+
+use super::examples::EXAMPLES;
+
+/// In place of any drawing or photograph.
+pub fn with_phantom(problem: &Experiment, phantom: Phantom) -> Result<Experiment> {
+    problem.without("data.strokes")?.with("data.phantom", phantom.name())
+}
+
+/// Each kind of scanner has its own units, noise and weight, so a simulation takes them all from
+/// an example of that kind, and keeps its object where that makes sense.
+pub fn with_scanner(problem: &Experiment, name: &str) -> Result<Experiment> {
+    let kind = OperatorKind::from_name(name)?;
+    let preset = EXAMPLES.iter().find(|(_, example)| example.operator.kind == kind);
+    let Some((_, preset)) = preset.filter(|_| problem.data.file.is_none()) else {
+        return problem.with("operator.kind", name);
+    };
+    let (mut changed, old) = (preset.clone(), problem.data.clone());
+    changed.runs.clear();
+    changed.seed = problem.seed;
+    if problem.image.size[0] > 1 && changed.image.size[0] > 1 && kind != OperatorKind::Pet {
+        (changed.data.phantom, changed.data.phantom_file, changed.data.strokes) =
+            (old.phantom, old.phantom_file, old.strokes);
+    }
+    Ok(changed)
+}
+
+/// The same field of view, and the same shape, in this many columns.
+pub fn resized(problem: &Experiment, columns: f64) -> Result<Experiment> {
+    let [rows, old_columns] = problem.image.size.map(|side| side as f64);
+    let factor = columns / old_columns;
+    let rows = if rows == 1.0 { rows } else { (rows * factor).round().max(1.0) };
+    let mut changed = problem.with("image.size", vec![rows, columns])?;
+    if problem.operator.kind.is_tomography() {
+        changed.image.pixel /= factor;
+        if !problem.data.is_measured() {
+            changed.operator.bins =
+                problem.operator.bins.map(|bins| (bins as f64 * factor).ceil() as usize);
+            changed.operator.pitch = problem.operator.pitch.map(|pitch| pitch / factor);
+        } else if let Some(geometry) = problem.geometry()? {
+            (changed.operator.bins, changed.operator.pitch) =
+                (Some(geometry.bins), Some(geometry.pitch));
+        }
+    }
+    Ok(changed)
+}

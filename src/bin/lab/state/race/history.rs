@@ -1,0 +1,107 @@
+//! All that a run has reported, within a bound on memory.
+
+use sinoptic::app::plot::PASS_SLACK;
+use sinoptic::app::protocol::{EARLY_PASSES, Frame, Picture, Progress, RunInfo, Termination};
+use sinoptic::experiment::Sample;
+
+/// A run that never ends must not fill the memory, so past this its older samples are thinned out.
+const MOST_SAMPLES: usize = 200_000;
+/// Distances are worked out for this many pixels at a time, which keeps the page responsive.
+const PIXELS_AT_A_TIME: usize = 1 << 20;
+
+#[derive(Default)]
+pub struct History {
+    pub samples: Vec<Sample>,
+    /// A bounded selection, in order.
+    pub frames: Vec<Frame>,
+    pub info: RunInfo,
+    /// The least objective so far.
+    pub best: Option<f64>,
+    /// The frames' samples, with their distance from `distances_to` filled in.
+    pub(super) distances: Vec<Sample>,
+    distances_to: Option<Picture>,
+    pub(super) restarts: u32,
+}
+
+impl History {
+    pub(super) fn clear(&mut self) {
+        *self = Self { restarts: self.restarts + 1, ..Self::default() };
+    }
+
+    /// How many passes have been computed.
+    pub fn passes(&self) -> f64 {
+        self.samples.last().map_or(0.0, |sample| sample.passes)
+    }
+
+    pub fn count_until(samples: &[Sample], passes: f64) -> usize {
+        samples.partition_point(|sample| sample.passes <= passes + PASS_SLACK)
+    }
+
+    /// The last frame that is not past `passes`, or else the first.
+    pub fn frame_at(&self, passes: f64) -> Option<&Frame> {
+        let later = self.frames.partition_point(|frame| frame.sample.passes <= passes + PASS_SLACK);
+        self.frames.get(later.saturating_sub(1))
+    }
+
+    /// How it ended, once `passes` has come that far.
+    pub fn termination_at(&self, passes: f64) -> Option<&Termination> {
+        self.info.termination.as_ref().filter(|_| passes + PASS_SLACK >= self.passes())
+    }
+
+    pub fn end(&mut self, termination: Termination) {
+        self.info.termination = Some(termination);
+        self.info.expected_passes = Some(self.passes());
+    }
+
+    pub fn record(&mut self, progress: Progress, most_frames: usize) {
+        let objectives = progress.samples.iter().filter_map(|sample| sample.objective);
+        self.best =
+            objectives.chain(self.best).filter(|objective| objective.is_finite()).reduce(f64::min);
+        self.samples.extend(progress.samples);
+        if self.samples.len() > MOST_SAMPLES {
+            let older = self.samples.drain(..MOST_SAMPLES / 2).step_by(2).collect::<Vec<_>>();
+            self.samples.splice(..0, older);
+        }
+        self.frames.extend(progress.frames);
+        while self.frames.len() > most_frames {
+            self.drop_least_missed_frame();
+        }
+        self.info = progress.info;
+        if let Some(termination) = self.info.termination.take() {
+            self.end(termination);
+        }
+    }
+
+    /// Runs start before x* is known, so their distance from it is measured here, on their frames.
+    /// Returns whether every frame has been measured.
+    pub(super) fn measure_distances(&mut self, minimiser: &Picture) -> bool {
+        if self.distances_to.replace(minimiser.clone()).as_ref() != Some(minimiser) {
+            self.distances.clear();
+        }
+        let measured = self.distances.last().map(|sample| sample.iteration);
+        let mut waiting =
+            self.frames.iter().filter(|frame| Some(frame.sample.iteration) > measured);
+        for frame in waiting.by_ref().take(PIXELS_AT_A_TIME.div_ceil(minimiser.values.len())) {
+            let (mut squared_error, mut squared_norm) = (0.0, 0.0);
+            for (&value, &best) in frame.image.unknowns().iter().zip(minimiser.unknowns()) {
+                squared_error += f64::from(value - best) * f64::from(value - best);
+                squared_norm += f64::from(best) * f64::from(best);
+            }
+            let mut sample = frame.sample.clone();
+            sample.distance = Some((squared_error / squared_norm).sqrt());
+            self.distances.push(sample);
+        }
+        waiting.next().is_none()
+    }
+
+    /// The one that leaves the smallest hole, relative to the passes before it. Never the first or last.
+    fn drop_least_missed_frame(&mut self) {
+        let hole = |index: &usize| {
+            let (before, after) =
+                (self.frames[index - 1].sample.passes, self.frames[index + 1].sample.passes);
+            (after - before) / (before + EARLY_PASSES)
+        };
+        let least = (1..self.frames.len() - 1).min_by(|a, b| hole(a).total_cmp(&hole(b)));
+        self.frames.remove(least.unwrap_or(0));
+    }
+}

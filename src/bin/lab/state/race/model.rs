@@ -1,0 +1,90 @@
+//! The signals of a race.
+
+use leptos::prelude::*;
+use sinoptic::app::protocol::{OpenFile, Picture, ProblemSummary};
+use sinoptic::experiment::{Experiment, Optimum};
+
+use super::playback::{Playback, Speed};
+use super::run::LiveRun;
+
+#[derive(Clone, Copy)]
+pub struct Race {
+    pub experiment: Signal<Experiment>,
+    pub files: Signal<Vec<OpenFile>>,
+    /// The truth and the data. Those of the last problem stay until the next is ready.
+    pub problem: RwSignal<Option<ProblemSummary>>,
+    pub runs: RwSignal<Vec<LiveRun>>,
+    /// What the reference run has found of Φ* so far.
+    pub optimum: RwSignal<Option<Optimum>>,
+    /// Its image x*.
+    pub minimiser: RwSignal<Option<Picture>>,
+    /// Whether the reference run is still to start or to settle.
+    pub reference_pending: StoredValue<bool>,
+    /// Why the problem could not be prepared, if so.
+    pub refusal: RwSignal<Option<String>>,
+    pub playback: Playback,
+    /// 1, unless the host wants a finer look, such as the path of every step.
+    pub samples_per_pass: StoredValue<usize>,
+    /// Fires at most once a repaint, when the histories have changed or the cursor has moved.
+    pub ticked: Trigger,
+    /// Fires when there may be more to compute or to show.
+    pub changed: Trigger,
+    pub(super) last_key: StoredValue<u32>,
+}
+
+impl Race {
+    /// It has no runs, and stands still, until a service drives it.
+    pub fn new(
+        experiment: Signal<Experiment>,
+        files: Signal<Vec<OpenFile>>,
+        speed: RwSignal<Speed>,
+    ) -> Self {
+        Self {
+            experiment,
+            files,
+            problem: RwSignal::default(),
+            runs: RwSignal::default(),
+            optimum: RwSignal::default(),
+            minimiser: RwSignal::default(),
+            reference_pending: StoredValue::new(false),
+            refusal: RwSignal::default(),
+            playback: Playback::new(speed),
+            samples_per_pass: StoredValue::new(1),
+            ticked: Trigger::new(),
+            changed: Trigger::new(),
+            last_key: StoredValue::new(0),
+        }
+    }
+
+    /// Subscribes the caller to the race's progress, and returns the cursor.
+    pub fn watch(self) -> f64 {
+        self.ticked.track();
+        self.runs.track();
+        // With uneven subsets a pass's sample comes a little after it, and a pause at that pass should show it.
+        let overshoot = if self.playback.playing.get() {
+            0.0
+        } else {
+            0.45 / self.samples_per_pass.get_value() as f64
+        };
+        self.playback.cursor.get() + overshoot
+    }
+
+    /// The passes that the longest run is expected to take.
+    pub fn horizon(self) -> f64 {
+        self.runs.read_untracked().iter().map(LiveRun::expected_passes).fold(0.0, f64::max)
+    }
+
+    /// How far the slowest run that has not ended has come.
+    pub(super) fn slowest_passes(self) -> Option<f64> {
+        let runs = self.runs.read_untracked();
+        let histories = runs.iter().map(|run| run.history.read_value());
+        histories
+            .filter(|history| history.info.termination.is_none())
+            .map(|history| history.passes())
+            .reduce(f64::min)
+    }
+
+    pub fn restart_runs(self) {
+        self.runs.read_untracked().iter().for_each(LiveRun::restart);
+    }
+}

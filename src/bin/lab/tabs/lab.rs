@@ -1,0 +1,71 @@
+//! The Lab: an experiment with all its controls, kept in step with the address bar.
+
+use leptos::prelude::*;
+
+use crate::components::problem::Sidebar;
+use crate::components::race::{ChartPanel, ColourBar, Inspector, ProfileChart, Transport};
+use crate::components::runs::EditableTiles;
+use crate::components::widgets::{Button, Dialog, DialogKind, Icon};
+use crate::services::{self, links};
+use crate::state::context;
+use crate::state::lab::Lab;
+use crate::state::mode::Mode;
+use crate::state::race::Race;
+use crate::state::view::ViewSettings;
+
+#[component]
+pub fn LabTab() -> impl IntoView {
+    let lab @ Lab { document, settings, mode, .. } = context::lab();
+    let race = services::race::start(document.experiment.into(), document.files.into(), lab.speed);
+    context::active_race().set(race, settings);
+    links::lab::keep_address_current(lab);
+    lab.undo_refusals(race);
+    // What the user opens is to be seen running, wherever the last race was paused.
+    Effect::new(move || {
+        document.loaded.track();
+        race.playback.playing.set(true);
+    });
+
+    let inspecting = RwSignal::new(false);
+    let hides = move |part: &'static str| move || !mode.read().shows(part);
+    let whole_page = move || links::lab::route(lab, &Mode::Normal).fragment();
+
+    view! {
+        <main
+            class="lab"
+            class:without-runs=hides("runs")
+            class:without-chart=hides("chart")
+            class:without-transport=hides("transport")
+        >
+            <div class="stage">
+                <EditableTiles document race settings />
+                <ChartPanel
+                    race
+                    settings
+                    plot=move || race.plot(settings)
+                    tools=move || view! { <ChartTools race settings inspecting /> }
+                    beside=move || view! { <ProfileChart race settings /> }
+                />
+                <Transport race opening=lab.opening />
+            </div>
+            <Sidebar document />
+            <Show when=move || mode.read().is_embedded()>
+                <a class="whole-page" href=whole_page target="_blank">"Open in Sinoptic"</a>
+            </Show>
+            <Dialog title="Inspect" kind=DialogKind::Drawer open=inspecting>
+                <Inspector race settings />
+            </Dialog>
+        </main>
+    }
+}
+
+#[component]
+fn ChartTools(race: Race, settings: ViewSettings, inspecting: RwSignal<bool>) -> impl IntoView {
+    view! {
+        <Show when=move || !settings.pins.read().is_empty()>
+            <Button label="Clear pins" on_click=move || settings.pins.set(Vec::new()) />
+        </Show>
+        <ColourBar race settings />
+        <Button label="Inspect" icon=Icon::Inspect on_click=move || inspecting.set(true) />
+    }
+}

@@ -1,0 +1,15 @@
+//! The lessons in teaching order, and their addresses.
+
+use std::sync::LazyLock;
+
+use sinoptic::app::lesson::Lesson;
+
+use crate::state::notices;
+
+pub static LESSONS: LazyLock<Vec<Lesson>> = LazyLock::new(|| {
+    Lesson::all().filter_map(|lesson| lesson.map_err(notices::error).ok()).collect()
+});
+
+pub fn address(lesson: &Lesson) -> String {
+    format!("#/lessons/{}", lesson.name)
+}

@@ -1,0 +1,59 @@
+//! One lesson: its question, its controls and figure, and its text.
+
+use leptos::prelude::*;
+
+use super::control::ControlView;
+use super::course::{LESSONS, address};
+use super::figure::LessonFigure;
+use super::markdown::Markdown;
+use crate::services::links;
+use crate::state::document::Document;
+use crate::state::lesson_control::LessonControl;
+use crate::state::race::Speed;
+use crate::state::view::ViewSettings;
+use crate::state::{context, notices};
+
+#[component]
+pub fn LessonPage(index: usize) -> impl IntoView {
+    let lesson = LESSONS.get(index)?;
+    let document = Document::new(lesson.experiment().map_err(notices::error).ok()?);
+    let controls: Vec<_> =
+        lesson.controls.iter().map(|spec| LessonControl::new(document, spec)).collect();
+    links::lesson::bind(context::route(), controls.clone());
+    let settings = ViewSettings::default();
+    settings.metric.set(lesson.chart);
+    settings.abscissa.set(lesson.against);
+    settings.log_abscissa.set(lesson.log);
+    let in_lab = move || {
+        let mut route = links::experiment::route(&document.experiment.read(), &[]);
+        links::view::write(&mut route, settings, Speed::default());
+        route.fragment()
+    };
+    let mode = context::mode();
+    let target = move || mode.read().is_embedded().then_some("_blank");
+    let neighbour = |index: usize, relation: &'static str, arrows: [&str; 2]| {
+        let other = LESSONS.get(index)?;
+        let text = format!("{}{}{}", arrows[0], other.topic, arrows[1]);
+        Some(view! { <a href=address(other) rel=relation>{text}</a> })
+    };
+    let control = |control| view! { <ControlView control /> };
+    Some(view! {
+        <article>
+            <header>
+                <h2>{lesson.question.as_str()}</h2>
+                <a class="button outlined" href=in_lab target=target>"Open in the Lab"</a>
+            </header>
+            <div class="figure">
+                <div class="knobs">
+                    {controls.into_iter().map(control).collect_view()}
+                </div>
+                <LessonFigure lesson document settings />
+            </div>
+            <div class="text"><Markdown text=&lesson.text /></div>
+            <footer>
+                {neighbour(index.wrapping_sub(1), "prev", ["← ", ""])}
+                {neighbour(index + 1, "next", ["", " →"])}
+            </footer>
+        </article>
+    })
+}
