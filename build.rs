@@ -1,9 +1,17 @@
-//! Lists the lessons in assets/lessons, so that adding one takes no Rust.
+//! Lists the lessons in assets/lessons, so that adding one takes no Rust, and tells the tests whether
+//! the shared data is at hand.
 
 use std::path::Path;
 use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rustc-check-cfg=cfg(shared_data)");
+    // Watching an absent path would rebuild every time, so a test notices when the data arrives.
+    if Path::new("../shared/data").is_dir() {
+        println!("cargo::rustc-cfg=shared_data");
+        println!("cargo::rerun-if-changed=../shared/data");
+    }
+
     println!("cargo::rerun-if-changed=assets/lessons");
     let files = fs::read_dir("assets/lessons")?.flatten().map(|entry| entry.file_name());
     let mut stems: Vec<String> =

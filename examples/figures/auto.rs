@@ -1,10 +1,10 @@
-//! `auto` against other methods: passes to the target, and time on the authors' problems.
+//! `auto` against other methods: passes to the target.
 
 use std::path::Path;
 
 use sinoptic::experiment::{Experiment, Reference, Run, RunSpec, Sample, Workbench};
 
-use crate::{Fallible, Known, assignments, median, spec};
+use crate::{Fallible, Known, assignments, spec};
 
 const SMALL: &str = "image.size=48, operator.views=90, operator.bins=48";
 
@@ -54,9 +54,7 @@ const MAX_PASSES: f64 = 200.0;
 
 pub fn tables(folder: Option<&Path>) -> Fallible<()> {
     if let Some(folder) = folder {
-        println!(
-            "| Problem | `auto`, passes | SAGA, passes | `auto`'s time over SAGA's |\n|---|---|---|---|"
-        );
+        println!("| Problem | `auto`, passes | SAGA, passes |\n|---|---|---|");
         for name in ["shepp-logan", "walnut-50", "walnut-250", "walnut-5000"] {
             race_saga(name, &Known::open(folder, name)?)?;
         }
@@ -65,12 +63,16 @@ pub fn tables(folder: Option<&Path>) -> Fallible<()> {
     println!("\n| Problem |{headings}\n|---|{}", "---|".repeat(RIVALS.len()));
     for (label, builtin, changes) in SIMULATED {
         let known = simulate(builtin, &changes.join(","))?;
-        let cell = |(_, keys): &(&str, &str)| match reach(&known, keys, 1) {
+        let arrivals: Vec<_> = RIVALS.iter().map(|(_, keys)| reach(&known, keys, 1)).collect();
+        let cell = |arrival: &Fallible<Option<Sample>>| match arrival {
             Ok(Some(sample)) => format!(" {:.0} |", sample.passes),
             Ok(None) => format!(" > {MAX_PASSES} |"),
             Err(_refused) => " |".to_owned(),
         };
-        println!("| {label} |{}", RIVALS.iter().map(cell).collect::<String>());
+        println!("| {label} |{}", arrivals.iter().map(cell).collect::<String>());
+        if !matches!(arrivals[0], Ok(Some(_))) {
+            return Err(format!("`auto` missed the target on {label}").into());
+        }
     }
     Ok(())
 }
@@ -84,9 +86,11 @@ fn race_saga(name: &str, known: &Known) -> Fallible<()> {
     let [ours, theirs] = [0, 1].map(|side| {
         pairs.iter().map(|pair| format!("{:.0}", pair[side].passes)).collect::<Vec<_>>().join(" ")
     });
-    let ratio = median(pairs.iter().map(|[ours, theirs]| ours.seconds / theirs.seconds));
-    println!("| `{name}` | {ours} | {theirs} | {ratio:.2} |");
-    Ok(())
+    println!("| `{name}` | {ours} | {theirs} |");
+    match pairs.iter().all(|[ours, theirs]| 2.0 * ours.passes <= theirs.passes) {
+        true => Ok(()),
+        false => Err(format!("`auto` took over half of SAGA's passes on {name}").into()),
+    }
 }
 
 fn simulate(builtin: &str, changes: &str) -> Fallible<Known> {

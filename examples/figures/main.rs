@@ -1,4 +1,4 @@
-//! Regenerates the tables of `docs/validation.md` and `docs/auto.md`.
+//! Regenerates the tables of `docs/validation.md` and `docs/auto.md`, and fails if a figure is off.
 //!
 //! ```sh
 //! cargo run --release --example figures -- paper DIR
@@ -76,10 +76,4 @@ fn spec(keys: &str) -> Fallible<RunSpec> {
         let (key, value) = pair?;
         Ok(spec.with(key, value)?)
     })
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use sinoptic::experiment::advice::{advise, propose_weight};
 use sinoptic::experiment::{Problem, Reference, Run};
+use sinoptic::function::Regulariser;
 
-use crate::support::racing::{builtin, case, cases, race, spec};
+use crate::support::racing::{builtin, case, cases, has_certificate, race, spec};
 
 const SMALL_CT: &str = "image.size = [32, 32]; operator.views = 60; operator.bins = 46";
 
@@ -85,17 +86,25 @@ fn the_l_curve_finds_a_weight_nearly_as_good_as_the_best() {
 #[test]
 fn a_settled_reference_is_within_its_stated_error() {
     for case in cases() {
-        let optimum = Reference::new(&case.problem()).unwrap().settle();
+        let problem = case.problem();
+        let optimum = Reference::new(&problem).unwrap().settle();
+        assert_eq!(optimum.bound.is_some(), has_certificate(&problem), "{}", case.name);
         let error = optimum.objective - case.optimum();
         // CVXPY's optimum and the rounding of the data leave this much open.
-        let slack = 3e-7 * case.optimum();
+        // The unregularised cases also have ASTRA's matrix, which is in single precision.
+        let slack = if problem.model.objective().prior.regulariser == Regulariser::None {
+            1e-6
+        } else {
+            3e-7
+        } * case.optimum();
         assert!(
             error > -slack && error < 3.0 * optimum.error + slack,
             "{}: {error:e} off, {optimum:?}",
             case.name
         );
         assert!(
-            optimum.bound.unwrap() >= error - slack && optimum.error < 1e-5 * case.optimum(),
+            optimum.bound.is_none_or(|bound| bound >= error - slack)
+                && optimum.error < 1e-5 * case.optimum(),
             "{}: {optimum:?}",
             case.name
         );

@@ -36,8 +36,9 @@ fn npy(descr: &str, fortran: &str, shape: &str, values: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
 fn public_files_read_to_their_stated_shapes_and_sums() {
-    let Some(folder) = shared("formats") else { return };
+    let folder = shared("formats");
     let stated: [(&str, Option<&str>, &[usize], f64); 16] = [
         ("10ct_32bit_128.tiff", None, &[128, 128], 2570.863),
         ("16bit.MM.cropped.tif", None, &[64, 64], 1573327.0),

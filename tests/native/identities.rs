@@ -1,15 +1,15 @@
-//! Methods that must coincide, invariances, and how the driver counts.
+//! Methods that must coincide, awkward problems, and how the driver counts.
 
 use std::sync::Arc;
 
 use sinoptic::experiment::{Problem, Run, Status};
 use sinoptic::function::{Bounds, Fidelity, Prior, Regulariser};
 use sinoptic::ndarray::array;
-use sinoptic::operator::{Grid, Identity, Weighted};
+use sinoptic::operator::{Grid, Identity};
 use sinoptic::problem::{Model, Objective};
-use sinoptic::solver::catalogue;
 
-use crate::support::racing::{apart, builtin, case, race, spec};
+use crate::support::racing::{apart, builtin, case, cases, race, spec};
+use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
 
 #[test]
 fn special_cases_coincide() {
@@ -56,68 +56,27 @@ fn one_subset_turns_spdhg_into_pdhg() {
     assert!(apart(&a, &b) < 1e-3, "{}", apart(&a, &b));
 }
 
-/// The same problem with K and v in other units.
-fn rescaled(problem: &Problem, operator_unit: f32, data_unit: f32) -> Arc<Problem> {
-    let (inner, mut objective) = (problem.model.operator(), *problem.model.objective());
-    let operator = Weighted::new(inner.clone(), vec![operator_unit; inner.data_len()]).unwrap();
-    objective.prior.weight *=
-        operator_unit * if objective.fidelity == Fidelity::LeastSquares { data_unit } else { 1.0 };
-    objective.background *= data_unit;
-    Arc::new(Problem::new(
-        Model::new(Arc::new(operator), (&problem.data * data_unit).view(), objective).unwrap(),
-    ))
-}
-
-#[test]
-fn a_problem_in_other_units_gives_the_same_run_in_those_units() {
-    let denoising = builtin("denoise", "image.size = [16, 16]; objective.regulariser = 'tv'");
-    for problem in [denoising, case("parallel-tv").problem(), case("pet-tv").problem()] {
-        let (outline, is_identity) = (problem.model.outline(), problem.ct.is_none());
-        let plain = rescaled(&problem, 1.0, 1.0);
-        for algorithm in
-            catalogue().iter().filter(|algorithm| spec(algorithm.name).check(&outline).is_ok())
-        {
-            let text = format!("{}; passes = 4", algorithm.name);
-            let x = race(&plain, &text).x();
-            // The paper's γ = 1 ties these to the units of K, as far as they are reasonable.
-            let follows_the_paper =
-                ["pdhg", "spdhg", "linearised-admm", "douglas-rachford"].contains(&algorithm.name);
-            let operator_unit = if follows_the_paper && !is_identity { 1.0 } else { 1e-8 };
-            for (operator_unit, data_unit) in [(operator_unit, 1.0), (1.0, 1e6), (1.0, 1e-6)] {
-                let scaled = race(&rescaled(&problem, operator_unit, data_unit), &text).x();
-                let restored: Vec<f64> =
-                    scaled.iter().map(|x| x * f64::from(operator_unit / data_unit)).collect();
-                assert!(
-                    apart(&restored, &x) < 2e-3,
-                    "{text}, K × {operator_unit}, v × {data_unit}: {}",
-                    apart(&restored, &x)
-                );
-            }
-        }
-        let norm = rescaled(&problem, 1e-8, 1.0).model.operator_norm();
-        assert!(!is_identity || (norm / 1e-8 - 1.0).abs() < 1e-6);
-    }
-}
-
 #[test]
 fn rays_that_meet_no_pixel_and_pixels_that_no_ray_meets_leave_iterates_finite() {
     let lopsided = "image.size = [12, 40]; operator.views = 4; operator.span_deg = 8; operator.bins = 30; operator.offset = 12";
-    for (name, model) in [("shepp-logan", ""), ("pet", "data.background = 0")] {
-        let problem =
-            builtin(name, &format!("{lopsided}; objective.regulariser = 'none'; {model}"));
-        let preconditioned = ["pgd", "saga", "fista", "pdhg", "spdhg"]
-            .map(|name| format!("{name}; preconditioner = 'diagonal'"));
-        for text in
-            catalogue().iter().map(|algorithm| algorithm.name.to_owned()).chain(preconditioned)
-        {
-            let text = format!("{text}; passes = 10");
-            if spec(&text).check(&problem.model.outline()).is_ok() {
-                let outcome = race(&problem, &text);
-                assert_eq!(outcome.run.status(), Status::Finished, "{text} on {name}");
-                assert!(outcome.x().iter().all(|x| x.is_finite()), "{text} on {name}");
-            }
+    let preconditioned = ["pgd", "saga", "fista", "pdhg", "spdhg"]
+        .map(|name| format!("{name}; preconditioner = 'diagonal'"));
+    let mut reached = Vec::new();
+    for (name, model) in [
+        ("shepp-logan", "objective.regulariser = 'none'"),
+        ("shepp-logan", "objective.regulariser = 'none'; objective.lower = -inf"),
+        ("shepp-logan", "objective.regulariser = 'l1'"),
+        ("pet", "objective.regulariser = 'none'; data.background = 0"),
+    ] {
+        let problem = builtin(name, &format!("{lopsided}; {model}"));
+        reached.extend(fitting(&problem));
+        for text in fitting(&problem).map(String::from).chain(preconditioned.clone()) {
+            let outcome = race(&problem, &format!("{text}; passes = 10"));
+            assert_eq!(outcome.run.status(), Status::Finished, "{text} on {name}, {model}");
+            assert!(outcome.x().iter().all(|x| x.is_finite()), "{text} on {name}, {model}");
         }
     }
+    assert_whole_catalogue(reached, &[]);
 }
 
 #[test]
@@ -186,13 +145,23 @@ fn a_step_past_the_limit_is_flagged_and_its_divergence_reported() {
     assert!(matches!(outcome.run.status(), Status::Diverged { passes } if passes < 10.0));
     assert!(outcome.run.notes()[0].contains("2.50 times the theory's limit"));
     assert!(outcome.x().iter().all(|x| x.is_finite()));
-    for algorithm in catalogue()
-        .iter()
-        .filter(|algorithm| spec(algorithm.name).check(&problem.model.outline()).is_ok())
-    {
-        let notes = Run::new(&problem, &spec(algorithm.name)).unwrap().notes();
-        assert!(!notes.concat().contains("limit"), "{}: {notes:?}", algorithm.name);
+}
+
+#[test]
+fn no_default_step_is_flagged_unless_it_is_meant_to_be_long() {
+    let (mut reached, mut flagged) = (Vec::new(), Vec::new());
+    for case in cases() {
+        let problem = case.problem();
+        for name in fitting(&problem) {
+            let notes = Run::new(&problem, &spec(name)).unwrap().notes().concat();
+            if notes.contains("limit") {
+                flagged.push(format!("{name} on {}: {notes}", case.name));
+            }
+            reached.push(name);
+        }
     }
+    assert_only_known(flagged, &["petric on *"]);
+    assert_whole_catalogue(reached, &[]);
 }
 
 #[test]
@@ -213,49 +182,4 @@ fn a_refusal_gives_the_reason_and_the_algorithms_that_fit() {
     );
     assert!(refusal("parallel-tv", "saga; subsets = 31").remedy().contains("1 to 30"));
     assert!(refusal("parallel-tv", "saga; step_rule = 'armijo'").cause().contains("full gradient"));
-}
-
-#[test]
-fn reported_memory_is_what_was_allocated_and_steps_allocate_nothing() {
-    let problem = builtin(
-        "shepp-logan",
-        "image.size = [48, 48]; operator.views = 24; objective.regulariser = 'huber-tv'",
-    );
-    let (image, outline) = (4 * 48 * 48, problem.model.outline());
-    // What a run holds beyond its solver's arrays: the monitor, and each subset's share of the data
-    // and its few words of bookkeeping.
-    let overhead = |text: &str| {
-        race(&problem, &format!("{text}; passes = 2"));
-        let mut run = None;
-        let held = allocation_counter::measure(|| run = Run::new(&problem, &spec(text)).ok())
-            .bytes_current;
-        held - run.unwrap().memory_bytes() as i64
-    };
-    let (monitor, data) = (overhead("pgd"), 4 * problem.data.len() as i64);
-    for algorithm in
-        catalogue().iter().filter(|algorithm| spec(algorithm.name).check(&outline).is_ok())
-    {
-        let unreported = overhead(algorithm.name) - monitor;
-        assert!(
-            (-1024..data + 24 * 256).contains(&unreported),
-            "{} has {unreported} bytes unreported",
-            algorithm.name
-        );
-    }
-    let bytes = |text| Run::new(&problem, &spec(text)).unwrap().memory_bytes() as i64;
-    assert_eq!(
-        bytes("saga; subsets = 12; storage = 'gradients'") - bytes("saga; subsets = 12"),
-        12 * image - data
-    );
-
-    // The monitor allocates by the sample, so more steps in the same passes must allocate no more.
-    for name in ["sgd", "saga", "svrg", "sarah", "spdhg", "adam", "katyusha"] {
-        let count = |subsets: usize| {
-            let mut run =
-                Run::new(&problem, &spec(&format!("{name}; subsets = {subsets}"))).unwrap();
-            (0..5).for_each(|_| _ = run.advance());
-            allocation_counter::measure(|| (0..4).for_each(|_| _ = run.advance())).count_total
-        };
-        assert!(count(24) <= count(2) + 2, "{name}");
-    }
 }

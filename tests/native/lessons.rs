@@ -1,9 +1,28 @@
 //! Each lesson's claim, on its own experiment, as `sinoptic run NAME` gives it.
 
+use std::cell::OnceCell;
+use std::path::Path;
+
+use sinoptic::experiment::{Experiment, Optimum, Reference, Workbench};
+
 use crate::support::desk::Desk;
+use crate::support::parse;
 
 /// A lesson that has been run.
-struct Taught(Desk);
+struct Taught {
+    desk: Desk,
+    experiment: Experiment,
+    optimum: OnceCell<Optimum>,
+}
+
+/// Each lesson's name, with its experiment.
+fn lessons() -> impl Iterator<Item = (String, Experiment)> {
+    let files = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/lessons").read_dir().unwrap();
+    files.map(|file| file.unwrap().path()).filter_map(|path| {
+        let (_, name) = path.file_name()?.to_str()?.strip_suffix(".toml")?.split_once('-')?;
+        Some((name.to_owned(), parse(&std::fs::read_to_string(&path).unwrap())))
+    })
+}
 
 fn teach(name: &str, arguments: &str) -> Taught {
     let desk = Desk::new(&format!(
@@ -12,18 +31,30 @@ fn teach(name: &str, arguments: &str) -> Taught {
     ));
     desk.succeed(&format!("run {name} --out . --quiet {arguments}"));
     assert!(desk.names(".").iter().any(|file| file.starts_with("figure.")));
-    Taught(desk)
+    let (_, mut experiment) = lessons().find(|lesson| lesson.0 == name).unwrap();
+    let changes = arguments.split_whitespace().filter_map(|word| word.split_once('='));
+    for (key, value) in changes.filter(|(key, _)| !key.starts_with("run.")) {
+        let value: toml::Value = value.parse().unwrap_or_else(|_| value.into());
+        experiment = experiment.with(key, value).unwrap();
+    }
+    Taught { desk, experiment, optimum: OnceCell::new() }
 }
 
-/// Without a reference run, for claims that compare the runs with each other.
+/// Without the command's own reference run, for claims that need no distance to the solution.
 fn race(name: &str, arguments: &str) -> Taught {
     teach(name, &format!("--reference none {arguments}"))
+}
+
+/// Φ* from a long run of its own. The summary's would not do: it is lowered to the best of the runs.
+fn optimum(experiment: &Experiment) -> Optimum {
+    let problem = Workbench::default().prepare(experiment, &()).unwrap();
+    Reference::new(&problem).unwrap().settle()
 }
 
 impl Taught {
     /// The (passes, value) of a column of curves.csv, for the run at this index.
     fn curve_in(&self, folder: &str, run: usize, column: &str) -> Vec<(f64, f64)> {
-        let text = self.0.text(&format!("{folder}/curves.csv"));
+        let text = self.desk.text(&format!("{folder}/curves.csv"));
         let back =
             text.lines().next().unwrap().rsplit(',').position(|name| name == column).unwrap();
         let width = text.lines().next().unwrap().split(',').count();
@@ -54,16 +85,27 @@ impl Taught {
     }
 
     fn summary(&self, folder: &str) -> serde_json::Value {
-        self.0.json(&format!("{folder}/summary.json"))
+        self.desk.json(&format!("{folder}/summary.json"))
     }
 
-    /// Φ − Φ* at this pass. With no reference, the best of the runs stands in for Φ*.
+    /// Φ − Φ* at this pass.
     fn gap(&self, run: usize, passes: f64) -> f64 {
-        let summary = self.summary(".");
-        let ends =
-            summary["runs"].as_array().unwrap().iter().filter_map(|run| run["objective"].as_f64());
-        self.at(run, "objective", passes)
-            - summary["optimum"]["objective"].as_f64().unwrap_or(ends.fold(f64::MAX, f64::min))
+        let objective = self.at(run, "objective", passes);
+        if let Some(stated) = self.experiment.objective.optimum {
+            return objective - stated;
+        }
+        let optimum = self.optimum.get_or_init(|| optimum(&self.experiment));
+        let gap = objective - optimum.objective;
+        assert!(gap > 10.0 * optimum.error, "a gap of {gap} cannot be measured by {optimum:?}");
+        gap
+    }
+}
+
+#[test]
+fn every_lesson_has_a_test_here() {
+    let source = include_str!("lessons.rs");
+    for (name, _) in lessons() {
+        assert!(source.contains(&format!("\"{name}\",")), "{name}");
     }
 }
 
@@ -93,7 +135,7 @@ fn the_discrepancy_principle_stops_near_the_peak_of_semiconvergence() {
 fn tv_makes_stairs_where_tgv_keeps_the_slope() {
     let lesson = race("tv-and-tgv", "");
     let level_share = |panel: &str| {
-        let image = lesson.0.array(&format!("{panel}/auto.npy"));
+        let image = lesson.desk.array(&format!("{panel}/auto.npy"));
         // Inside the square, above the diamond, the truth falls by 0.012 a pixel.
         let steps = (27..34).flat_map(|row| (27..68).map(move |column| (row, column)));
         let level = steps.clone().filter(|&(row, column)| {
@@ -132,7 +174,7 @@ fn only_sgd_never_comes_to_rest() {
     let lesson = teach("variance-reduction", "");
     assert!((20..=30).all(|passes| lesson.gap(1, passes.into()) > 1e-3));
     assert!([0, 2, 3].iter().all(|&run| lesson.gap(run, 30.0) < 1e-3));
-    assert_eq!(lesson.0.text("figure.svg").matches("<polyline").count(), 4);
+    assert_eq!(lesson.desk.text("figure.svg").matches("<polyline").count(), 4);
 }
 
 #[test]
@@ -140,7 +182,7 @@ fn saga_needs_3_over_upsilon_of_the_passes_of_pgd() {
     let lesson = teach("when-stochastic", "");
     for width in [1, 3, 5, 9, 15, 21] {
         let folder = width.to_string();
-        let optimum = lesson.summary(&folder)["optimum"]["objective"].as_f64().unwrap();
+        let optimum = optimum(&lesson.experiment.with("operator.width", width).unwrap()).objective;
         let [pgd, saga] = [0, 1].map(|run| {
             let curve = lesson.curve_in(&folder, run, "objective");
             curve.iter().find(|point| point.1 - optimum <= 1e-4 * (curve[0].1 - optimum)).unwrap().0

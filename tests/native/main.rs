@@ -4,6 +4,7 @@
 
 mod advice;
 mod boxes;
+mod certificate;
 #[cfg(feature = "cli")]
 mod command_line;
 mod experiment_file;
@@ -12,6 +13,7 @@ mod fuzz;
 mod identities;
 #[cfg(feature = "cli")]
 mod lessons;
+mod memory;
 mod optima;
 mod other_physics;
 mod paper;
@@ -19,6 +21,8 @@ mod preparation;
 
 mod random_experiments;
 mod scans;
+mod sketching;
 mod support;
 #[cfg(feature = "cli")]
 mod sweeps;
+mod units;

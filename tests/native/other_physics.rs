@@ -56,15 +56,7 @@ fn methods_without_a_regulariser_recover_an_image_from_consistent_data() {
     let families = [
         (
             Objective::default(),
-            &[
-                "landweber",
-                "sirt",
-                "sart",
-                "kaczmarz",
-                "randomised-kaczmarz",
-                "cgls",
-                "sketch-and-solve; subsets = 2",
-            ][..],
+            &["landweber", "sirt", "sart", "kaczmarz", "randomised-kaczmarz", "cgls"][..],
         ),
         (
             counts(),

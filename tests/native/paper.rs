@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sinoptic::experiment::{Problem, Sample};
 
-use crate::support::racing::{Stored, race, race_until, spec};
+use crate::support::racing::{Stored, race, race_until, reseeded, spec};
 use crate::support::shared;
 
 struct Paper {
@@ -15,25 +15,19 @@ struct Paper {
 }
 
 impl Paper {
-    fn open(name: &str) -> Option<Self> {
+    fn open(name: &str) -> Self {
         let folder = if name.starts_with("walnut") { "paper-walnut" } else { "paper-shepp-logan" };
-        let stored = Stored::open(&shared(&format!("{folder}/{name}.toml"))?);
+        let stored = Stored::open(&shared(&format!("{folder}/{name}.toml")));
         let figure = |key| stored.figure(&format!("{name}.json"), key);
         let (problem, optimum) = (stored.problem(), figure("objective"));
         assert!(
             (problem.model.operator_norm().powi(2) / figure("norm_squared") - 1.0).abs() < 1e-4
         );
-        Some(Self {
-            problem,
-            optimum,
-            target: optimum + 1e-5 * (figure("objective_at_zero") - optimum),
-        })
+        Self { problem, optimum, target: optimum + 1e-5 * (figure("objective_at_zero") - optimum) }
     }
 
     fn reach_target(&self, text: &str, seed: u64) -> Sample {
-        let mut problem = Problem::new(self.problem.model.clone());
-        problem.seed = seed;
-        race_until(&Arc::new(problem), &spec(text), |sample| {
+        race_until(&reseeded(&self.problem, seed), &spec(text), |sample| {
             sample.objective.unwrap() <= self.target
         })
         .last()
@@ -42,8 +36,9 @@ impl Paper {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
 fn the_walnut_matches_the_independent_figures() {
-    let Some(walnut) = Paper::open("walnut-250") else { return };
+    let walnut = Paper::open("walnut-250");
     let gap = race(&walnut.problem, "pgd; passes = 20; prox_iterations = 20").objective()
         - walnut.optimum;
     assert!((gap / 92.0 - 1.0).abs() < 0.03, "{gap}");
@@ -52,9 +47,10 @@ fn the_walnut_matches_the_independent_figures() {
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
 fn auto_reaches_the_target_within_seven_passes() {
     for name in ["shepp-logan", "walnut-50", "walnut-250", "walnut-5000"] {
-        let Some(paper) = Paper::open(name) else { return };
+        let paper = Paper::open(name);
         for seed in 1..=5 {
             let sample = paper.reach_target("auto; passes = 7", seed);
             assert!(

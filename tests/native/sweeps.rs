@@ -48,6 +48,7 @@ fn a_sweep_counts_the_passes_that_a_single_run_takes() {
 }
 
 #[test]
+#[ignore = "needs GNU parallel, which scripts/test installs"]
 fn shards_spread_by_gnu_parallel_equal_the_single_sweep() {
     let desk = desk("sweep-parallel");
     let shard = [
@@ -61,13 +62,13 @@ fn shards_spread_by_gnu_parallel_equal_the_single_sweep() {
         "--shard",
         "{}/3",
     ];
-    let spread = Command::new("parallel")
+    let output = Command::new("parallel")
         .args(["--jobs", "3", "--quote"])
         .args(shard)
         .args([":::", "1", "2", "3"])
         .current_dir(&desk.0)
-        .output();
-    let Ok(output) = spread else { return eprintln!("skipped: GNU parallel is not installed") };
+        .output()
+        .expect("GNU parallel is installed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(desk.text("shared/sweep.csv"), desk.text("whole/sweep.csv"));
 }

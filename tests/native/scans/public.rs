@@ -16,9 +16,9 @@ fn correlation(a: &[f32], b: &Array2<f32>) -> f64 {
 }
 
 /// Imports a real scan, and correlates its FBP with a reference whose side is `width` long.
-fn real(scan: &str, given: &[(&str, &str)], reference: &str, width: f64) -> Option<(Import, f64)> {
-    let import = import(&folder(std::fs::read(shared(scan)?).unwrap()), given).unwrap();
-    let reference = read_array(reference, &std::fs::read(shared(reference)?).unwrap(), None)
+fn real(scan: &str, given: &[(&str, &str)], reference: &str, width: f64) -> (Import, f64) {
+    let import = import(&folder(std::fs::read(shared(scan)).unwrap()), given).unwrap();
+    let reference = read_array(reference, &std::fs::read(shared(reference)).unwrap(), None)
         .unwrap()
         .into_dimensionality::<Ix2>()
         .unwrap();
@@ -29,19 +29,18 @@ fn real(scan: &str, given: &[(&str, &str)], reference: &str, width: f64) -> Opti
     geometry.fbp(Filter::Hann, import.sinogram.as_slice().unwrap(), &mut image);
     let likeness = correlation(&image, &reference);
     println!("{scan}: centre {}, correlation {likeness:.4}", centre(&import));
-    Some((import, likeness))
+    (import, likeness)
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
 fn the_helsinki_scans_need_no_answers() {
-    let Some((full, likeness)) = real(
+    let (full, likeness) = real(
         "htc2022/htc2022_ta_full.mat",
         &[],
         "htc2022/htc2022_ta_full_recon_fbp.mat",
         512.0 * 0.14832,
-    ) else {
-        return;
-    };
+    );
     assert!(likeness >= 0.98);
     assert_eq!((full.geometry.views(), guess(&full, "pitch")), (720, "0.2"));
     assert_eq!(full.geometry.beam, Beam::Fan { source_origin: 410.66, origin_detector: 143.08 });
@@ -50,16 +49,15 @@ fn the_helsinki_scans_need_no_answers() {
             && full.guesses.iter().all(|guess| guess.origin != Origin::Assumed)
     );
 
-    let limited = import(
-        &folder(std::fs::read(shared("htc2022/htc2022_01a_limited.mat").unwrap()).unwrap()),
-        &[],
-    )
-    .unwrap();
+    let limited =
+        import(&folder(std::fs::read(shared("htc2022/htc2022_01a_limited.mat")).unwrap()), &[])
+            .unwrap();
     assert_eq!(limited.geometry.angles_deg.last(), Some(&90.0));
     assert!((centre(&limited) - 279.5).abs() <= 2.0);
 }
 
 #[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
 fn real_scans_find_their_centres_and_look_as_they_should() {
     let walnut = |dataset, pitch| {
         vec![
@@ -79,7 +77,7 @@ fn real_scans_find_their_centres_and_look_as_they_should() {
     ];
     for (scan, given, axis, width) in scans {
         let reference = format!("{}/looks-like.png", scan.split('/').next().unwrap());
-        let Some((import, likeness)) = real(scan, &given, &reference, width) else { return };
+        let (import, likeness) = real(scan, &given, &reference, width);
         assert!((centre(&import) - axis).abs() <= 1.0 && likeness > 0.97, "{scan}");
     }
 }

@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 pub mod desk;
 pub mod racing;
+pub mod random;
+pub mod roll;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,13 +21,15 @@ pub fn fixture(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(path)
 }
 
-/// A path under the shared data, or `None` with a note where that is absent.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path);
-    if !path.exists() {
-        println!("skipped: {} is absent", path.display());
-    }
-    path.exists().then_some(path)
+/// A path under the shared data. A test that reads it is ignored unless `cfg(shared_data)`.
+pub fn shared(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(path)
+}
+
+#[test]
+fn no_test_is_ignored_for_want_of_data_that_is_there() {
+    let unnoticed = shared("").is_dir() && !cfg!(shared_data);
+    assert!(!unnoticed, "../shared/data has arrived since the build: run `touch build.rs`");
 }
 
 /// The files of `tests/files` whose names start so.

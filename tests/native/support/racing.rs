@@ -1,10 +1,13 @@
 //! What the solver tests share: problems from `tests/cases`, and runs written as in an experiment file.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Sample, Workbench};
+use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::ndarray::ArrayD;
+use sinoptic::problem::Objective;
 
 use super::{Folder, fixture};
 
@@ -14,6 +17,7 @@ pub struct Stored {
     pub experiment: Experiment,
     files: Folder,
     folder: PathBuf,
+    optimum: OnceCell<f64>,
 }
 
 impl Stored {
@@ -27,6 +31,7 @@ impl Stored {
             experiment,
             files,
             folder,
+            optimum: OnceCell::new(),
         }
     }
 
@@ -52,22 +57,46 @@ impl Stored {
 
     /// Φ* by CVXPY.
     pub fn optimum(&self) -> f64 {
-        self.figure("expected.json", "objective")
+        *self.optimum.get_or_init(|| self.figure("expected.json", "objective"))
     }
 }
 
+fn case_folders() -> Vec<PathBuf> {
+    let list = |set| fixture(set).read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut folders: Vec<_> = list("cases/optima").chain(list("cases/unregularised")).collect();
+    folders.sort();
+    assert!(folders.len() >= 16);
+    folders
+}
+
 pub fn case(name: &str) -> Stored {
-    Stored::open(&fixture("cases/optima").join(name).join("experiment.toml"))
+    let folder = case_folders().into_iter().find(|folder| folder.ends_with(name)).unwrap();
+    Stored::open(&folder.join("experiment.toml"))
 }
 
 pub fn cases() -> Vec<Stored> {
-    let mut names: Vec<_> = std::fs::read_dir(fixture("cases/optima"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name())
-        .collect();
-    names.sort();
-    assert!(names.len() >= 13);
-    names.iter().map(|name| case(&name.to_string_lossy())).collect()
+    case_folders().iter().map(|folder| Stored::open(&folder.join("experiment.toml"))).collect()
+}
+
+/// Whether `docs/auto.md` promises a `gap_bound`.
+pub fn has_certificate(problem: &Problem) -> bool {
+    let Objective { fidelity, prior, bounds, .. } = *problem.model.objective();
+    fidelity != Fidelity::Amplitude
+        && match if prior.weight > 0.0 { prior.regulariser } else { Regulariser::None } {
+            Regulariser::RelativeDifference | Regulariser::NonLocalMeans => false,
+            Regulariser::None => {
+                bounds.lower.is_finite()
+                    && (bounds.upper.is_finite() || problem.model.operator().is_nonnegative())
+            }
+            _ => true,
+        }
+}
+
+/// The same problem with another seed for its runs, and no truth to be scored against.
+pub fn reseeded(problem: &Problem, seed: u64) -> Arc<Problem> {
+    let mut problem = Problem::new(problem.model.clone());
+    problem.seed = seed;
+    Arc::new(problem)
 }
 
 /// A built-in experiment with some keys changed: `"image.size = [32, 32]; seed = 2"`.
