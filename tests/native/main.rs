@@ -3,7 +3,6 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod advice;
-mod boxes;
 mod certificate;
 #[cfg(feature = "cli")]
 mod command_line;
@@ -25,4 +24,5 @@ mod sketching;
 mod support;
 #[cfg(feature = "cli")]
 mod sweeps;
+mod transcriptions;
 mod units;

@@ -1,0 +1,89 @@
+"""Quasi-Newton and Newton methods. H is formed in full by the BFGS formula, where the library takes two loops."""
+
+import numpy as np
+from estimators import Smooth, total
+from inner import conjugate_gradients
+from run import Iterates, Run
+from terms import Matrix, Problem, Vector
+
+Pairs = list[tuple[Vector, Vector]]
+
+
+def free_pixels(phi: Problem, x: Vector) -> Vector:
+    """Bertsekas (1982): 0 where the gradient presses a pixel against its bound, and else 1."""
+    g = phi.grad(x)
+    return 1.0 - ((x <= phi.lower) & (g > 0) | (x >= phi.upper) & (g < 0))
+
+
+def learned(run: Run, pairs: Pairs, before: Vector, x: Vector) -> Pairs:
+    """The newest pairs. Ours: y leaves out the held pixels, and a pair that does not curve upward is skipped."""
+    phi = run.problem
+    s, y = x - before, free_pixels(phi, x) * (phi.grad(x) - phi.grad(before))
+    return [*pairs, (s, y)][-run.get("history", 8) :] if s @ y > 0 else pairs
+
+
+def bfgs(gamma: float, pairs: Pairs, free: Vector) -> Matrix:
+    """H from H₀ = γI, on the free pixels."""
+    H = gamma * np.eye(len(free))
+    for s, y in pairs:
+        V = np.eye(len(s)) - np.outer(y, s) / (y @ s)
+        H = V.T @ H @ V + np.outer(s, s) / (y @ s)
+    return np.outer(free, free) * H
+
+
+def armijo(phi: Problem, x: Vector, d: Vector, tries: int) -> Vector | None:
+    """Bertsekas's (1982) search along the projection of x + td."""
+    trials = (phi.clip(x + d / 2**j) for j in range(tries))
+    return next((u for u in trials if phi(u) < phi(x) + 1e-4 * min(phi.grad(x) @ (u - x), 0)), None)
+
+
+def lbfgs(run: Run) -> Iterates:
+    """Liu and Nocedal (1989). Ours: H is I/L while there are no pairs, and 8 failed tries drop them."""
+    phi, x, L = run.problem, run.x0, Smooth(run, whole=True).L
+    pairs: Pairs = []
+    while True:
+        g, x_next = phi.grad(x), None
+        if pairs:
+            s, y = pairs[-1]
+            x_next = armijo(phi, x, -bfgs(s @ y / (y @ y), pairs, free_pixels(phi, x)) @ g, tries=8)
+        if x_next is None:
+            pairs, x_next = [], armijo(phi, x, -g / L, tries=60)
+        if x_next is not None:
+            pairs, x = learned(run, pairs, x, x_next), x_next
+        yield x
+
+
+def stochastic_lbfgs(run: Run) -> Iterates:
+    """Moritz, Nishihara and Jordan (2016).
+
+    Ours: the pairs come from the snapshots' gradients, η is 1/m, ηH₀ is τI, and a loop that used pairs and went uphill
+    is undone and drops them.
+    """
+    phi, h, x = run.problem, Smooth(run.preset(estimator="svrg"), whole=True), run.x0
+    s, tau, m = h.subsets, run.step(1 / h.L), run.get("inner_loop", 2 * h.n)
+    pairs: Pairs = []
+    while True:
+        w, mu, H = x, total(s, x), bfgs(m * tau, pairs, free_pixels(phi, x))
+        for _ in range(m):
+            i = s.draw()
+            v = (s.h[i].grad(x) - s.h[i].grad(w)) / s.p[i] + mu + phi.prior.grad(x)
+            x = phi.clip(x - H @ v / m)
+            yield x
+        x, pairs = (w, []) if pairs and phi(x) > phi(w) else (x, learned(run, pairs, w, x))
+
+
+def semismooth_newton(run: Run) -> Iterates:
+    """Griesse and Lorenz (2008): the active set of a proximal gradient step u, then Newton's equation on it.
+
+    Ours: conjugate gradients, and up to 6 tries from u, in which a pixel stops at zero in place of changing its sign.
+    """
+    phi, h, x, prox = run.problem, run.problem.h, run.x0, Smooth(run).remainder()
+    tau = run.step(1 / h.L)
+    while True:
+        u = prox(x - tau * h.grad(x), tau)
+        S, d = (u != 0) & (u > phi.lower) & (u < phi.upper), np.zeros_like(x)
+        b = -(h.grad(u) + phi.prior.weight * np.sign(u))
+        d[S] = conjugate_gradients(h.K[:, S].T @ h.K[:, S], b[S], d[S], run.get("inner_iterations", 10))
+        tries = [phi.clip(np.where(u * (u + d / 2**j) > 0, u + d / 2**j, 0)) for j in range(6)]
+        x = next((trial for trial in tries if phi(trial) <= phi(u)), u)
+        yield x
