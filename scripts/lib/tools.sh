@@ -3,14 +3,14 @@
 # System packages aside, everything goes into one per-user cache, which every clone shares.
 # Written for bash 3.2, which is what macOS has.
 
-TRUNK_VERSION=0.21.14
-WASM_PACK_VERSION=0.15.0
 WASM_TARGET=wasm32-unknown-unknown
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/sinoptic
 export PATH=$CACHE/bin:$PWD/node_modules/.bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
 export TRUNK_SKIP_VERSION_CHECK=true
+mkdir -p "$CACHE/bin"
+source scripts/lib/prebuilt.sh
 
 say() { printf '==> %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2 && exit 1; }
@@ -91,21 +91,16 @@ need_rust_linters() {
   rustup component add clippy rustfmt
 }
 
-# need_crate COMMAND CRATE VERSION [CARGO_INSTALL_FLAG...]
-need_crate() {
-  [[ $("$1" --version 2>/dev/null) == *" $3"* ]] && return
-  say "Installing $2 $3 into $CACHE with cargo (a few minutes, once)"
-  # Light optimisation builds these tools several times sooner.
-  env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off \
-    CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 cargo install --force --root "$CACHE" "${@:4}" "$2@$3"
-}
-
 # What builds the page.
 need_site_tools() {
   need_rust
-  # The command must be the same version as the crate. Its own lock file does not resolve.
-  need_crate wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
-  need_crate trunk trunk $TRUNK_VERSION --locked
+  need_trunk
+  need_wasm_bindgen
+}
+
+# What also shrinks it for publishing.
+need_release_tools() {
+  need_site_tools
   has xz || install_system xz xz-utils xz xz
   # Without Node.js, Trunk downloads wasm-opt, and the site is not packed with xz.
   if node_is_recent; then need_node_packages; fi
@@ -166,10 +161,9 @@ need_firefox() {
   export FIREFOX
 }
 
-need_wasm_pack() {
+need_chromedriver() {
   need_chrome
   has chromedriver || install_system ChromeDriver chromium-driver chromedriver chromedriver
-  need_crate wasm-pack wasm-pack $WASM_PACK_VERSION --locked
 }
 
 need_gnu_parallel() {

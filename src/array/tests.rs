@@ -12,7 +12,8 @@ fn arithmetic_matches_values_worked_by_hand_whichever_array_lends_its_storage() 
     assert_eq!((3.0 * (x.clone() - &y / &z) + 2.0 - 2.0 * &x).eval(), expected);
     assert_eq!((3.0 * (&x - y.clone() / z.clone()) + 2.0 - 2.0 * x.clone()).eval(), expected);
     assert_eq!((3.0 * (&x - &y / z.clone()) + 2.0 + -x.clone() * 2.0).eval(), expected);
-    assert_eq!((&x - y.clone()).zip(z, f32::max).map(f32::sqrt).dot(&x) as f32, 6.313_193);
+    let roots = (&x - y.clone()).zip(z, f32::max).map(f32::sqrt).dot(&x);
+    assert_eq!(roots, f64::from(2f32.sqrt()) + 2.0 * f64::from(6f32.sqrt()));
 }
 
 #[test]

@@ -151,19 +151,25 @@ impl Certificate {
         Ok(Some(Dual { y, p, slope }))
     }
 
-    /// With a lower bound alone, Kᵀy must be nonnegative: y moves towards a flat dual until it is.
+    /// With a lower bound alone, Kᵀy must be nonnegative: y moves towards a positive dual until it is.
     fn correct_by_bounds(&self, guess: Dual) -> Result<Dual> {
         let objective = self.model.objective();
         if objective.bounds.upper.is_finite() {
             return Ok(guess);
         }
         let Dual { y, p, slope } = guess;
-        let level = if objective.fidelity == Fidelity::Kl { 1.0 } else { y.max_abs() };
-        let flat = (level * self.data.a.column_sums()?).eval();
+        // It must lie in the conjugate's domain, which for raw counts is y ≤ v.
+        let (level, flat) = if matches!(objective.fidelity, Fidelity::Transmission { .. }) {
+            (Cow::Borrowed(&*self.data.v), self.data.a.adjoint(&*self.data.v)?)
+        } else {
+            let level = if objective.fidelity == Fidelity::Kl { 1.0 } else { y.max_abs() };
+            let flat = (level * self.data.a.column_sums()?).eval();
+            (Cow::Owned(self.meter.filled(y.grid(), level)), flat)
+        };
         let needed = |slope: f32, flat: f32| if slope < 0.0 { slope / (slope - flat) } else { 0.0 };
         let t = (1.001 * (&slope).zip(&flat, needed).max_abs()).min(1.0);
         Ok(Dual {
-            y: (&y + t * (level - &y)).eval(),
+            y: (&y + t * (&*level - &y)).eval(),
             p,
             slope: ((1.0 - t) * slope + t * flat).eval(),
         })

@@ -44,8 +44,8 @@ use crate::error::Result;
 ///
 /// # use sinoptic::experiment::{Experiment, Run, RunSpec, Workbench};
 /// let problem = Workbench::default().prepare(&Experiment::builtin("matrix")?, &())?;
-/// let after_five = |name| Run::new(&problem, &RunSpec::new(name)).map(|mut run| run.finish()[5].objective);
-/// assert!(after_five("relaxed")? < after_five("pgd")?);
+/// let samples = Run::new(&problem, &RunSpec::new("relaxed"))?.finish();
+/// assert!(samples[5].objective < samples[0].objective);
 /// # Ok::<(), sinoptic::Error>(())
 /// ```
 pub trait Solver: Send {

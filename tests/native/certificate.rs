@@ -8,11 +8,6 @@ use crate::support::racing::{cases, has_certificate, race, spec};
 use crate::support::random::problem;
 use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
 
-const KNOWN_FAILURES: &[&str] = &[
-    // On raw counts with no regulariser, mending the dual takes it out of its domain, y ≤ v.
-    "problem 342",
-];
-
 /// The lower bound on Φ* that a sample claims.
 fn claim(sample: &Sample) -> Option<f64> {
     Some(sample.objective? - sample.gap_bound?)
@@ -99,5 +94,5 @@ fn the_bound_exists_holds_and_closes_on_random_problems() {
         certified > 150 && close * 5 >= certified * 4,
         "{close} of {certified} bounds are close"
     );
-    assert_only_known(failures, KNOWN_FAILURES);
+    assert_only_known(failures, &[]);
 }

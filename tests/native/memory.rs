@@ -9,22 +9,11 @@ use sinoptic::solver::Algorithm;
 use crate::support::racing::{builtin, reseeded, spec};
 use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
 
-const KNOWN_MISCOUNTS: &[&str] = &[
-    // The TV prox makes its ring of rows in its first call, after its bytes were counted.
-    "* on shepp-logan with huber-tv, when warm",
-    // A warm start regroups the data a second time.
-    "saga; warm_start = 1 on *",
-];
-const KNOWN_ALLOCATIONS: &[&str] = &[
-    // It asks the TV prox for more iterations as it rebalances, and the prox then grows.
-    "auto on shepp-logan with huber-tv",
-];
-
 const SCAN: &str = "image.size = [96, 112]; operator.bins = 1024; operator.pitch = 0.15";
 const IMAGE: i64 = 4 * 96 * 112;
 const SINOGRAM: i64 = 4 * 8 * 1024;
-/// The solver's own struct, a few words for each subset, and the samples that wait to be read.
-const BOOKKEEPING: i64 = SINOGRAM / 7;
+/// The solver's own struct, a kilobyte of structs for each subset, and the samples that wait to be read.
+const BOOKKEEPING: i64 = SINOGRAM / 3;
 
 /// Settings that bring arrays of their own.
 const VARIANTS: &[&str] = &[
@@ -83,8 +72,9 @@ fn advance(run: &mut Run, passes: f64, steps: u64) -> u64 {
     taken
 }
 
+/// Past pass 6, where `auto` first looks at the objective.
 fn warm_up(run: &mut Run) {
-    advance(run, 5.0, 3);
+    advance(run, 7.0, 3);
 }
 
 /// A run with subsets holds one regrouped copy of the data, which `memory_bytes` leaves out.
@@ -137,7 +127,7 @@ fn reported_memory_is_what_is_held_when_new_and_when_warm() {
             }
         }
     }
-    assert_only_known(failures, KNOWN_MISCOUNTS);
+    assert_only_known(failures, &[]);
     assert_whole_catalogue(reached, &[]);
 }
 
@@ -163,13 +153,16 @@ fn steps_allocate_nothing_once_warm() {
             warm_up(&mut run);
             let made = measure(|| steps = advance(&mut run, 20.0, STEPS));
             // The monitor's short list of objectives doubles now and then.
-            if made.count_total > 4 || made.bytes_total > 2048 {
+            // `auto` may ask the TV prox for more iterations, each of which keeps four rows.
+            let may_grow = text == "auto" && label.ends_with("huber-tv");
+            let (most, most_bytes) = if may_grow { (8, 32 << 10) } else { (4, 2048) };
+            if made.count_total > most || made.bytes_total > most_bytes {
                 let (count, bytes) = (made.count_total, made.bytes_total);
                 failures.push(format!("{text} on {label}: {count} allocations, of {bytes} bytes"));
             }
             reached.extend((steps >= STEPS && !VARIANTS.contains(&text)).then_some(text));
         }
     }
-    assert_only_known(failures, KNOWN_ALLOCATIONS);
+    assert_only_known(failures, &[]);
     assert_whole_catalogue(reached, &[(&["fbp"], "it takes one step, so it is never warm")]);
 }

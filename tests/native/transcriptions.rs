@@ -13,16 +13,6 @@ use sinoptic::solver::{Algorithm, catalogue};
 
 use crate::support::{Folder, fixture};
 
-/// Cases in which the library is at fault, as (the case's name, the fault). Each must still disagree.
-const KNOWN_DISAGREEMENTS: &[(&str, &str)] = &[
-    (
-        "saga on lasso, subsets = 4, warm_start = 1.5",
-        "After a warm start the estimator draws the subsets that SGD drew, in place of new ones.",
-    ),
-    ("lbfgs on blow-up", "Its gradient step has no line search, and for KL it can go uphill."),
-    ("auto on blow-up", "An image that blows up before the first look is kept as the best."),
-];
-
 /// Parameters that no case sets, each with the reason.
 const UNSET_PARAMETERS: &[(&str, &str)] =
     &[("discrepancy", "It ends a run, and changes none of its iterates.")];
@@ -70,10 +60,10 @@ impl Case {
         self.keys.iter().fold(RunSpec::new(&self.algorithm), with)
     }
 
-    /// The largest distance from the transcription, or the first way in which the library departs.
-    fn replay(&self) -> Result<f64, String> {
+    /// Fails with the first way in which the library departs from the transcription.
+    fn replay(&self) -> Result<(), String> {
         let (problem, mut spec) = (self.problem(), self.spec());
-        let mut largest = None;
+        assert!(!self.iterates.is_empty(), "{} has no iterates", self.name());
         for line in self.iterates.lines() {
             let (k, pixels) = line.split_once(':').unwrap();
             let theirs: Vec<f64> = pixels.split_whitespace().map(|x| x.parse().unwrap()).collect();
@@ -91,9 +81,8 @@ impl Case {
                     "iterate {k} is {distance:.1e} off\n    ours   {ours:.6?}\n    theirs {theirs:.6?}"
                 ));
             }
-            largest = Some(distance.max(largest.unwrap_or(0.0)));
         }
-        largest.ok_or_else(|| "it has no iterates".into())
+        Ok(())
     }
 }
 
@@ -116,18 +105,8 @@ fn cases() -> Vec<Case> {
 
 #[test]
 fn every_case_gives_the_iterates_of_its_transcription() {
-    let mut known: BTreeSet<_> = KNOWN_DISAGREEMENTS.iter().map(|(name, _)| *name).collect();
-    let mut failures = Vec::new();
-    for case in cases() {
-        let name = case.name();
-        match (case.replay(), known.remove(name.as_str())) {
-            (Ok(distance), false) => println!("{distance:.1e}  {name}"),
-            (Err(departure), true) => println!("known    {name}: {departure}"),
-            (Err(departure), false) => failures.push(format!("{name}: {departure}")),
-            (Ok(_), true) => failures.push(format!("{name}: agrees, but is listed as a fault")),
-        }
-    }
-    failures.extend(known.iter().map(|name| format!("{name}: is listed, but is no case")));
+    let departure = |case: &Case| Some(format!("{}: {}", case.name(), case.replay().err()?));
+    let failures: Vec<_> = cases().iter().filter_map(departure).collect();
     assert!(failures.is_empty(), "{} failed:\n{}", failures.len(), failures.join("\n"));
 }
 

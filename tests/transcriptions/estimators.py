@@ -146,9 +146,9 @@ class Smooth:
         # 1 over the default step.
         self.L = {"full": 1, "sgd": 2, "growing": 2, "spider": 2}.get(self.name, 3) * s.nL_max + self.prior.L
         self.prox_iterations = 20 if self.is_exact else min(max(ceil(120 / s.n), 2), 5)
-        # The survey's warm start: SGD first, and then the estimator, on one sequence of subsets.
+        # The survey's warm start: SGD first, and then the estimator. Ours: each starts the sequence of subsets.
         self.warm_steps = round(run.get("warm_start", 0) * s.n)
-        self.warm, self.own = sgd(run, s), ESTIMATORS[self.name](run, s)
+        self.warm, self.own = sgd(run, run.subsets()), ESTIMATORS[self.name](run, s)
         next(self.warm)
         next(self.own)
 

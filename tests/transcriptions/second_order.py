@@ -38,7 +38,10 @@ def armijo(phi: Problem, x: Vector, d: Vector, tries: int) -> Vector | None:
 
 
 def lbfgs(run: Run) -> Iterates:
-    """Liu and Nocedal (1989). Ours: H is I/L while there are no pairs, and 8 failed tries drop them."""
+    """Liu and Nocedal (1989).
+
+    Ours: H is I/L while there are no pairs, and 8 failed tries drop them. Each try of that step is an iteration.
+    """
     phi, x, L = run.problem, run.x0, Smooth(run, whole=True).L
     pairs: Pairs = []
     while True:
@@ -47,9 +50,11 @@ def lbfgs(run: Run) -> Iterates:
             s, y = pairs[-1]
             x_next = armijo(phi, x, -bfgs(s @ y / (y @ y), pairs, free_pixels(phi, x)) @ g, tries=8)
         if x_next is None:
-            pairs, x_next = [], armijo(phi, x, -g / L, tries=60)
-        if x_next is not None:
-            pairs, x = learned(run, pairs, x, x_next), x_next
+            pairs, tau = [], 1 / L
+            while phi(x_next := phi.clip(x - tau * g)) > phi(x) + 1e-5 * abs(phi(x)):
+                yield x_next
+                tau /= 2
+        pairs, x = learned(run, pairs, x, x_next), x_next
         yield x
 
 

@@ -27,7 +27,7 @@ impl Runner {
         Ok(Self { problem, run, iteration: None, last_frame: 0.0 })
     }
 
-    pub fn advance(&mut self, options: RunOptions) -> Progress {
+    pub fn advance(&mut self, options: RunOptions) -> Result<Progress> {
         let (started, run) = (Instant::now(), &mut self.run);
         let (mut samples, mut frames) = (Vec::new(), Vec::new());
         run.sample_finely(options.samples_per_pass);
@@ -55,6 +55,9 @@ impl Runner {
                 break;
             }
         }
+        if let Some(error) = run.failure() {
+            return Err(error.clone());
+        }
         let termination = match run.status() {
             Status::Running => None,
             Status::Diverged { passes } => Some(Termination::Diverged { pass: passes }),
@@ -66,6 +69,6 @@ impl Runner {
             .filter(|passes| passes.is_normal());
         let (notes, memory_bytes) = (run.notes(), run.memory_bytes());
         let info = RunInfo { expected_passes, termination, notes, memory_bytes };
-        Progress { samples, frames, info }
+        Ok(Progress { samples, frames, info })
     }
 }

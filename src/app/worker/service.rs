@@ -80,7 +80,7 @@ impl Service {
 
     fn advance_run(&mut self, job: JobId, options: RunOptions) -> Result<Reply> {
         let runner = self.runners.get_mut(&job).ok_or_else(not_started)?;
-        Ok(Reply::Progress(runner.advance(options)))
+        runner.advance(options).map(Reply::Progress)
     }
 
     fn start_reference(&mut self, job: JobId, input: &Input) -> Result<Reply> {

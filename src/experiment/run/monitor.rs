@@ -70,7 +70,11 @@ impl Monitor {
         match known {
             Some(z) => expect_grid(&z, self.z.grid()).map(|()| self.z.set(z))?,
             None if x.values().iter().all(|&x| x == 0.0) => self.z.set(0.0),
-            None => self.z = self.data.a.forward(&x)?,
+            None => {
+                // The old projection lends its storage to the new.
+                drop(std::mem::take(&mut self.z));
+                self.z = self.data.a.forward(&x).inspect_err(|_| self.z = self.data.a.zeros())?;
+            }
         }
         let objective = self.data.fidelity.value(&self.z)? + model.regularisers().value(&x)?;
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());

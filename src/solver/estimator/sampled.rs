@@ -19,7 +19,10 @@ pub struct Sampled {
 impl Setup<'_> {
     /// The run's subsets and sampler, for a fidelity with a gradient.
     pub fn sampled(&self) -> Result<Sampled> {
-        let h = self.subsets()?;
+        self.sampled_from(self.subsets()?)
+    }
+
+    pub(super) fn sampled_from(&self, h: Vec<DataTerm>) -> Result<Sampled> {
         let constants = h.iter().map(DataTerm::lipschitz).collect::<Result<Vec<_>>>()?;
         let sampler = self.sampler(h.len(), |i| Ok(constants[i]))?;
         Ok(Sampled { lipschitz: sampler.heaviest(&constants), h, sampler })

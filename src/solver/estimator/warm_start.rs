@@ -19,7 +19,11 @@ impl Estimating {
     pub fn new(setup: &Setup, entry: &EstimatorEntry, subsets: Sampled) -> Result<Self> {
         let steps =
             (setup.get(WARM_START).unwrap_or(0.0) * subsets.h.len() as f32).round() as usize;
-        let warm_start = if steps > 0 { Some((Sgd(setup.sampled()?), steps)) } else { None };
+        let warm_start = if steps > 0 {
+            Some((Sgd(setup.sampled_from(subsets.h.clone())?), steps))
+        } else {
+            None
+        };
         Ok(Self { warm_start, estimator: (entry.build)(setup, subsets)?, begun: false })
     }
 

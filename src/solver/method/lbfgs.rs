@@ -19,8 +19,12 @@ struct Lbfgs {
     bounds: Bounds,
     curvature: Curvature,
     x: Array,
+    /// The last iterate, with Φ and ∇Φ there.
     x_before: Array,
+    value_before: f64,
     gradient_before: Array,
+    /// The length of the last step, if that was a gradient step, which no search has checked.
+    unchecked: Option<f32>,
 }
 
 impl Solver for Lbfgs {
@@ -31,13 +35,19 @@ impl Solver for Lbfgs {
     ///      or else clip(x − ∇/L), and H starts again
     /// ```
     fn step(&mut self) -> Result<()> {
-        let (value, gradient) = (self.h.value(&self.x)?, self.h.gradient(&self.x)?);
+        let value = self.h.value(&self.x)?;
+        if self.halved_a_step_uphill(value) {
+            return Ok(());
+        }
+        let gradient = self.h.gradient(&self.x)?;
         self.curvature.learn([&self.x_before, &self.x], [&self.gradient_before, &gradient]);
         let x_new = self.search(value, &gradient)?.unwrap_or_else(|| {
             self.curvature.forget();
+            self.unchecked = Some(self.h.theory_step());
             self.bounds.project(&self.x - self.h.theory_step() * &gradient)
         });
-        (self.x_before, self.gradient_before) = (replace(&mut self.x, x_new), gradient);
+        self.x_before = replace(&mut self.x, x_new);
+        (self.value_before, self.gradient_before) = (value, gradient);
         Ok(())
     }
 
@@ -51,6 +61,15 @@ impl Solver for Lbfgs {
 }
 
 impl Lbfgs {
+    /// Far from the data, a Poisson likelihood curves more than its L says, and 1/L overshoots.
+    fn halved_a_step_uphill(&mut self, value: f64) -> bool {
+        let is_downhill = value <= self.value_before + 1e-5 * self.value_before.abs();
+        self.unchecked = self.unchecked.filter(|_| !is_downhill).map(|tau| tau / 2.0);
+        let Some(tau) = self.unchecked else { return false };
+        self.x = self.bounds.project(&self.x_before - tau * &self.gradient_before);
+        true
+    }
+
     /// The first of t = 1, ½, ¼, … that meets Armijo's condition. With no history there is nothing to search.
     fn search(&mut self, value: f64, gradient: &Array) -> Result<Option<Array>> {
         let Some(h0) = self.curvature.scale() else { return Ok(None) };
@@ -72,6 +91,8 @@ fn build(setup: &Setup) -> Built {
         curvature: Curvature::new(setup),
         x: setup.x0(),
         x_before: setup.x0(),
+        value_before: f64::INFINITY,
         gradient_before: setup.zeros(),
+        unchecked: None,
     }))
 }

@@ -65,6 +65,10 @@ impl StochasticLbfgs {
         }
         self.svrg.take_from_projection(z)?;
         let gradient = self.r.add_gradient(&self.x, self.svrg.full.clone())?;
+        // Along a move this short, the change of gradient is mostly rounding error.
+        if (&self.x - &self.x_bar).norm() < 1e-5 * self.x.norm() {
+            self.x_bar.set(&self.x);
+        }
         self.curvature.learn([&self.x_bar, &self.x], [&self.gradient, &gradient]);
         self.x_bar.set(&self.x);
         (self.value, self.gradient) = (value, gradient);

@@ -10,11 +10,6 @@ use crate::support::racing::{case, cases, race_until, spec};
 use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
 use promise::Promise;
 
-const KNOWN_FAILURES: &[&str] = &[
-    // Once it has converged, it learns curvature from rounding error and leaves the optimum.
-    "stochastic-lbfgs on *",
-];
-
 #[test]
 fn the_objective_at_each_solution_is_the_optimum() {
     // TGV's value needs a minimisation of its own, which only a solver does.
@@ -42,7 +37,7 @@ fn every_algorithm_keeps_its_promise_on_every_case_that_it_accepts() {
             }
         }
     }
-    assert_only_known(failures, KNOWN_FAILURES);
+    assert_only_known(failures, &[]);
     assert_whole_catalogue(
         reached,
         &[

@@ -47,6 +47,10 @@ impl Solver for Guarded {
             return Ok(());
         };
         self.next_look = passes + INTERVAL;
+        // Before the first look, a wild image has only the start to beat.
+        if self.best.is_infinite() && self.best_x.norm() > 0.0 && wild() {
+            self.best = self.h.objective(&self.best_x)?;
+        }
         let objective = self.h.objective(x)?;
         if objective <= self.best {
             self.best = objective;

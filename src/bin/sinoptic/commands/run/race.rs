@@ -117,6 +117,9 @@ fn run_to_end(
         let due = ticks.max((run.progress() * TICKS) as u64);
         bar.inc(due - std::mem::replace(&mut ticks, due));
     }
+    if let Some(error) = run.failure() {
+        return Err(error.clone());
+    }
     Ok(RunResult {
         spec: spec.clone(),
         samples,

@@ -98,6 +98,9 @@ fn solve(problem: &Arc<Problem>, specs: &[RunSpec]) -> Result<Reconstructed> {
     for spec in specs {
         let mut run = Run::new(problem, spec)?;
         run.finish();
+        if let Some(error) = run.failure() {
+            return Err(error.clone());
+        }
         if let Status::Diverged { passes } = run.status() {
             notices.push(format!("{} diverged at pass {passes:.0}.", spec.name));
         }
