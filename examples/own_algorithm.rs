@@ -77,8 +77,8 @@ const RACE: &str = r#"
     data = { phantom = "shepp-logan", noise = { kind = "gaussian", relative = 0.02 } }
     objective = { regulariser = "tv", weight = 0.5, lower = 0 }
     run = [
-        { algorithm = "saga", subsets = 10, passes = 600 },
-        { algorithm = "mig", subsets = 10, passes = 600, epoch = 40 },
+        { algorithm = "saga", subsets = 30, passes = 600 },
+        { algorithm = "mig", subsets = 30, passes = 600, epoch = 30 },
     ]
 "#;
 

@@ -38,5 +38,6 @@ pub(crate) use entry::own_parameters;
 pub(crate) use fidelity::Exposure;
 pub(crate) use momentum::next_momentum;
 pub(crate) use prior::check_positive;
-pub(crate) use scaled::{Scaled, checked, times};
+pub(crate) use scaled::{Scaled, times};
 pub(crate) use term::Regularisers;
+pub(crate) use traits::checked;

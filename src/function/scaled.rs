@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::traits::{Conjugate, Function, Proximable, Smooth};
+use super::traits::{Conjugate, Function, Proximable, Smooth, checked};
 use crate::array::{Array, Expression, Grid, Step};
 use crate::error::{Error, Result};
 
@@ -137,15 +137,6 @@ fn lacks(what: &str) -> Error {
         format!("the algorithm asked for {what} of a term that has none"),
         "Use another algorithm, or state what this one needs in its entry",
     )
-}
-
-/// Refuses a result that has not the shape of its argument.
-pub(crate) fn checked(grid: Grid, result: Array) -> Result<Array> {
-    if result.grid() == grid {
-        return Ok(result);
-    }
-    let cause = format!("a term gave an array of {} where {grid} was due", result.grid());
-    Err(Error::new(cause, "Return an array on the grid of the argument"))
 }
 
 fn plus(mut x: Array, shift: f32) -> Array {

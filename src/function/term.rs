@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::bounds::Bounds;
-use super::scaled::{Scaled, checked};
-use super::traits::{Function, ProxSolver, Transform};
+use super::scaled::Scaled;
+use super::traits::{Function, ProxSolver, Transform, checked};
 use crate::array::{Array, Grid};
 use crate::error::Result;
 

@@ -1,7 +1,7 @@
 //! What a term of the objective can offer. Each method takes its array by value where it may work in place.
 
 use crate::array::{Array, Expression, Grid, Step};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// A function f of an array. It says which of the other traits it has, and needs [`Smooth`] or
 /// [`Proximable`].
@@ -99,13 +99,22 @@ pub trait Proximable: Function {
     }
 }
 
+/// Refuses a result that has not the shape of its argument.
+pub(crate) fn checked(grid: Grid, result: Array) -> Result<Array> {
+    if result.grid() == grid {
+        return Ok(result);
+    }
+    let cause = format!("a term gave an array of {} where {grid} was due", result.grid());
+    Err(Error::new(cause, "Return an array on the grid of the argument"))
+}
+
 /// The prox of σf at x from the prox of f*, or the other way round.
 pub(super) fn moreau(
     x: Array,
     sigma: &Step,
     other: impl FnOnce(Array, &Step) -> Result<Array>,
 ) -> Result<Array> {
-    let other = other((&x / sigma).eval(), &sigma.recip())?;
+    let other = checked(x.grid(), other((&x / sigma).eval(), &sigma.recip())?)?;
     Ok((x - sigma * other).eval())
 }
 

@@ -157,13 +157,18 @@ impl Certificate {
         if objective.bounds.upper.is_finite() {
             return Ok(guess);
         }
-        let Dual { y, p, slope } = guess;
+        let (Dual { mut y, p, mut slope }, DataTerm { a: k, v, .. }) = (guess, &self.data);
         // It must lie in the conjugate's domain, which for raw counts is y ≤ v.
-        let (level, flat) = if matches!(objective.fidelity, Fidelity::Transmission { .. }) {
-            (Cow::Borrowed(&*self.data.v), self.data.a.adjoint(&*self.data.v)?)
+        let (level, flat) = if matches!(objective.fidelity, Fidelity::Transmission) {
+            // Where no count came through a pixel, only y = 0 on all its rays will do.
+            let flat = k.adjoint(&**v)?;
+            let starved = k.forward((&flat).map(|counts| f32::from(counts <= 0.0)))?;
+            y = y.zip(starved, |y, starved| if starved > 0.0 { 0.0 } else { y }).eval();
+            slope = k.adjoint(&y)?;
+            (Cow::Borrowed(&**v), flat)
         } else {
             let level = if objective.fidelity == Fidelity::Kl { 1.0 } else { y.max_abs() };
-            let flat = (level * self.data.a.column_sums()?).eval();
+            let flat = (level * k.column_sums()?).eval();
             (Cow::Owned(self.meter.filled(y.grid(), level)), flat)
         };
         let needed = |slope: f32, flat: f32| if slope < 0.0 { slope / (slope - flat) } else { 0.0 };

@@ -71,7 +71,7 @@ fn its_own_parameter_can_be_swept() {
         r#"
         objective = { regulariser = "tikhonov", weight = 20 }
         run = [{ algorithm = "swept", passes = 2000 }]
-        sweep = { pace = [0.25, 1.0] }"#,
+        sweep.vary = [{ key = "run.pace", values = [0.25, 1.0] }]"#,
     );
     assert!(records.iter().all(|record| record.ending == Ending::Reached), "{records:?}");
     // A quarter of the step takes about four times the passes.

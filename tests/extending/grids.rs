@@ -54,8 +54,7 @@ fn two_methods_agree_on_every_regulariser_of_a_volume() {
 
 #[test]
 fn with_no_neighbours_involved_every_algorithm_treats_a_volume_as_the_image_of_its_slices() {
-    let (volume, image) =
-        (array(Grid::volume(3, 4, 5), speckle), array(Grid::new(12, 5), speckle));
+    let (volume, image) = (array(Grid::volume(3, 4, 5), speckle), array(Grid::new(12, 5), speckle));
     let none = Prior::new(Regulariser::None, 0.0);
     let outline = denoising(&volume, none).outline();
     let mut refusing = Vec::new();

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use sinoptic::array::{Array, Grid};
 use sinoptic::experiment::sweep::{Record, Sweep, Trial};
 use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Workbench};
-use sinoptic::function::{Bounds, Fidelity, Prior};
+use sinoptic::function::{Bounds, Fidelity, Prior, Regulariser};
 use sinoptic::ndarray::Array2;
 use sinoptic::operator::{Identity, Operator};
 use sinoptic::problem::{Model, Objective};
@@ -48,11 +48,13 @@ pub fn sweep(keys: &str) -> Vec<Record> {
     (0..sweep.trials()).flat_map(records).collect()
 }
 
-/// ½‖x − v‖² + the prior.
+/// ½‖x − v‖² + the prior, over x ≥ 0 if the prior needs that.
 pub fn denoising(v: &Array, prior: Prior) -> Model {
     let identity = Identity::new(v.grid());
     let data = Array2::from_shape_vec(identity.data_shape(), v.values().to_vec()).unwrap();
-    let objective = Objective::new(Fidelity::LeastSquares, prior, Bounds::NONE);
+    let needs_floor = prior.regulariser == Regulariser::RelativeDifference;
+    let bounds = if needs_floor { Bounds::NONNEGATIVE } else { Bounds::NONE };
+    let objective = Objective::new(Fidelity::LeastSquares, prior, bounds);
     Model::new(Arc::new(identity), data.view(), objective).unwrap()
 }
 

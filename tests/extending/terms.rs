@@ -82,7 +82,7 @@ fn copies_of_built_in_terms_have_the_same_minimiser() {
     let built_in = "objective = { regulariser = 'l1', weight = 6, lower = 0, upper = 0.5 }";
     let own = "objective = { fidelity = 'squares', regulariser = 'vee', slope = 3, weight = 2, lower = 0, upper = 0.5 }";
     let solve = |objective: &str, name: &str| {
-        race(&format!("{objective}\nrun = [{{ algorithm = '{name}', passes = 2000 }}]"))[0]
+        race(&format!("{objective}\nrun = [{{ algorithm = '{name}', passes = 8000 }}]"))[0]
             .solution()
     };
     let expected = solve(built_in, "auto");
@@ -98,7 +98,7 @@ fn a_terms_own_parameter_is_checked_and_can_be_swept() {
     assert!(refusal("objective = { regulariser = 'sloped', slope = -1 }").contains("slope"));
     let objectives = |objective: &str, axis: &str| -> Vec<f64> {
         let keys = format!(
-            "objective = {{ {objective} }}\nrun = [{{ algorithm = 'fista', passes = 3000 }}]\nsweep = {{ {axis} = [1.0, 8.0] }}"
+            "objective = {{ {objective} }}\nrun = [{{ algorithm = 'fista', passes = 3000 }}]\nsweep.vary = [{{ key = {axis}, values = [1.0, 8.0] }}]"
         );
         sweep(&keys).iter().map(|record| record.objective.unwrap()).collect()
     };

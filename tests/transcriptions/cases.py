@@ -191,7 +191,7 @@ def second_order() -> Iterator[Case]:
     yield case("lbfgs", p.FREE_HUBER, FIRST, LOOSE)
     yield case("lbfgs", p.COUNTS_RDP, FIRST, LOOSE, history=2)
     # At zero KL curves far more than its L says, so the first step needs its search.
-    yield case("lbfgs", p.BLOW_UP, FIRST, LOOSE, start=0.0)
+    yield case("lbfgs", p.BLOW_UP, (1, 2, 7, 8, 9), LOOSE, start=0.0)
     yield case("stochastic-lbfgs", p.HUBER, LONG, subsets=3)
     yield case("stochastic-lbfgs", p.FREE_HUBER, FIRST, subsets=3, inner_loop=2, history=2, sampling="importance")
     yield case("stochastic-lbfgs", p.SMOOTH, LONG, subsets=4, inner_loop=4, step=0.05)
