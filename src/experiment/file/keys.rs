@@ -1,8 +1,8 @@
-//! Every key outside `[[run]]`. A new key is a field of its table's struct and an entry here.
+//! Every key outside `[[run]]` and `[scan]`. A new key is a field of its table's struct and an entry here.
 
 use super::document::{Experiment, FORMAT};
 use super::key::Key;
-use super::scan::{Axes, FACTOR, INDEX, RING_WIDTH, Values};
+use super::scan_keys::SCAN;
 use super::scanner::{AngleUnit, OperatorKind as Scanner};
 use super::sweep::{MAX_VALUES, Measure};
 use super::value::{NONNEGATIVE, POSITIVE, REAL, spelling};
@@ -224,33 +224,6 @@ const OBJECTIVE: &[Key] = &[
     Key::new("objective.lower", "Lower bound", BOUND, "The least value of a pixel.").slider(-1.0, 1.0).advanced(),
     Key::new("objective.upper", "Upper bound", BOUND, "The greatest value of a pixel.").slider(0.0, 2.0).advanced(),
     Key::new("objective.optimum", "Known optimum", REAL, "Φ*, which spares the command line a reference run.").advanced(),
-];
-
-fn imported(experiment: &Experiment) -> bool {
-    experiment.scan.is_some() && experiment.data.file.is_some()
-}
-
-const fn scan(path: &'static str, label: &'static str, kind: Kind, help: &'static str) -> Key {
-    Key::new(path, label, kind, help).advanced().when(imported)
-}
-
-#[rustfmt::skip]
-const SCAN: &[Key] = &[
-    scan("scan.axes", "Axes", Choice(Axes::ALTERNATIVES), "The order of the stored array's axes."),
-    scan("scan.slice", "Slice", INDEX, "The slice of a stack, from 0: by default the middle one."),
-    scan("scan.image_key", "Frame kinds", Text, "The array that marks projections (0), flats (1) and darks (2)."),
-    scan("scan.values", "Values", Choice(Values::ALTERNATIVES), "What the stored numbers are."),
-    scan("scan.flat", "Flat field", Text, "The array of open-beam frames, in `flat_file` or the scan's own file."),
-    scan("scan.flat_file", "Flat field's file", File, "A file of open-beam frames."),
-    scan("scan.dark", "Dark field", Text, "The array of frames without beam, in `dark_file` or the scan's own file."),
-    scan("scan.dark_file", "Dark field's file", File, "A file of frames without beam."),
-    scan("scan.intensity", "Open beam", POSITIVE, "The counts in air, where there is no flat field."),
-    scan("scan.margins", "Margins", List(&INDEX), "How many bins at each end of a view see only air, and give its I₀."),
-    scan("scan.crop", "Crop", List(&INDEX), "The first stored bin to keep, and the one after the last."),
-    scan("scan.binning", "Binning", FACTOR, "How many neighbouring bins are averaged into one."),
-    scan("scan.rings", "Ring filter", RING_WIDTH, "Suppresses stripes up to half this wide, which become rings. 0 is off."),
-    scan("scan.drop_last", "Drop the last view", Flag, "Leaves out a last view that repeats the first."),
-    scan("scan.view_step", "View step", FACTOR, "Keeps one view in this many."),
 ];
 
 fn sweeps(experiment: &Experiment) -> bool {

@@ -15,6 +15,7 @@ mod read;
 mod read_run;
 mod run;
 pub(super) mod scan;
+mod scan_keys;
 mod scanner;
 mod shapes;
 mod sweep;

@@ -4,117 +4,41 @@ use std::f64::consts::TAU;
 
 use super::axis::Turn;
 use super::inspect::closing_gap;
-use super::load::Loader;
-use super::metadata::{ANGLES, Metadata, leaf};
+use super::listed::Listed;
 use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
-use super::treatment::{NONE, Treated};
+use super::treatment::Treated;
 use crate::experiment::file::{AngleUnit, OperatorSpec};
-use crate::experiment::files::Files;
 use crate::experiment::statistics::rounded;
-use crate::io::{Container, Entry};
 use crate::operator::Geometry;
 use crate::{Error, Result, vector};
 
-/// Angles as a file or the user lists them.
-pub(super) struct Listed {
-    pub angles: Vec<f64>,
-    unit: Option<AngleUnit>,
-}
-
-impl Listed {
-    fn read(container: &Container, entry: &Entry) -> Result<Self> {
-        if entry.rank() != Some(1) {
-            return Err(Error::new(
-                format!("{entry} is not a list of angles"),
-                "Give one number for each view",
-            )
-            .at(container.name()));
-        }
-        let named = entry.units().map_or_else(|| leaf(entry), str::to_lowercase);
-        let unit = [("deg", AngleUnit::Degrees), ("rad", AngleUnit::Radians)]
-            .into_iter()
-            .find(|(name, _)| named.contains(name));
-        let angles =
-            container.read(entry)?.into_iter().map(|angle| rounded(angle.into(), 7)).collect();
-        Ok(Self { angles, unit: unit.map(|(_, unit)| unit) })
+pub(super) fn in_degrees(listed: Listed, ledger: &mut Ledger) -> Result<Vec<f64>> {
+    let (low, high) = vector::range(&listed.angles);
+    if low == high || !listed.angles.iter().all(|angle| angle.abs() < 1e6) {
+        return Err(Error::new(
+            "the angles are all alike, or not all finite",
+            "Give other `angles`, or the `span` that the views cover",
+        ));
     }
-
-    pub fn settle(file: Metadata, files: &dyn Files, ledger: &mut Ledger) -> Result<Option<Self>> {
-        let spanned = ledger.is_given(Question::Span);
-        let answer = ledger.settle(Question::Angles, || match file.list(ANGLES) {
-            _ if spanned => guessed(NONE.to_owned(), "The range is given."),
-            Some(entry) => from_file(entry.path().into(), "the file, by its name"),
-            None => guessed(
-                NONE.to_owned(),
-                "The file lists none, so the views are taken to be evenly spread.",
-            ),
-        });
-        let words =
-            answer.split([',', ';', ' ', '\t', '\n', '[', ']']).filter(|word| !word.is_empty());
-        if answer.eq_ignore_ascii_case(NONE) {
-            Ok(None)
-        } else if let Ok(angles) = words.map(str::parse).collect() {
-            Ok(Some(Self { angles, unit: None }))
-        } else if let Ok(entry) = file.container.find(&answer) {
-            Self::read(file.container, entry).map(Some)
-        } else {
-            let other = Loader::open(&answer, files)?.container;
-            let named = Metadata { container: &other, ..file }.list(ANGLES);
-            Self::read(&other, named.map_or_else(|| other.choose(None), Ok)?).map(Some)
+    let range = rounded(high - low, 4);
+    let unit = ledger.settle(Question::AngleUnit, || match listed.unit {
+        _ if range > 2.02 * TAU && listed.unit != Some(AngleUnit::Radians) => {
+            guessed(AngleUnit::Degrees, format!("They cover {range}, too much for radians."))
         }
-    }
-
-    pub fn into_degrees(
-        mut self,
-        loader: &Loader,
-        scan: &Treated,
-        ledger: &mut Ledger,
-    ) -> Result<Vec<f64>> {
-        let (views, bins) = (scan.sinogram.nrows(), scan.stored_bins);
-        if let Some(key) = &scan.spec.image_key
-            && let Ok(kinds) = loader.frame_kinds(key, self.angles.len())
-        {
-            self.angles = self
-                .angles
-                .into_iter()
-                .zip(kinds)
-                .filter(|(_, kind)| *kind == 0.0)
-                .map(|(angle, _)| angle)
-                .collect();
+        Some(AngleUnit::Degrees) if range <= 1.01 * TAU => assumed(
+            AngleUnit::Radians,
+            format!("The file says degrees, but they cover only {range}."),
+        ),
+        Some(unit) => from_file(unit, "the array's name or `units`"),
+        None => {
+            guessed(AngleUnit::Radians, format!("They cover only {range}, too little for degrees."))
         }
-        if self.angles.len() != views {
-            let cause =
-                format!("there are {} angles for {views} views of {bins} bins", self.angles.len());
-            return Err(Error::new(cause, "Give one angle for each view, or check `axes`"));
-        }
-        let (low, high) = vector::range(&self.angles);
-        if low == high || !self.angles.iter().all(|angle| angle.abs() < 1e6) {
-            return Err(Error::new(
-                "the angles are all alike, or not all finite",
-                "Give other `angles`, or the `span` that the views cover",
-            ));
-        }
-        let range = rounded(high - low, 4);
-        let unit = ledger.settle(Question::AngleUnit, || match self.unit {
-            _ if range > 2.02 * TAU && self.unit != Some(AngleUnit::Radians) => {
-                guessed(AngleUnit::Degrees, format!("They cover {range}, too much for radians."))
-            }
-            Some(AngleUnit::Degrees) if range <= 1.01 * TAU => assumed(
-                AngleUnit::Radians,
-                format!("The file says degrees, but they cover only {range}."),
-            ),
-            Some(unit) => from_file(unit, "the array's name or `units`"),
-            None => guessed(
-                AngleUnit::Radians,
-                format!("They cover only {range}, too little for degrees."),
-            ),
-        });
-        Ok(self
-            .angles
-            .into_iter()
-            .map(|angle| if unit == AngleUnit::Radians { angle.to_degrees() } else { angle })
-            .collect())
-    }
+    });
+    Ok(listed
+        .angles
+        .into_iter()
+        .map(|angle| if unit == AngleUnit::Radians { angle.to_degrees() } else { angle })
+        .collect())
 }
 
 pub(super) fn settle_even_angles(

@@ -2,19 +2,10 @@
 
 use ndarray::{Array2, ArrayViewMut1, Zip, s};
 
+use super::raw::{Raw, mean_frame};
 use crate::experiment::file::scan::{ScanSpec, Values};
 use crate::experiment::statistics::{mean, median, quantile};
 use crate::{Error, Result};
-
-/// One slice as the detector saw it.
-pub(super) struct Raw {
-    /// (views, bins)
-    pub values: Array2<f32>,
-    /// The mean of the open-beam frames, for each bin.
-    pub flat: Option<Vec<f32>>,
-    /// The mean of the frames without beam.
-    pub dark: Option<Vec<f32>>,
-}
 
 /// Normalises, crops and bins every view. All values of the result are finite.
 pub(super) fn line_integrals(
@@ -79,6 +70,7 @@ fn as_stored(raw: Raw, spec: &ScanSpec) -> Result<Array2<f32>> {
 
 fn transmission(raw: Raw, spec: &ScanSpec) -> Result<Array2<f32>> {
     let Raw { mut values, flat, dark } = raw;
+    let (flat, dark) = (flat.as_ref().map(mean_frame), dark.as_ref().map(mean_frame));
     let bins = values.ncols();
     if spec.values == Values::Counts
         && flat.is_none()

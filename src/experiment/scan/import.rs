@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use ndarray::{Array2, ArrayView2, Axis};
 
-use super::angles::Listed;
 use super::geometry;
 use super::inspect::{noise, peak};
+use super::listed::Listed;
 use super::load::Loader;
 use super::metadata::{Metadata, candidates, recognise};
 use super::question::{Answers, Guess, Ledger, Origin, Question, guessed};
@@ -98,7 +98,7 @@ impl Importer {
 
     fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
         let (loader, container) = (&self.0, &self.0.container);
-        let mut ledger = Ledger { answers, guesses: Vec::new() };
+        let mut ledger = Ledger { answers, guesses: Vec::new(), notices: Vec::new() };
         let dataset = ledger.try_settle(Question::Dataset, || match recognise(container) {
             Some((entry, reason)) => {
                 Ok(guessed(entry.path().to_owned(), format!("{entry}: {reason}.")))
@@ -139,6 +139,7 @@ impl Importer {
             );
             guessed(rounded(0.5 * sigma * column_norm, 2), reason)
         });
+        scan.notices.append(&mut ledger.notices);
         scan.notices.extend(ledger.unused());
         experiment.validate()?;
         ledger.guesses.sort_by_key(|guess| guess.question as usize);

@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView1, Axis};
 
 use super::clean::running_median;
-use super::load::mean_frame;
+use super::raw::mean_frame;
 use crate::experiment::statistics::{NORMAL_QUARTILE, mean, median, quantile, roughness};
 
 fn spread(values: &[f32]) -> f64 {

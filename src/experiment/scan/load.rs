@@ -5,11 +5,10 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
-use super::clean::{self, Raw};
+use super::raw::Raw;
 use crate::experiment::file::Experiment;
 use crate::experiment::file::scan::{Axes, ScanSpec};
 use crate::experiment::files::Files;
-use crate::experiment::statistics::mean;
 use crate::io::{Container, Entry};
 use crate::{Choice, Error, Result};
 
@@ -43,33 +42,6 @@ impl Loader {
             container: Container::open(name, files.open(name)?)?,
             recent: RefCell::default(),
         })
-    }
-
-    /// The sinogram that `spec` makes of the experiment's array.
-    pub fn sinogram(
-        &self,
-        experiment: &Experiment,
-        spec: &ScanSpec,
-        files: &dyn Files,
-        notices: &mut Vec<String>,
-    ) -> Result<Array2<f32>> {
-        let name = self.container.name();
-        let raw =
-            self.raw(self.container.choose(experiment.data.dataset.as_deref())?, spec, files)?;
-        let mut sinogram =
-            clean::line_integrals(raw, spec, notices).map_err(|error| error.at(name))?;
-        clean::suppress_rings(&mut sinogram, spec.rings);
-        let sinogram = sinogram.select(Axis(0), &spec.kept_views(sinogram.nrows()));
-        let (views, bins) = sinogram.dim();
-        match experiment.data_shape().filter(|shape| *shape != (views, bins)) {
-            Some((wanted_views, wanted_bins)) => Err(Error::new(
-                format!(
-                    "{name}: [scan] leaves {views} × {bins} (views × bins), and [operator] describes {wanted_views} × {wanted_bins}"
-                ),
-                "Check `axes`, or import the scan again, which keeps `views`, `bins`, `pitch` and `offset` in step",
-            )),
-            None => Ok(sinogram),
-        }
     }
 
     pub(super) fn raw(&self, entry: &Entry, spec: &ScanSpec, files: &dyn Files) -> Result<Raw> {
@@ -167,18 +139,18 @@ impl Loader {
         Ok(if transposed { plane.t().as_standard_layout().into_owned() } else { plane })
     }
 
-    /// The mean, for each bin, of one number, one frame or several frames.
+    /// One number, one frame or several frames, as (frames, bins).
     fn field(
         &self,
         array: Option<&str>,
         roles: &[&str],
         (slice, slices): (usize, usize),
         bins: usize,
-    ) -> Result<Vec<f32>> {
+    ) -> Result<Array2<f32>> {
         let entry = self.container.choose(array)?;
         let lengths = entry.long_axes();
         if lengths.is_empty() {
-            return Ok(vec![self.container.read(entry)?.sum(); bins]);
+            return Ok(Array2::from_elem((1, bins), self.container.read(entry)?.sum()));
         }
         let one_frame: Vec<&str> = roles.iter().copied().filter(|role| *role != "view").collect();
         let fits = |roles: &&[&str]| {
@@ -199,12 +171,8 @@ impl Loader {
             )
             .at(self.container.name()));
         };
-        Ok(mean_frame(&self.plane(entry, roles, slice)?))
+        self.plane(entry, roles, slice)
     }
-}
-
-pub(super) fn mean_frame(frames: &Array2<f32>) -> Vec<f32> {
-    frames.columns().into_iter().map(|bin| mean(bin.iter().copied())).collect()
 }
 
 fn sort_frames(frames: &Array2<f32>, kinds: &[f32]) -> Raw {
@@ -214,7 +182,7 @@ fn sort_frames(frames: &Array2<f32>, kinds: &[f32]) -> Raw {
             &(0..kinds.len()).filter(|&frame| kinds[frame] == kind).collect::<Vec<_>>(),
         )
     };
-    let field = |kind| kinds.contains(&kind).then(|| mean_frame(&of_kind(kind)));
+    let field = |kind| kinds.contains(&kind).then(|| of_kind(kind));
     Raw { values: of_kind(0.0), flat: field(1.0), dark: field(2.0) }
 }
 

@@ -5,13 +5,18 @@
 
 mod angles;
 mod axis;
+mod beam;
 mod clean;
+mod fields;
 mod geometry;
 mod import;
 mod inspect;
+mod listed;
 mod load;
 mod metadata;
 mod question;
+mod raw;
+mod sinogram;
 mod treatment;
 
 pub use import::{Import, Importer};

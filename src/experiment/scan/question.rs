@@ -203,6 +203,8 @@ pub(super) fn from_file<T>(value: T, place: impl std::fmt::Display) -> Proposal<
 pub(super) struct Ledger<'a> {
     pub answers: &'a Answers,
     pub guesses: Vec<Guess>,
+    /// What was passed over in the file, each in a sentence.
+    pub notices: Vec<String>,
 }
 
 impl Ledger<'_> {

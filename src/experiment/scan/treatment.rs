@@ -2,11 +2,13 @@
 
 use ndarray::Array2;
 
-use super::clean::{self, Raw};
+use super::clean;
+use super::fields::settle_fields;
 use super::inspect::{Profile, faulty_bins, row_variation, stripiness};
 use super::load::{Loader, slice_count};
-use super::metadata::{ANGLES, DARK, FLAT, IMAGE_KEY, Metadata};
+use super::metadata::{ANGLES, IMAGE_KEY, Metadata};
 use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
+use super::raw::Raw;
 use crate::experiment::file::scan::{Axes, ScanSpec, Values};
 use crate::experiment::files::Files;
 use crate::experiment::statistics::{mean, rounded};
@@ -14,7 +16,6 @@ use crate::{Error, Result};
 
 /// Wider detectors are binned to this, at which a data pass takes a fraction of a second.
 const QUICK_BINS: usize = 400;
-pub(super) const NONE: &str = "none";
 
 /// A scan as line integrals, and how it got there.
 pub(super) struct Treated {
@@ -42,11 +43,7 @@ pub(super) fn settle(
             guessed(slices / 2, format!("The middle one of {slices}."))
         }));
     }
-    spec.image_key = file.list(IMAGE_KEY).map(|entry| entry.path().into());
-    if ledger.answers.get(Question::Values) != Some("attenuation") {
-        (spec.flat, spec.flat_file) = settle_field(Question::Flat, FLAT, file, &spec, ledger);
-        (spec.dark, spec.dark_file) = settle_field(Question::Dark, DARK, file, &spec, ledger);
-    }
+    settle_fields(file, &mut spec, ledger);
     let raw = loader.raw(file.scan, &spec, files)?;
     settle_values(&raw, &mut spec, ledger)?;
 
@@ -146,30 +143,6 @@ fn propose_axes(loader: &Loader, file: Metadata, views: Option<usize>) -> Result
         2.0.. => guessed(usual, reason),
         _ => assumed(usual, "The usual order: the values do not tell."),
     })
-}
-
-/// A flat or dark field, as the array in the scan's file or the other file that holds it.
-fn settle_field(
-    question: Question,
-    names: &[&str],
-    file: Metadata,
-    spec: &ScanSpec,
-    ledger: &mut Ledger,
-) -> (Option<String>, Option<String>) {
-    let answer = ledger.settle(question, || {
-        match (file.find(names, &|entry| entry.rank().is_some()), &spec.image_key) {
-            (Some(entry), _) => from_file(entry.path().into(), "the file, by its name"),
-            (None, Some(key)) => from_file(key.clone(), "the frames that this array marks"),
-            (None, None) => guessed(NONE.to_owned(), "The file has none."),
-        }
-    });
-    match file.container.find(&answer) {
-        _ if answer.eq_ignore_ascii_case(NONE) || spec.image_key.as_ref() == Some(&answer) => {
-            (None, None)
-        }
-        Ok(entry) => (Some(entry.path().into()), None),
-        Err(_) => (None, Some(answer)),
-    }
 }
 
 fn settle_values(raw: &Raw, spec: &mut ScanSpec, ledger: &mut Ledger) -> Result<()> {
