@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{ArrayD, Slice};
+use ndarray::{ArrayD, Axis, Slice};
 
 use super::entry::{Content, Entry, Opened, Reader};
 use super::limits::{AGAIN, check_shape};
 use super::source::{Source, Window};
-use super::stream::lengths;
+use super::sparse::SparseMatrix;
+use super::stream::{lengths, whole};
 use super::{hdf5, mat, npy, npz, picture, table, tiff};
 use crate::{Error, Result};
 
@@ -24,7 +25,7 @@ pub fn read_array(name: &str, bytes: &[u8], dataset: Option<&str>) -> Result<Arr
 pub struct Container {
     name: String,
     entries: Vec<Entry>,
-    reader: Reader,
+    reader: Box<dyn Reader>,
 }
 
 impl Container {
@@ -78,6 +79,28 @@ impl Container {
         }
     }
 
+    /// As [`Self::choose`], but without a name an entry that is `preferred` comes before all others.
+    ///
+    /// `choose_preferring(None, Entry::is_sparse)` finds the matrix in a file that also holds images.
+    pub fn choose_preferring(
+        &self,
+        dataset: Option<&str>,
+        preferred: fn(&Entry) -> bool,
+    ) -> Result<&Entry> {
+        let fits = |entry: &&Entry| dataset.is_none() && preferred(entry) && !entry.alias;
+        let fitting: Vec<&Entry> = self.entries.iter().filter(fits).collect();
+        match fitting[..] {
+            [] => self.choose(dataset),
+            [entry] => Ok(entry),
+            _ => {
+                let names: Vec<String> = fitting.iter().map(ToString::to_string).collect();
+                let cause = format!("the file holds several arrays: {}", names.join(", "));
+                let remedy = "Name one as `dataset`, or save it in a file of its own";
+                Err(Error::new(cause, remedy).at(&self.name))
+            }
+        }
+    }
+
     /// An error that lists the alternatives, largest first.
     pub(crate) fn refuse(&self, cause: &str, mut entries: Vec<&Entry>) -> Error {
         const SHOWN: usize = 20;
@@ -98,40 +121,55 @@ impl Container {
 
     /// All the values of an entry.
     pub fn read(&self, entry: &Entry) -> Result<ArrayD<f32>> {
-        let whole: Vec<Range<usize>> = entry.shape().iter().map(|&length| 0..length).collect();
-        self.read_region(entry, &whole)
+        self.read_region(entry, &whole(entry.shape()))
     }
 
     /// The values of an entry within one range of indices for each axis.
     pub fn read_region(&self, entry: &Entry, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
-        let read = || {
-            let index =
-                self.entries.iter().position(|known| known == entry && entry.rank().is_some());
-            let index = index.ok_or_else(|| {
-                Error::new(
-                    format!("{entry} cannot be read"),
-                    "Save it as a full array of real numbers",
-                )
-            })?;
-            let inside = |(range, length): (&Range<usize>, &usize)| {
-                !range.is_empty() && range.end <= *length
-            };
-            if region.len() != entry.shape().len() || !region.iter().zip(entry.shape()).all(inside)
-            {
-                return Err(Error::new(
-                    format!("{entry} has no part {region:?}"),
-                    "Choose indices within its shape, from 0",
-                ));
-            }
-            check_shape(&lengths(region))?;
-            let array = (self.reader)(index, region)?;
-            Ok(if array.is_standard_layout() {
-                array
-            } else {
-                array.as_standard_layout().into_owned()
-            })
-        };
-        read().map_err(|error: Error| error.at(&self.name))
+        let index = self.index(entry, entry.rank().is_some(), "a full array of real numbers")?;
+        self.region(index, region).map_err(|error| error.at(&self.name))
+    }
+
+    /// All the values of an entry as (real, imaginary), along one more axis at the end.
+    /// Real values get an imaginary part of zero.
+    pub fn read_complex(&self, entry: &Entry) -> Result<ArrayD<f32>> {
+        if !entry.is_complex() {
+            let real = self.read(entry)?;
+            let mut pairs = ArrayD::zeros([real.shape(), &[2]].concat());
+            pairs.index_axis_mut(Axis(real.ndim()), 0).assign(&real);
+            return Ok(pairs);
+        }
+        let index = self.index(entry, true, "an array of complex numbers")?;
+        self.region(index, &whole(entry.shape())).map_err(|error| error.at(&self.name))
+    }
+
+    /// An entry that [is sparse](Entry::is_sparse).
+    pub fn read_sparse(&self, entry: &Entry) -> Result<SparseMatrix> {
+        let index = self.index(entry, entry.is_sparse(), "a sparse matrix of real numbers")?;
+        self.reader.sparse(index).map_err(|error| error.at(&self.name))
+    }
+
+    /// Where an entry is in the list, if it `fits` what is `wanted`.
+    fn index(&self, entry: &Entry, fits: bool, wanted: &str) -> Result<usize> {
+        self.entries.iter().position(|known| fits && known == entry).ok_or_else(|| {
+            Error::new(format!("{entry} cannot be read here"), format!("Save it as {wanted}"))
+                .at(&self.name)
+        })
+    }
+
+    fn region(&self, index: usize, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        let entry = &self.entries[index];
+        let inside =
+            |(range, length): (&Range<usize>, &usize)| !range.is_empty() && range.end <= *length;
+        if region.len() != entry.shape().len() || !region.iter().zip(entry.shape()).all(inside) {
+            return Err(Error::new(
+                format!("{entry} has no part {region:?}"),
+                "Choose indices within its shape, from 0",
+            ));
+        }
+        check_shape(&lengths(region))?;
+        let array = self.reader.region(index, region)?;
+        Ok(if array.is_standard_layout() { array } else { array.as_standard_layout().into_owned() })
     }
 }
 

@@ -5,14 +5,30 @@ use std::ops::Range;
 
 use ndarray::ArrayD;
 
-use super::limits::{count, describe_shape, long_axes};
+use super::limits::{count, damaged, describe_shape, long_axes};
+use super::sparse::SparseMatrix;
 use crate::Result;
 
-/// Reads a region of the entry with this index. The region is within its shape and the limits, and not empty.
-pub(super) type Reader = Box<dyn Fn(usize, &[Range<usize>]) -> Result<ArrayD<f32>>>;
+/// Reads the entries of one file, by their indices.
+pub(super) trait Reader {
+    /// A region that is within the entry's shape and the limits, and not empty.
+    /// Complex values come as (real, imaginary) along one more axis.
+    fn region(&self, index: usize, region: &[Range<usize>]) -> Result<ArrayD<f32>>;
+
+    /// An entry that was listed as sparse.
+    fn sparse(&self, _index: usize) -> Result<SparseMatrix> {
+        Err(damaged("it has no sparse matrix"))
+    }
+}
+
+impl<F: Fn(usize, &[Range<usize>]) -> Result<ArrayD<f32>>> Reader for F {
+    fn region(&self, index: usize, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        self(index, region)
+    }
+}
 
 /// What opening a file of any one format gives.
-pub(super) type Opened = (Vec<Entry>, Reader);
+pub(super) type Opened = (Vec<Entry>, Box<dyn Reader>);
 
 /// One named thing in a [`Container`](super::Container).
 #[derive(Clone, Debug, PartialEq)]
@@ -30,15 +46,19 @@ pub struct Entry {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Content {
     Numbers,
+    Complex,
+    Sparse,
     Text(String),
-    /// Something that cannot be read, such as "complex numbers".
+    /// Something that cannot be read, such as "records".
     Other(&'static str),
 }
 
 impl Entry {
     pub(super) fn new(path: &str, shape: &[usize], content: Content) -> Self {
         let path = path.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
-        let content = if content == Content::Numbers && shape.contains(&0) {
+        let content = if matches!(content, Content::Numbers | Content::Complex | Content::Sparse)
+            && shape.contains(&0)
+        {
             Content::Other("no values")
         } else {
             content
@@ -59,6 +79,16 @@ impl Entry {
     /// The number of axes longer than 1, if it holds real numbers.
     pub fn rank(&self) -> Option<usize> {
         (self.content == Content::Numbers).then(|| self.long_axes().len())
+    }
+
+    /// Whether it holds complex numbers.
+    pub fn is_complex(&self) -> bool {
+        self.content == Content::Complex
+    }
+
+    /// Whether it is a sparse matrix.
+    pub fn is_sparse(&self) -> bool {
+        self.content == Content::Sparse
     }
 
     pub(crate) fn long_axes(&self) -> Vec<usize> {
@@ -86,6 +116,8 @@ impl fmt::Display for Entry {
             Content::Numbers => {
                 write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape))
             }
+            Content::Complex => write!(formatter, "`{}` (complex numbers)", self.path),
+            Content::Sparse => write!(formatter, "`{}` (a sparse matrix)", self.path),
             Content::Text(_) => write!(formatter, "`{}` (text)", self.path),
             Content::Other(what) => write!(formatter, "`{}` ({what})", self.path),
         }

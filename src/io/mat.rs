@@ -3,13 +3,19 @@
 //! A file is a row of elements, each a tag (type, size) and its bytes. A variable is a matrix
 //! element, perhaps inside a compressed one, and is itself a row of elements: flags, shape, name, values.
 
-use flate2::bufread::ZlibDecoder;
+use std::ops::Range;
 
-use super::entry::{Content, Entry, Opened};
-use super::limits::{MAX_DEPTH, MAX_TEXT, check_entries, check_inflation, count, damaged};
+use flate2::bufread::ZlibDecoder;
+use ndarray::{ArrayD, Axis};
+
+use super::entry::{Content, Entry, Opened, Reader};
+use super::limits::{
+    MAX_DEPTH, MAX_TEXT, check_entries, check_inflation, check_shape, count, damaged,
+};
 use super::number::{Format, Number, unsigned};
 use super::source::Window;
-use super::stream::{Packed, Stream};
+use super::sparse::SparseMatrix;
+use super::stream::{Packed, Stream, whole};
 use crate::Result;
 
 const HEADER: u64 = 128;
@@ -72,26 +78,70 @@ pub(super) fn open(file: Window) -> Result<Opened> {
         let room = if variable.compressed { u64::MAX } else { variable.stored.size() };
         let end = walker.matrix(None, room, 0)?;
         walked += walker.stream.position();
-        for (entry, packed) in walker.found {
-            entries.push(entry);
-            arrays.push((variable.clone(), end, packed));
+        for (entry, lists) in walker.found {
+            entries.push(entry.clone());
+            arrays.push((entry, variable.clone(), end, lists));
         }
     }
-    let read = move |index: usize, region: &_| {
-        let (variable, end, packed) = &arrays[index];
+    Ok((entries, Box::new(Arrays(arrays))))
+}
+
+/// Each entry with its variable, where that ends, and the lists that hold its values.
+struct Arrays(Vec<(Entry, Variable, u64, Vec<Packed>)>);
+
+impl Arrays {
+    /// Lets `read` take values from an entry's lists, and then checks the variable's checksum.
+    fn checked<T>(
+        &self,
+        index: usize,
+        read: impl FnOnce(&[Packed], &mut Stream) -> Result<T>,
+    ) -> Result<T> {
+        let (_, variable, end, lists) = &self.0[index];
         check_inflation(variable.stored.size(), *end)?;
         let mut stream = variable.stream();
-        let array = packed.as_ref().expect("only numbers are read").read(&mut stream, region)?;
-        stream.finish(*end).map(|()| array)
-    };
-    Ok((entries, Box::new(read)))
+        let values = read(lists, &mut stream)?;
+        stream.finish(*end).map(|()| values)
+    }
+}
+
+impl Reader for Arrays {
+    fn region(&self, index: usize, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        self.checked(index, |lists, stream| {
+            let real = lists[0].read(stream, region)?;
+            let Some(imaginary) = lists.get(1) else { return Ok(real) };
+            let imaginary = imaginary.read(stream, region)?;
+            ndarray::stack(Axis(region.len()), &[real.view(), imaginary.view()]).map_err(damaged)
+        })
+    }
+
+    fn sparse(&self, index: usize) -> Result<SparseMatrix> {
+        let shape = self.0[index].0.shape();
+        self.checked(index, |lists, stream| {
+            let [rows, starts, values] = lists else { unreachable!("listed as sparse") };
+            let index = |number: Number, stored: &[u8]| {
+                u32::try_from(number.integer(stored)).unwrap_or(u32::MAX)
+            };
+            let (rows, starts) = (list(rows, stream, index)?, list(starts, stream, index)?);
+            let values = list(values, stream, Number::value)?;
+            SparseMatrix::from_columns([shape[0], shape[1]], &starts, &rows, &values)
+        })
+    }
+}
+
+fn list<T>(
+    packed: &Packed,
+    stream: &mut Stream,
+    convert: fn(Number, &[u8]) -> T,
+) -> Result<Vec<T>> {
+    check_shape(&packed.shape)?;
+    Ok(packed.read_as(stream, &whole(&packed.shape), convert)?.into_raw_vec_and_offset().0)
 }
 
 /// Lists the arrays in a variable without keeping their values.
 struct Walker {
     stream: Stream<'static>,
     big_endian: bool,
-    found: Vec<(Entry, Option<Packed>)>,
+    found: Vec<(Entry, Vec<Packed>)>,
     file_size: u64,
     /// How many bytes were unpacked for earlier variables.
     walked: u64,
@@ -161,18 +211,21 @@ impl Walker {
             }
             2 => self.fields(&path, count(&shape), end, depth)?,
             4 => self.text(&path, &shape)?,
-            5 => self.note(&path, &shape, Content::Other("a sparse matrix")),
-            6..=15 if flags & COMPLEX_FLAG != 0 => {
-                self.note(&path, &shape, Content::Other("complex numbers"))
+            5 if flags & COMPLEX_FLAG != 0 || shape.len() != 2 => {
+                self.note(&path, &shape, Content::Other("a sparse matrix of complex numbers"))
             }
-            6..=15 => self.numbers(&path, shape, end)?,
+            5 => self.numbers(&path, &shape, Content::Sparse, end)?,
+            6..=15 if flags & COMPLEX_FLAG != 0 => {
+                self.numbers(&path, &shape, Content::Complex, end)?
+            }
+            6..=15 => self.numbers(&path, &shape, Content::Numbers, end)?,
             _ => self.note(&path, &shape, Content::Other("a MATLAB object")),
         }
         Ok(end)
     }
 
     fn note(&mut self, path: &str, shape: &[usize], content: Content) {
-        self.found.push((Entry::new(path, shape, content), None));
+        self.found.push((Entry::new(path, shape, content), Vec::new()));
     }
 
     fn children(
@@ -212,9 +265,28 @@ impl Walker {
         Ok(())
     }
 
-    fn numbers(&mut self, path: &str, shape: Vec<usize>, end: u64) -> Result<()> {
+    /// Notes the lists of an array: its values; real and imaginary parts; or rows, column starts and values.
+    fn numbers(&mut self, path: &str, shape: &[usize], content: Content, end: u64) -> Result<()> {
+        let (parts, full_shape) = match content {
+            Content::Sparse => (3, None),
+            Content::Complex => (2, Some(shape)),
+            _ => (1, Some(shape)),
+        };
+        let (mut lists, mut next) = (Vec::new(), self.stream.position());
+        for _ in 0..parts {
+            check_inflation(self.file_size, self.walked + next)?;
+            self.stream.skip_to(next)?;
+            let tag = self.tag()?;
+            next = tag.next;
+            lists.push(self.packed(path, &tag, full_shape, end)?);
+        }
+        self.found.push((Entry::new(path, shape, content), lists));
+        Ok(())
+    }
+
+    /// The values after a tag, which are a plain list unless they must have a `shape`.
+    fn packed(&self, path: &str, tag: &Tag, shape: Option<&[usize]>, end: u64) -> Result<Packed> {
         // MATLAB stores values in the narrowest type that holds them, whatever their class.
-        let tag = self.tag()?;
         let number = match tag.kind {
             1 | 3 | 5 => Number::new(Format::Signed, 1 << (tag.kind / 2), self.big_endian),
             2 | 4 | 6 => Number::new(Format::Unsigned, 1 << (tag.kind / 2 - 1), self.big_endian),
@@ -226,14 +298,14 @@ impl Walker {
         };
         let number =
             number.ok_or_else(|| damaged(format!("`{path}` has the unknown type {}", tag.kind)))?;
+        let shape = shape.map_or(vec![tag.size as usize / number.size()], <[usize]>::to_vec);
         let packed = Packed { start: self.stream.position(), shape, number, column_major: true };
         if packed.end() != packed.start + tag.size || packed.end() > end {
             return Err(damaged(format!(
                 "`{path}` does not have as many values as its shape promises"
             )));
         }
-        self.found.push((Entry::new(path, &packed.shape, Content::Numbers), Some(packed)));
-        Ok(())
+        Ok(packed)
     }
 }
 

@@ -28,7 +28,9 @@ mod npy;
 mod npz;
 mod number;
 mod picture;
+mod scipy;
 mod source;
+mod sparse;
 mod stream;
 mod table;
 mod tiff;
@@ -38,9 +40,10 @@ pub use container::{Container, read_array};
 pub use encoding::decode_text;
 pub use entry::Entry;
 
-pub use npy::{write_npy, write_npy_complex};
+pub use npy::{write_npy, write_npy_complex, write_npy_pairs};
 pub use picture::{luma, write_png};
 pub use source::Source;
+pub use sparse::SparseMatrix;
 
 pub(crate) use limits::{MAX_VALUES, describe_shape, long_axes};
 pub(crate) use picture::is_photograph;

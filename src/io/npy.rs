@@ -1,5 +1,7 @@
 //! NumPy's NPY.
 
+use std::ops::Range;
+
 use ndarray::{ArrayView, ArrayView2, Axis, Dimension};
 
 use super::entry::{Content, Entry, Opened};
@@ -14,13 +16,16 @@ const MAX_HEADER: u64 = 1 << 16;
 
 pub(super) fn open(file: Window) -> Result<Opened> {
     let (entry, packed) = read_header("data", &mut Stream::plain(&file), file.size())?;
-    let read = move |_, region: &_| {
-        packed.as_ref().expect("only numbers are read").read(&mut Stream::plain(&file), region)
+    let complex = entry.is_complex();
+    let read = move |_, region: &[Range<usize>]| {
+        let packed = packed.as_ref().expect("only numbers are read");
+        let read = if complex { Packed::read_pairs } else { Packed::read };
+        read(packed, &mut Stream::plain(&file), region)
     };
     Ok((vec![entry], Box::new(read)))
 }
 
-/// Describes the array in a stream of `size` bytes, and says where its values are if they are real numbers.
+/// Describes the array in a stream of `size` bytes, and says where its values are if they are numbers.
 pub(super) fn read_header(
     path: &str,
     stream: &mut Stream,
@@ -44,7 +49,7 @@ pub(super) fn read_header(
     let (letter, width) = (code.next(), code.as_str().parse().unwrap_or(0));
     let described = |content| Ok((Entry::new(path, &shape, content), None));
     let kind = match letter {
-        Some('f') => Format::Float,
+        Some('f' | 'c') => Format::Float,
         Some('i') => Format::Signed,
         Some('u' | 'b') => Format::Unsigned,
         Some('U') if shape.is_empty() && width <= MAX_TEXT => {
@@ -54,17 +59,23 @@ pub(super) fn read_header(
                 .filter_map(|unit| char::from_u32(unsigned(unit, big_endian) as u32));
             return described(Content::Text(text.filter(|&c| c != '\0').collect()));
         }
+        Some('S') if shape.is_empty() && width <= MAX_TEXT => {
+            let text = String::from_utf8_lossy(&stream.take(width)?).replace('\0', "");
+            return described(Content::Text(text));
+        }
         Some('U' | 'S') => return described(Content::Other("strings")),
-        Some('c') => return described(Content::Other("complex numbers")),
         Some('O') => return described(Content::Other("pickled Python objects")),
         _ => return described(Content::Other("records or dates")),
     };
-    let Some(number) = Number::new(kind, width, big_endian) else {
+    let (parts, content) =
+        if letter == Some('c') { (2, Content::Complex) } else { (1, Content::Numbers) };
+    let Some(number) = Number::new(kind, width / parts, big_endian) else {
         return described(Content::Other("numbers of an unknown width"));
     };
     let packed = Packed { start: stream.position(), shape, number, column_major };
-    check_length(packed.end(), size)?;
-    Ok((Entry::new(path, &packed.shape, Content::Numbers), Some(packed)))
+    let bytes = (packed.end() - packed.start).saturating_mul(parts as u64);
+    check_length(packed.start.saturating_add(bytes), size)?;
+    Ok((Entry::new(path, &packed.shape, content), Some(packed)))
 }
 
 /// The type, shape and order in a Python literal such as `{'descr': '<f4', 'fortran_order': False, 'shape': (5, 7)}`.
@@ -94,6 +105,15 @@ pub fn write_npy<D: Dimension>(array: ArrayView<f32, D>) -> Vec<u8> {
 pub fn write_npy_complex(planes: ArrayView2<f32>) -> Vec<u8> {
     let (real, imaginary) = planes.split_at(Axis(0), planes.nrows() / 2);
     write("<c8", real.shape(), real.iter().zip(&imaginary).flat_map(<[_; 2]>::from))
+}
+
+/// An NPY file of `complex64`, from an array whose last axis holds (real, imaginary).
+///
+/// # Panics
+/// If the last axis does not have length 2.
+pub fn write_npy_pairs<D: Dimension>(pairs: ArrayView<f32, D>) -> Vec<u8> {
+    let [shape @ .., 2] = pairs.shape() else { panic!("the last axis must have length 2") };
+    write("<c8", shape, pairs.iter())
 }
 
 fn write<'a>(descr: &str, shape: &[usize], values: impl Iterator<Item = &'a f32>) -> Vec<u8> {

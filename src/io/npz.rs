@@ -1,16 +1,19 @@
 //! NumPy's NPZ: a ZIP archive of NPY files, stored or deflated.
 
 use std::io::Read;
+use std::ops::Range;
 
 use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
+use ndarray::ArrayD;
 
-use super::entry::Opened;
-use super::limits::{check_entries, check_inflation, damaged};
-use super::npy;
-use super::number::unsigned;
+use super::entry::{Content, Entry, Opened, Reader};
+use super::limits::{check_entries, check_inflation, check_shape, damaged};
+use super::number::{Number, unsigned};
 use super::source::Window;
-use super::stream::Stream;
+use super::sparse::SparseMatrix;
+use super::stream::{Packed, Stream, whole};
+use super::{npy, scipy};
 use crate::{Error, Result};
 
 /// A 32-bit field with this value is found among the ZIP64 fields instead.
@@ -33,33 +36,92 @@ impl Member {
     }
 }
 
+/// The arrays of an archive, and the format of the sparse matrix that they make, if they make one.
+struct Archive {
+    arrays: Vec<(Entry, Member, Option<Packed>)>,
+    sparse_format: Option<String>,
+}
+
 pub(super) fn open(file: Window) -> Result<Opened> {
-    let (mut entries, mut arrays) = (Vec::new(), Vec::new());
+    let mut archive = Archive { arrays: Vec::new(), sparse_format: None };
     for (name, member) in members(&file)? {
         let (entry, packed) =
             npy::read_header(&name, &mut Stream::decoded(member.unpack()), member.size)?;
-        entries.push(entry);
-        arrays.push((member, packed));
+        archive.arrays.push((entry, member, packed));
     }
+    let mut entries: Vec<Entry> = archive.arrays.iter().map(|array| array.0.clone()).collect();
     if entries.is_empty() {
         let remedy = "Unpack it and open the scan inside, or save a spreadsheet as CSV";
         return Err(Error::new("the file is a ZIP archive with no NumPy array in it", remedy));
     }
-    let read = move |index: usize, region: &_| {
-        let (member, packed) = &arrays[index];
-        let packed = packed.as_ref().expect("only numbers are read");
+    let named = |name| entries.iter().find(|entry| entry.path() == name);
+    let format = named("format").and_then(Entry::text).filter(|format| format.len() == 3);
+    let indexed =
+        ["indptr", "row", "coords", "offsets"].into_iter().any(|name| named(name).is_some());
+    if let (Some(format), Some(data), Some(_), true) =
+        (format, named("data"), named("shape"), indexed)
+    {
+        archive.sparse_format = Some(format.into());
+        let content = match data.is_complex() {
+            true => Content::Other("a sparse matrix of complex numbers"),
+            false => Content::Sparse,
+        };
+        entries = vec![Entry::new("matrix", &scipy::shape(&archive)?, content)];
+    }
+    Ok((entries, Box::new(archive)))
+}
+
+impl Archive {
+    /// Lets `read` take values from an array, and then checks the array's checksum.
+    fn checked<T>(
+        &self,
+        index: usize,
+        read: impl FnOnce(&Packed, &mut Stream) -> Result<T>,
+    ) -> Result<T> {
+        let (_, member, packed) = &self.arrays[index];
+        let packed = packed.as_ref().ok_or_else(|| damaged("an array holds no numbers"))?;
         check_inflation(member.stored.size(), member.size)?;
         let mut checked = CrcReader::new(member.unpack());
         let mut stream = Stream::decoded(&mut checked);
-        let array = packed.read(&mut stream, region)?;
-        stream.finish(packed.end())?;
+        let values = read(packed, &mut stream)?;
+        stream.finish(member.size)?;
         if checked.crc().sum() == member.checksum {
-            Ok(array)
+            Ok(values)
         } else {
             Err(damaged("its checksum is wrong"))
         }
-    };
-    Ok((entries, Box::new(read)))
+    }
+
+    fn part<T>(&self, name: &str, convert: fn(Number, &[u8]) -> T) -> Result<ArrayD<T>> {
+        let index = self.arrays.iter().position(|array| array.0.path() == name);
+        let index = index.ok_or_else(|| damaged(format!("its sparse matrix has no `{name}`")))?;
+        self.checked(index, |packed, stream| {
+            check_shape(&packed.shape)?;
+            packed.read_as(stream, &whole(&packed.shape), convert)
+        })
+    }
+}
+
+impl Reader for Archive {
+    fn region(&self, index: usize, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        let read =
+            if self.arrays[index].0.is_complex() { Packed::read_pairs } else { Packed::read };
+        self.checked(index, |packed, stream| read(packed, stream, region))
+    }
+
+    fn sparse(&self, _: usize) -> Result<SparseMatrix> {
+        scipy::read(self.sparse_format.as_deref().unwrap_or_default(), self)
+    }
+}
+
+impl scipy::Parts for Archive {
+    fn values(&self, name: &str) -> Result<ArrayD<f32>> {
+        self.part(name, Number::value)
+    }
+
+    fn integers(&self, name: &str) -> Result<ArrayD<i64>> {
+        self.part(name, Number::integer)
+    }
 }
 
 /// A little-endian field of a record.

@@ -34,12 +34,23 @@ impl Number {
         bytes.chunks_exact(self.size).map(move |stored| self.value(stored))
     }
 
+    /// The number in exactly [`Self::size`] bytes as an integer, which `f32` would round.
+    pub fn integer(self, stored: &[u8]) -> i64 {
+        let (bits, spare) = (unsigned(stored, self.big_endian), 64 - 8 * self.size.min(8));
+        match (self.kind, self.size) {
+            (Format::Unsigned, _) => bits.try_into().unwrap_or(i64::MAX),
+            (Format::Signed, _) => (bits << spare) as i64 >> spare,
+            (Format::Float, 8) => f64::from_bits(bits) as i64,
+            (Format::Float, _) => self.value(stored) as i64,
+        }
+    }
+
     /// The number in exactly [`Self::size`] bytes.
     pub fn value(self, stored: &[u8]) -> f32 {
         let bits = unsigned(stored, self.big_endian);
         match (self.kind, self.size) {
             (Format::Unsigned, _) => bits as f32,
-            (Format::Signed, size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f32,
+            (Format::Signed, _) => self.integer(stored) as f32,
             (Format::Float, 2) => half::f16::from_bits(bits as u16).to_f32(),
             (Format::Float, 4) => f32::from_bits(bits as u32),
             (Format::Float, 8) => f64::from_bits(bits) as f32,

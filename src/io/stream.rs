@@ -102,6 +102,26 @@ impl Packed {
 
     /// Reads a region that is not empty.
     pub fn read(&self, stream: &mut Stream, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        self.read_as(stream, region, Number::value)
+    }
+
+    /// Reads a region whose values are complex: each is two numbers, and `shape` does not count them.
+    pub fn read_pairs(&self, stream: &mut Stream, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
+        let at = if self.column_major { 0 } else { region.len() };
+        let (mut parts, mut region) = (self.clone(), region.to_vec());
+        parts.shape.insert(at, 2);
+        region.insert(at, 0..2);
+        let order: Vec<usize> = (0..region.len()).filter(|&axis| axis != at).chain([at]).collect();
+        Ok(parts.read(stream, &region)?.permuted_axes(order))
+    }
+
+    /// Reads a region, with each value made by `convert` from its bytes.
+    pub fn read_as<T>(
+        &self,
+        stream: &mut Stream,
+        region: &[Range<usize>],
+        convert: impl Fn(Number, &[u8]) -> T,
+    ) -> Result<ArrayD<T>> {
         let mut axes: Vec<(&Range<usize>, usize)> =
             region.iter().zip(self.shape.iter().copied()).collect();
         if !self.column_major {
@@ -111,9 +131,10 @@ impl Packed {
         let merged = axes
             .len()
             .min(1 + axes.iter().take_while(|(range, length)| range.len() == *length).count());
-        let run: usize = axes[..merged].iter().map(|(range, _)| range.len()).product();
         let shape = lengths(region);
-        let total: usize = shape.iter().product();
+        let total = count(&shape) as usize;
+        let run =
+            count(&axes[..merged].iter().map(|axis| axis.0.len()).collect::<Vec<_>>()) as usize;
 
         let size = self.number.size();
         let mut values = Vec::with_capacity(total);
@@ -127,10 +148,15 @@ impl Packed {
             stream.skip_to(offset)?;
             let piece = &mut buffer[..(run - values.len() % run).min(8192) * size];
             stream.fill(piece)?;
-            values.extend(self.number.decode(piece));
+            values.extend(piece.chunks_exact(size).map(|stored| convert(self.number, stored)));
         }
         ArrayD::from_shape_vec(shape.set_f(self.column_major), values).map_err(damaged)
     }
+}
+
+/// The region that is all of an array.
+pub(super) fn whole(shape: &[usize]) -> Vec<Range<usize>> {
+    shape.iter().map(|&length| 0..length).collect()
 }
 
 pub(super) fn lengths(region: &[Range<usize>]) -> Vec<usize> {
