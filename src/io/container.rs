@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{ArrayD, Axis, Slice};
+use ndarray::{ArrayD, Axis};
 
-use super::entry::{Content, Entry, Opened, Reader};
-use super::limits::{AGAIN, check_shape};
+use super::entry::{Entry, Opened, Reader};
+use super::limits::check_shape;
+use super::neighbours::{Alone, Neighbours, Noting};
+use super::slice_cache::SliceCache;
 use super::source::{Source, Window};
 use super::sparse::SparseMatrix;
 use super::stream::{lengths, whole};
-use super::{hdf5, mat, npy, npz, picture, table, tiff};
+use super::{folder, format};
 use crate::{Error, Result};
 
 /// Reads a whole array: the one called `dataset`, or else the only one. `name` is for messages.
@@ -21,23 +23,52 @@ pub fn read_array(name: &str, bytes: &[u8], dataset: Option<&str>) -> Result<Arr
     container.read(container.choose(dataset)?)
 }
 
-/// An open NPY, NPZ, MAT, HDF5, TIFF, PNG, JPEG or text file.
+/// An open file of arrays, or a folder of images.
 pub struct Container {
     name: String,
+    files: Vec<String>,
     entries: Vec<Entry>,
     reader: Box<dyn Reader>,
+    cache: Option<Arc<SliceCache>>,
 }
 
 impl Container {
-    /// Lists what a file holds. `name` is for messages.
+    /// Lists what a file holds by itself. `name` is for messages.
+    ///
+    /// [`Files::container`](crate::experiment::Files::container) also follows links to other files, and opens folders.
     pub fn open(name: &str, source: Arc<dyn Source>) -> Result<Self> {
-        let (entries, reader) = open(Window::new(source)).map_err(|error| error.at(name))?;
-        Ok(Self { name: name.into(), entries, reader })
+        Self::new(name, open_file(name, source, &Alone), vec![name.into()])
+    }
+
+    /// Lists what one of several files or folders holds, with the others that it needs.
+    pub(crate) fn open_among(name: &str, neighbours: &dyn Neighbours) -> Result<Self> {
+        let noting = Noting { neighbours, opened: Default::default() };
+        let opened = match neighbours.list(name).filter(|_| !name.is_empty()) {
+            Some(names) => folder::open_folder(name, names, &noting),
+            None => open_file(name, noting.open(name)?, &noting),
+        };
+        Self::new(name, opened, Vec::from_iter(noting.opened.into_inner()))
+    }
+
+    fn new(name: &str, opened: Result<Opened>, files: Vec<String>) -> Result<Self> {
+        let (entries, reader) = opened.map_err(|error| error.at(name))?;
+        Ok(Self { name: name.into(), files, entries, reader, cache: None })
+    }
+
+    /// Takes slices of compressed stacks from a cache, which it fills when the first is read.
+    #[must_use]
+    pub fn with_cache(self, cache: Arc<SliceCache>) -> Self {
+        Self { cache: Some(cache), ..self }
     }
 
     /// The name that it was opened under.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The names of the files that it draws on: its own, those that it links to, or those of its folder.
+    pub fn files(&self) -> &[String] {
+        &self.files
     }
 
     /// All that it holds.
@@ -70,8 +101,11 @@ impl Container {
         }
         let rank = |entry: &Entry| entry.rank().map(|rank| rank.min(2));
         let highest = self.entries.iter().map(rank).max().flatten();
-        let fitting: Vec<&Entry> =
-            self.entries.iter().filter(|entry| rank(entry) == highest && !entry.alias).collect();
+        let fitting: Vec<&Entry> = self
+            .entries
+            .iter()
+            .filter(|entry| rank(entry) == highest && !entry.is_alias())
+            .collect();
         match (&fitting[..], highest) {
             ([entry], _) => Ok(entry),
             (_, Some(_)) => Err(self.refuse("the file holds several arrays", fitting)),
@@ -87,7 +121,7 @@ impl Container {
         dataset: Option<&str>,
         preferred: fn(&Entry) -> bool,
     ) -> Result<&Entry> {
-        let fits = |entry: &&Entry| dataset.is_none() && preferred(entry) && !entry.alias;
+        let fits = |entry: &&Entry| dataset.is_none() && preferred(entry) && !entry.is_alias();
         let fitting: Vec<&Entry> = self.entries.iter().filter(fits).collect();
         match fitting[..] {
             [] => self.choose(dataset),
@@ -151,6 +185,9 @@ impl Container {
 
     /// Where an entry is in the list, if it `fits` what is `wanted`.
     fn index(&self, entry: &Entry, fits: bool, wanted: &str) -> Result<usize> {
+        if let Some(fault) = entry.fault() {
+            return Err(fault.clone().at(format!("`{}`", entry.path())).at(&self.name));
+        }
         self.entries.iter().position(|known| fits && known == entry).ok_or_else(|| {
             Error::new(format!("{entry} cannot be read here"), format!("Save it as {wanted}"))
                 .at(&self.name)
@@ -168,35 +205,17 @@ impl Container {
             ));
         }
         check_shape(&lengths(region))?;
-        let array = self.reader.region(index, region)?;
+        let read = |region: &[Range<usize>]| self.reader.region(index, region);
+        let array = match &self.cache {
+            Some(cache) => cache.region(&self.name, entry, region, &read)?,
+            None => read(region)?,
+        };
         Ok(if array.is_standard_layout() { array } else { array.as_standard_layout().into_owned() })
     }
 }
 
-fn open(file: Window) -> Result<Opened> {
-    let head = file.head(128)?;
-    let refuse = |what: &str, remedy: &str| Err(Error::new(format!("the file is {what}"), remedy));
-    match head[..] {
-        [] => refuse("empty", AGAIN),
-        _ if head.starts_with(npy::MAGIC) => npy::open(file),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => npz::open(file),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(file),
-        _ if head.starts_with(picture::PNG) => picture::read_png(&file).map(in_memory),
-        _ if head.starts_with(picture::JPEG) => picture::read_jpeg(&file).map(in_memory),
-        [0x1F, 0x8B, ..] => refuse("compressed with gzip", "Unpack it first"),
-        _ if head.starts_with(b"version https://git-lfs") => {
-            refuse("a Git LFS pointer", "Fetch the data with `git lfs pull`")
-        }
-        _ if hdf5::is_hdf5(&file) => hdf5::open(file, head.starts_with(b"MATLAB")),
-        _ if head.starts_with(b"MATLAB") || mat::byte_order(&head).is_some() => mat::open(file),
-        _ => table::read(&file).map(in_memory),
-    }
-}
-
-fn in_memory(array: ArrayD<f32>) -> Opened {
-    let entry = Entry::new("data", array.shape(), Content::Numbers);
-    let reader = move |_, region: &[Range<usize>]| {
-        Ok(array.slice_each_axis(|axis| Slice::from(region[axis.axis.0].clone())).to_owned())
-    };
-    (vec![entry], Box::new(reader))
+fn open_file(name: &str, source: Arc<dyn Source>, neighbours: &dyn Neighbours) -> Result<Opened> {
+    let file = Window::new(source);
+    folder::open_described(name, &file, neighbours)
+        .unwrap_or_else(|| format::open(name, file, neighbours))
 }

@@ -10,11 +10,7 @@ pub fn decode_text(bytes: &[u8]) -> Result<String> {
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
         [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-            str::from_utf8(bytes)
-                .map_or_else(|_| bytes.iter().copied().map(windows_1252).collect(), str::to_owned)
-        }
+        _ => eight_bit(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
     };
     // Some DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
@@ -22,6 +18,16 @@ pub fn decode_text(bytes: &[u8]) -> Result<String> {
         return Err(not_text());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A name or a unit, up to any zero byte: UTF-8, or else Windows-1252.
+pub(super) fn decode_label(bytes: &[u8]) -> String {
+    eight_bit(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
+}
+
+fn eight_bit(bytes: &[u8]) -> String {
+    str::from_utf8(bytes)
+        .map_or_else(|_| bytes.iter().copied().map(windows_1252).collect(), str::to_owned)
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {

@@ -7,7 +7,7 @@ use ndarray::ArrayD;
 
 use super::limits::{count, damaged, describe_shape, long_axes};
 use super::sparse::SparseMatrix;
-use crate::Result;
+use crate::{Error, Result};
 
 /// Reads the entries of one file, by their indices.
 pub(super) trait Reader {
@@ -39,9 +39,20 @@ pub struct Entry {
     pub(super) units: Option<String>,
     /// The order of the axes, where the file names it: `theta:y:x`.
     pub(crate) axes: Option<String>,
-    /// Whether an earlier entry is the same array under another name.
-    pub(crate) alias: bool,
+    /// The path of an earlier entry that is the same array.
+    pub(super) same_as: Option<String>,
+    /// The shape of the parts that must be unpacked whole, if it is compressed.
+    pub(super) packed_shape: Option<Vec<usize>>,
+    /// The titles of a table's columns, if it has any.
+    pub(super) columns: Vec<String>,
+    /// The frames of a stack whose files are missing. They read as NaN.
+    pub(crate) lost: Vec<usize>,
+    /// What whoever uses it should know, each in a sentence.
+    pub(crate) notices: Vec<String>,
 }
+
+/// How Data Exchange names the axes of a stack of upright projections.
+pub(super) const VIEWS_FIRST: &str = "theta:y:x";
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Content {
@@ -51,6 +62,8 @@ pub(super) enum Content {
     Text(String),
     /// Something that cannot be read, such as "records".
     Other(&'static str),
+    /// Something that should be there, such as the target of a link, and why it is not.
+    Broken(Error),
 }
 
 impl Entry {
@@ -63,7 +76,18 @@ impl Entry {
         } else {
             content
         };
-        Self { path, shape: shape.to_vec(), content, units: None, axes: None, alias: false }
+        Self {
+            path,
+            shape: shape.to_vec(),
+            content,
+            units: None,
+            axes: None,
+            same_as: None,
+            packed_shape: None,
+            columns: Vec::new(),
+            lost: Vec::new(),
+            notices: Vec::new(),
+        }
     }
 
     /// Its full name: `exchange/data`, `CtData.parameters.angles`.
@@ -100,6 +124,27 @@ impl Entry {
         if let Content::Text(text) = &self.content { Some(text) } else { None }
     }
 
+    /// Why it cannot be read, if it is something like a link that leads nowhere.
+    pub(crate) fn fault(&self) -> Option<&Error> {
+        if let Content::Broken(error) = &self.content { Some(error) } else { None }
+    }
+
+    /// Whether an earlier entry is the same array under another name.
+    pub(crate) fn is_alias(&self) -> bool {
+        self.same_as.is_some()
+    }
+
+    /// The path of its group with the closing separator, and its own name.
+    pub(crate) fn split_path(&self) -> (&str, &str) {
+        let end = self.path.rfind('/').or_else(|| self.path.rfind('.'));
+        self.path.split_at(end.map_or(0, |end| end + 1))
+    }
+
+    /// Whether two entries are one array, under any names.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.same_as.as_ref().unwrap_or(&self.path) == other.same_as.as_ref().unwrap_or(&other.path)
+    }
+
     /// The unit that the file gives for it.
     pub(crate) fn units(&self) -> Option<&str> {
         self.units.as_deref()
@@ -112,7 +157,8 @@ impl Entry {
 
 impl fmt::Display for Entry {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self.content {
+        match &self.content {
+            Content::Broken(error) => write!(formatter, "`{}` ({})", self.path, error.cause()),
             Content::Numbers => {
                 write!(formatter, "`{}` ({})", self.path, describe_shape(&self.shape))
             }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use flate2::bufread::ZlibDecoder;
 use ndarray::{ArrayD, Axis};
 
+use super::encoding::decode_label;
 use super::entry::{Content, Entry, Opened, Reader};
 use super::limits::{
     MAX_DEPTH, MAX_TEXT, check_entries, check_inflation, check_shape, count, damaged,
@@ -78,7 +79,8 @@ pub(super) fn open(file: Window) -> Result<Opened> {
         let room = if variable.compressed { u64::MAX } else { variable.stored.size() };
         let end = walker.matrix(None, room, 0)?;
         walked += walker.stream.position();
-        for (entry, lists) in walker.found {
+        for (mut entry, lists) in walker.found {
+            entry.packed_shape = variable.compressed.then(|| entry.shape().to_vec());
             entries.push(entry.clone());
             arrays.push((entry, variable.clone(), end, lists));
         }
@@ -118,10 +120,8 @@ impl Reader for Arrays {
         let shape = self.0[index].0.shape();
         self.checked(index, |lists, stream| {
             let [rows, starts, values] = lists else { unreachable!("listed as sparse") };
-            let index = |number: Number, stored: &[u8]| {
-                u32::try_from(number.integer(stored)).unwrap_or(u32::MAX)
-            };
-            let (rows, starts) = (list(rows, stream, index)?, list(starts, stream, index)?);
+            let rows = list(rows, stream, Number::index)?;
+            let starts = list(starts, stream, Number::index)?;
             let values = list(values, stream, Number::value)?;
             SparseMatrix::from_columns([shape[0], shape[1]], &starts, &rows, &values)
         })
@@ -259,7 +259,7 @@ impl Walker {
             self.note(path, shape, Content::Other("strings"));
             return Ok(());
         }
-        // Only ASCII matters in metadata, and dropping the zeros gives it from every encoding.
+        // Dropping the zeros leaves Latin-1 of UTF-16, which is enough for names and units.
         let bytes: Vec<u8> = self.label()?.into_iter().filter(|&byte| byte != 0).collect();
         self.note(path, shape, Content::Text(c_string(&bytes)));
         Ok(())
@@ -310,6 +310,5 @@ impl Walker {
 }
 
 fn c_string(bytes: &[u8]) -> String {
-    let length = bytes.iter().take(MAX_TEXT).take_while(|&&byte| byte != 0).count();
-    String::from_utf8_lossy(&bytes[..length]).into_owned()
+    decode_label(&bytes[..bytes.len().min(MAX_TEXT)])
 }

@@ -18,32 +18,45 @@
 //! # Ok::<(), sinoptic::Error>(())
 //! ```
 
+mod angle_list;
+mod assembly;
 mod container;
+mod dicom;
 mod encoding;
 mod entry;
+mod fields;
+mod folder;
+mod format;
 mod hdf5;
 mod limits;
 mod mat;
+mod mrc;
+mod neighbours;
+mod nifti;
 mod npy;
 mod npz;
 mod number;
 mod picture;
 mod scipy;
+mod slice_cache;
 mod source;
 mod sparse;
 mod stream;
 mod table;
 mod tiff;
+mod txrm;
 
 pub use self::tiff::TiffStack;
 pub use container::{Container, read_array};
 pub use encoding::decode_text;
 pub use entry::Entry;
-
 pub use npy::{write_npy, write_npy_complex, write_npy_pairs};
 pub use picture::{luma, write_png};
+pub use slice_cache::SliceCache;
 pub use source::Source;
 pub use sparse::SparseMatrix;
 
+pub(crate) use angle_list::{AngleList, unit_by_name};
 pub(crate) use limits::{MAX_VALUES, describe_shape, long_axes};
+pub(crate) use neighbours::{Neighbours, check_beside};
 pub(crate) use picture::is_photograph;

@@ -73,8 +73,7 @@ pub(super) fn read_header(
         return described(Content::Other("numbers of an unknown width"));
     };
     let packed = Packed { start: stream.position(), shape, number, column_major };
-    let bytes = (packed.end() - packed.start).saturating_mul(parts as u64);
-    check_length(packed.start.saturating_add(bytes), size)?;
+    check_length(packed.end_of(parts as u64), size)?;
     Ok((Entry::new(path, &packed.shape, content), Some(packed)))
 }
 

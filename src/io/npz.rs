@@ -45,8 +45,10 @@ struct Archive {
 pub(super) fn open(file: Window) -> Result<Opened> {
     let mut archive = Archive { arrays: Vec::new(), sparse_format: None };
     for (name, member) in members(&file)? {
-        let (entry, packed) =
+        let (mut entry, packed) =
             npy::read_header(&name, &mut Stream::decoded(member.unpack()), member.size)?;
+        // Even a stored array is read whole, for its checksum.
+        entry.packed_shape = Some(entry.shape().to_vec());
         archive.arrays.push((entry, member, packed));
     }
     let mut entries: Vec<Entry> = archive.arrays.iter().map(|array| array.0.clone()).collect();

@@ -34,6 +34,27 @@ impl Number {
         bytes.chunks_exact(self.size).map(move |stored| self.value(stored))
     }
 
+    /// The same as a list, and faster for the types that detectors write.
+    pub fn decode_all(self, bytes: &[u8]) -> Vec<f32> {
+        match (self.kind, self.size, self.big_endian) {
+            (Format::Unsigned, 2, false) => bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&stored| u16::from_le_bytes(stored).into())
+                .collect(),
+            (Format::Float, 4, false) => {
+                bytes.as_chunks().0.iter().map(|&stored| f32::from_le_bytes(stored)).collect()
+            }
+            _ => self.decode(bytes).collect(),
+        }
+    }
+
+    /// The number in exactly [`Self::size`] bytes as an index. One that can be none is out of every range.
+    pub fn index(self, stored: &[u8]) -> u32 {
+        self.integer(stored).try_into().unwrap_or(u32::MAX)
+    }
+
     /// The number in exactly [`Self::size`] bytes as an integer, which `f32` would round.
     pub fn integer(self, stored: &[u8]) -> i64 {
         let (bits, spare) = (unsigned(stored, self.big_endian), 64 - 8 * self.size.min(8));

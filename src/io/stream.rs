@@ -97,7 +97,14 @@ pub(super) struct Packed {
 
 impl Packed {
     pub fn end(&self) -> u64 {
-        count(&self.shape).saturating_mul(self.number.size() as u64).saturating_add(self.start)
+        self.end_of(1)
+    }
+
+    /// Its end, if each value is so many numbers.
+    pub fn end_of(&self, parts: u64) -> u64 {
+        count(&self.shape)
+            .saturating_mul(parts * self.number.size() as u64)
+            .saturating_add(self.start)
     }
 
     /// Reads a region that is not empty.
@@ -152,6 +159,21 @@ impl Packed {
         }
         ArrayD::from_shape_vec(shape.set_f(self.column_major), values).map_err(damaged)
     }
+}
+
+/// Where each row of a region starts among the values of an array, whose last axis runs fastest.
+pub(super) fn row_starts(shape: &[usize], region: &[Range<usize>]) -> impl Iterator<Item = u64> {
+    let outer = region.len().saturating_sub(1);
+    (0..count(&lengths(&region[..outer]))).map(move |row| {
+        let (mut rest, mut stride, mut offset) = (row, 1u64, 0u64);
+        for (axis, (range, &length)) in region.iter().zip(shape).enumerate().rev() {
+            let steps = if axis == outer { 1 } else { range.len() as u64 };
+            offset =
+                offset.saturating_add(stride.saturating_mul(range.start as u64 + rest % steps));
+            (rest, stride) = (rest / steps, stride.saturating_mul(length as u64));
+        }
+        offset
+    })
 }
 
 /// The region that is all of an array.

@@ -1,7 +1,8 @@
 //! Tables of numbers in text, as programs and spreadsheets in any language save them.
 
-use ndarray::ArrayD;
+use ndarray::{ArrayView1, ArrayView2, s};
 
+use super::assembly::Part;
 use super::encoding::decode_text;
 use super::limits::{check_shape, damaged};
 use super::source::Window;
@@ -14,11 +15,11 @@ const MAX_LINE: usize = 1 << 25;
 /// A line without its comment, and its number from 1.
 type Line<'a> = (usize, &'a str);
 
-pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
+pub(super) fn read(file: &Window) -> Result<Part> {
     let unknown = || {
         Error::new(
             "the file is in no known format",
-            "Save it as NPY, NPZ, MAT (v5 or later), HDF5, TIFF, PNG, JPEG or CSV",
+            "Save it as NPY, NPZ, MAT (v5 or later), HDF5, TIFF, MRC, DICOM, NIfTI, PNG, JPEG or CSV",
         )
     };
     // The start tells a large binary file from text without reading it all.
@@ -34,10 +35,34 @@ pub(super) fn read(file: &Window) -> Result<ArrayD<f32>> {
             "Save it as NPY or HDF5",
         ));
     }
-    parse(&decode_text(&file.head(MAX_BYTES as usize)?).map_err(|_| unknown())?)
+    let text = decode_text(&file.head(MAX_BYTES as usize)?).map_err(|_| unknown())?;
+    parse(&nikon_angles(&text).unwrap_or(text))
 }
 
-fn parse(text: &str) -> Result<ArrayD<f32>> {
+/// Nikon's tables of angles come after a table of settings, or have a colon after each view's number.
+fn nikon_angles(text: &str) -> Option<String> {
+    let is_heading = |line: &str| line.starts_with("Proj") && line.contains("Angle(deg)");
+    let above = text.lines().take(8).position(is_heading)?;
+    // Lines keep their numbers.
+    let line = |(index, line): (usize, &str)| {
+        if index < above { String::new() } else { line.replace(':', " ") }
+    };
+    Some(text.lines().enumerate().map(line).collect::<Vec<_>>().join("\n"))
+}
+
+/// Whether these are 0, 1, 2, … or 1, 2, 3, …
+pub(super) fn is_numbering(values: impl IntoIterator<Item = f32>) -> bool {
+    let mut values = values.into_iter();
+    let first = values.next().filter(|first| *first == 0.0 || *first == 1.0);
+    first.is_some_and(|first| (1..).zip(values).all(|(step, value)| value == first + step as f32))
+}
+
+/// The value of a cell that is written as an index is: in bare digits. Otherwise NaN.
+fn index(cell: &str) -> f32 {
+    cell.parse::<u32>().map_or(f32::NAN, |index| index as f32)
+}
+
+fn parse(text: &str) -> Result<Part> {
     if let Some(index) = text.lines().position(|line| line.len() > MAX_LINE) {
         return Err(Error::new(
             format!("line {} is over the limit of 32 MiB", index + 1),
@@ -54,9 +79,10 @@ fn parse(text: &str) -> Result<ArrayD<f32>> {
     let table = parse_with(&mut lines(), separator);
     match (table, separator) {
         // One column with decimal commas, in which whole numbers have none.
-        (Err(error), Some(',')) => {
-            parse_with(&mut lines(), None).ok().filter(|table| table.shape()[1] == 1).ok_or(error)
-        }
+        (Err(error), Some(',')) => parse_with(&mut lines(), None)
+            .ok()
+            .filter(|table| table.entry.shape()[1] == 1)
+            .ok_or(error),
         (table, _) => table,
     }
 }
@@ -115,33 +141,57 @@ fn number(cell: &str) -> Option<f32> {
     })
 }
 
-fn parse_with(
-    lines: &mut dyn Iterator<Item = Line>,
-    separator: Option<char>,
-) -> Result<ArrayD<f32>> {
-    let mut table = Table::default();
+fn parse_with(lines: &mut dyn Iterator<Item = Line>, separator: Option<char>) -> Result<Part> {
+    let (mut table, mut lines) = (Table::default(), lines.peekable());
     let mut heading: Option<(usize, Vec<&str>)> = None;
-    for (line, text) in lines {
+    while let Some((line, text)) = lines.next() {
         let cells = cells(text, separator);
         if table.rows == 0 {
-            // pandas and R leave the corner empty above a column of row names.
-            let corner = heading.as_ref().is_some_and(|(_, names)| {
-                names.len() == cells.len() && names[0].is_empty() && names.len() > 1
-            });
-            let numbered = cells[0].is_empty()
-                && cells.len() > 2
-                && (0..).zip(&cells[1..]).all(|(index, cell)| cell.parse() == Ok(index));
-            if numbered || !cells[usize::from(corner)..].iter().all(|cell| number(cell).is_some()) {
+            let named =
+                heading.as_ref().is_some_and(|(_, titles)| has_row_names(titles, &cells, text));
+            let next = lines.peek().map(|(_, text)| self::cells(text, separator));
+            let numbered = heading.is_none() && numbers_columns(&cells, &next.unwrap_or_default());
+            if numbered || !cells[usize::from(named)..].iter().all(|cell| number(cell).is_some()) {
                 check_heading(heading.as_ref(), cells.len())?;
+                table.numbered = numbered;
                 heading = Some((line, cells));
                 continue;
             }
-            check_heading(heading.as_ref(), cells.len())?;
-            table.skipped = usize::from(corner);
+            if !table.numbered {
+                check_heading(heading.as_ref(), cells.len())?;
+            }
+            table.skipped = usize::from(named);
+            table.titles = heading.take().map(|(_, titles)| titles).unwrap_or_default();
         }
         table.push(line, &cells)?;
     }
     table.finish(separator)
+}
+
+/// Above a column of row names, pandas leaves the corner empty. R leaves it out, and quotes the names.
+fn has_row_names(titles: &[&str], cells: &[&str], line: &str) -> bool {
+    let quotes_first = line.trim_start().starts_with('"') && line.matches('"').count() == 2;
+    let short = titles.len() + 1 == cells.len();
+    (titles.len() == cells.len() && titles.len() > 1 && titles[0].is_empty())
+        || (short && (quotes_first || is_numbering(titles.iter().map(|title| index(title)))))
+}
+
+/// Whether a row is the numbers of the columns, as pandas writes them above the row that comes `next`.
+fn numbers_columns(cells: &[&str], next: &[&str]) -> bool {
+    let counts = |cells: &[&str]| is_numbering(cells.iter().map(|cell| index(cell)));
+    match cells {
+        // After a corner, which may name the index.
+        [corner, rest @ ..] if number(corner).is_none_or(f32::is_nan) => {
+            rest.len() > 1 && counts(rest)
+        }
+        // Tabs and spaces hide an empty corner.
+        _ if next.len() == cells.len() + 1 => {
+            cells.len() > 1 && index(cells[0]) == 0.0 && counts(cells) && index(next[0]) == 0.0
+        }
+        // One column of angles from 0.
+        ["0"] => next == ["0.0"],
+        _ => false,
+    }
 }
 
 /// A row of numbers with a slip in it must not pass for a heading.
@@ -170,6 +220,12 @@ struct Table<'a> {
     used: Vec<bool>,
     /// How many leading columns hold names.
     skipped: usize,
+    /// The heading above the first row, and whether it only numbers the columns.
+    titles: Vec<&'a str>,
+    numbered: bool,
+    /// Whether any cell of the first row, or of the first column, is not in bare digits.
+    decimal_row: bool,
+    decimal_column: bool,
     /// The first cell with a decimal point, and the first with a decimal comma.
     point: Option<Line<'a>>,
     comma: Option<Line<'a>>,
@@ -183,6 +239,9 @@ impl<'a> Table<'a> {
         if self.rows == 0 {
             self.used = vec![false; cells.len()];
         }
+        let decimal = |cell: &&str| !cell.is_empty() && index(cell).is_nan();
+        self.decimal_row |= self.rows == 0 && cells.iter().any(decimal);
+        self.decimal_column |= cells.first().is_some_and(decimal);
         self.rows += 1;
         check_shape(&[self.rows, self.used.len()])?;
         for (column, &cell) in cells.iter().enumerate() {
@@ -216,7 +275,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn finish(self, separator: Option<char>) -> Result<ArrayD<f32>> {
+    fn finish(self, separator: Option<char>) -> Result<Part> {
         if let Some((line, cell)) = self.comma
             && (self.point.is_some() || !(self.surely_decimal || separator == Some(';')))
         {
@@ -229,10 +288,48 @@ impl<'a> Table<'a> {
         }
         let first = self.used.iter().position(|&used| used).ok_or_else(no_numbers)?;
         let end = self.used.iter().rposition(|&used| used).map_or(0, |last| last + 1);
-        let values =
-            self.values.chunks(self.used.len()).flat_map(|row| &row[first..end]).copied().collect();
-        ArrayD::from_shape_vec(vec![self.rows, end - first], values).map_err(damaged)
+        let all =
+            ArrayView2::from_shape((self.rows, self.used.len()), &self.values).map_err(damaged)?;
+        let mut table = all.slice_move(s![.., first..end]);
+        let mut notices = Vec::new();
+        if !self.decimal_row && !self.numbered && starts_with_index(table) {
+            table.slice_collapse(s![1.., ..]);
+            notices.push(index_notice("row", "columns"));
+        }
+        let index_column =
+            !self.decimal_column && self.skipped == 0 && starts_with_index(table.t());
+        if index_column {
+            table.slice_collapse(s![.., 1..]);
+            notices.push(index_notice("column", "rows"));
+        }
+        let mut part = Part::in_memory("data", table.to_owned().into_dyn());
+        // Titles are counted from the right, since the corner may have none.
+        let width = self.used.len() - first - usize::from(index_column);
+        if let Some(extra) = self.titles.len().checked_sub(width)
+            && self.titles.len() <= self.used.len() + self.skipped
+        {
+            part.entry.columns =
+                self.titles[extra..][..table.ncols()].iter().map(|&title| title.into()).collect();
+        }
+        part.entry.notices = notices;
+        Ok(part)
     }
+}
+
+/// Whether the first row only numbers the columns. Short rows count up by chance, and a ramp does in every row.
+fn starts_with_index(table: ArrayView2<f32>) -> bool {
+    let is_ramp =
+        |row: ArrayView1<f32>| row.windows(2).into_iter().all(|pair| pair[1] - pair[0] == 1.0);
+    table.ncols() >= 8
+        && table.nrows() >= 3
+        && is_numbering(table.row(0).iter().copied())
+        && !is_ramp(table.row(1))
+}
+
+fn index_notice(line: &str, counted: &str) -> String {
+    format!(
+        "The table's first {line} only numbers its {counted}, and was left out. If it is data, write it with decimal points."
+    )
 }
 
 fn no_numbers() -> Error {

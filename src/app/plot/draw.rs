@@ -63,7 +63,10 @@ impl<B: DrawingBackend> Painter<B> {
             FontStyle::Normal,
         );
         let style = font.color(&self.rgba(colour, 1.0)).pos(Pos::new(align, VPos::Center));
-        let _ = self.backend.draw_text(text, &style, whole(at));
+        // XML has no way to write these.
+        let text = text
+            .replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), "\u{FFFD}");
+        let _ = self.backend.draw_text(&text, &style, whole(at));
     }
 
     fn axes(&mut self, plot: &Plot, layout: Layout) {

@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 
 use commands::{advise, import, list, project, run, sweep};
 use system::failure::{Failure, Outcome};
-use system::{input, terminal};
+use system::{folder, input, terminal};
 
 /// Races optimisation algorithms on imaging inverse problems.
 #[derive(Parser)]
@@ -23,6 +23,9 @@ struct Arguments {
     /// Print only notices and errors
     #[arg(long, short, global = true)]
     quiet: bool,
+    /// Follow a scan's links to files outside its folder
+    #[arg(long, global = true)]
+    allow_links: bool,
 }
 
 #[derive(Subcommand)]
@@ -55,8 +58,9 @@ fn main() -> ExitCode {
     }
 }
 
-fn dispatch(Arguments { command, threads, quiet }: Arguments) -> Outcome {
+fn dispatch(Arguments { command, threads, quiet, allow_links }: Arguments) -> Outcome {
     terminal::set_quiet(quiet);
+    folder::allow_links(allow_links);
     if let Some(threads) = threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
         pool.build_global().map_err(|fault| Failure::other("start the threads", fault))?;

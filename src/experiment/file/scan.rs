@@ -62,6 +62,8 @@ pub struct ScanSpec {
     pub dark_file: Option<String>,
     /// The counts of the open beam, where there is no flat field.
     pub intensity: Option<f64>,
+    /// The array with the beam's strength in each frame, by which the frames are divided.
+    pub monitor: Option<String>,
     /// How many bins at the start and at the end of each view see only air, and give its I₀.
     pub margins: Option<Vec<usize>>,
     /// The first bin to keep, and the one after the last.
@@ -88,6 +90,7 @@ impl Default for ScanSpec {
             dark: None,
             dark_file: None,
             intensity: None,
+            monitor: None,
             margins: None,
             crop: None,
             binning: 1,

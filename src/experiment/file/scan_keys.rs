@@ -26,6 +26,7 @@ pub(super) const SCAN: &[Key] = &[
     scan("scan.dark", "Dark field", Text, "The array of frames without beam, in `dark_file` or the scan's own file."),
     scan("scan.dark_file", "Dark field's file", File, "A file of frames without beam."),
     scan("scan.intensity", "Open beam", POSITIVE, "The counts in air, where there is no flat field."),
+    scan("scan.monitor", "Beam monitor", Text, "The array with the beam's strength in each frame, by which the frames are divided."),
     scan("scan.margins", "Margins", List(&INDEX), "How many bins at each end of a view see only air, and give its I₀."),
     scan("scan.crop", "Crop", List(&INDEX), "The first stored bin to keep, and the one after the last."),
     scan("scan.binning", "Binning", FACTOR, "How many neighbouring bins are averaged into one."),

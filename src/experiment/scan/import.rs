@@ -4,11 +4,12 @@ use std::fmt::Write;
 
 use ndarray::{Array2, ArrayView2, Axis};
 
+use super::dataset::{self, candidates, is_ambiguous};
 use super::geometry;
 use super::inspect::{noise, peak};
 use super::listed::Listed;
 use super::load::Loader;
-use super::metadata::{Metadata, candidates, recognise};
+use super::metadata::Metadata;
 use super::question::{Answers, Guess, Ledger, Origin, Question, guessed};
 use super::treatment;
 use crate::error::excerpt;
@@ -86,7 +87,7 @@ impl Importer {
 
     /// Whether several arrays could be the scan, so that [`Question::Dataset`] needs an answer.
     pub fn is_ambiguous(&self) -> bool {
-        recognise(&self.0.container).is_none() && self.arrays().len() > 1
+        is_ambiguous(&self.0.container)
     }
 
     /// Takes the answers, reads what it can of the rest from the file, and guesses what is left.
@@ -99,20 +100,8 @@ impl Importer {
     fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
         let (loader, container) = (&self.0, &self.0.container);
         let mut ledger = Ledger { answers, guesses: Vec::new(), notices: Vec::new() };
-        let dataset = ledger.try_settle(Question::Dataset, || match recognise(container) {
-            Some((entry, reason)) => {
-                Ok(guessed(entry.path().to_owned(), format!("{entry}: {reason}.")))
-            }
-            None if self.is_ambiguous() => {
-                Err(container.refuse("several arrays could be the scan", self.arrays()))
-            }
-            None => container.choose(None).map(|entry| guessed(entry.path().to_owned(), "")),
-        })?;
-        let file = Metadata { container, scan: container.find(&dataset)? };
-        if file.scan.rank().is_none() {
-            container.read(file.scan)?;
-        }
-        let listed = Listed::settle(file, files, &mut ledger)?;
+        let file = Metadata { container, scan: dataset::settle(container, &mut ledger)?, files };
+        let listed = Listed::settle(file, &mut ledger)?;
         let mut scan = treatment::settle(
             loader,
             file,

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
+use super::metadata::{DARK, FLAT, IMAGE_KEY, Metadata, is_called};
 use super::raw::Raw;
+use super::{dataset, monitor};
 use crate::experiment::file::Experiment;
 use crate::experiment::file::scan::{Axes, ScanSpec};
 use crate::experiment::files::Files;
@@ -14,6 +16,29 @@ use crate::{Choice, Error, Result};
 
 /// An entry's path, and a region of it.
 type Part = (String, Vec<Range<usize>>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Field {
+    Flat,
+    Dark,
+}
+
+impl Field {
+    /// Its number in an `image_key`.
+    pub fn kind(self) -> f32 {
+        if self == Self::Flat { 1.0 } else { 2.0 }
+    }
+
+    pub fn names(self) -> &'static [&'static str] {
+        if self == Self::Flat { FLAT } else { DARK }
+    }
+}
+
+impl std::fmt::Display for Field {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(if *self == Self::Flat { "flat" } else { "dark" })
+    }
+}
 
 /// An open scan. It keeps the last few planes that it read, since a guess is often changed.
 pub(in crate::experiment) struct Loader {
@@ -38,10 +63,7 @@ fn roles(entry: &Entry, spec: &ScanSpec) -> Vec<&'static str> {
 
 impl Loader {
     pub fn open(name: &str, files: &dyn Files) -> Result<Self> {
-        Ok(Self {
-            container: Container::open(name, files.open(name)?)?,
-            recent: RefCell::default(),
-        })
+        Ok(Self { container: files.container(name)?, recent: RefCell::default() })
     }
 
     pub(super) fn raw(&self, entry: &Entry, spec: &ScanSpec, files: &dyn Files) -> Result<Raw> {
@@ -73,26 +95,87 @@ impl Loader {
             return Err(error.at(self.container.name()));
         }
         let frames = self.plane(entry, &roles, slice)?;
-        let bins = frames.ncols();
-        let mut raw = match &spec.image_key {
-            Some(key) => sort_frames(&frames, &self.frame_kinds(key, frames.nrows())?),
-            None => Raw { values: frames, flat: None, dark: None },
+        let (count, bins) = frames.dim();
+        let kinds = match &spec.image_key {
+            Some(key) => self.frame_kinds(key, count)?,
+            None => vec![0.0; count],
         };
-        for (field, array, file) in [
-            (&mut raw.flat, &spec.flat, &spec.flat_file),
-            (&mut raw.dark, &spec.dark, &spec.dark_file),
-        ] {
-            let other = file.as_ref().map(|file| Self::open(file, files)).transpose()?;
-            if array.is_some() || other.is_some() {
-                *field = Some(other.as_ref().unwrap_or(self).field(
-                    array.as_deref(),
-                    &roles,
-                    (slice, slices),
-                    bins,
-                )?);
+        let values = of_kind(&frames, &kinds, 0.0).expect("some frames are projections");
+        let field = |field: Field, array: &Option<String>, file: &Option<String>| match (
+            array.as_deref(),
+            file,
+        ) {
+            (None, None) => Ok(of_kind(&frames, &kinds, field.kind())),
+            (Some(array), None) => {
+                self.field(self.container.find(array)?, &roles, (slice, slices), bins).map(Some)
             }
+            (array, Some(file)) => {
+                let other = Self::open(file, files)?;
+                let entry = other.array_of(field, array)?;
+                let frames = other.field(entry, &roles, (slice, slices), bins)?;
+                other.marked(field, entry, frames).map(Some)
+            }
+        };
+        let flat = field(Field::Flat, &spec.flat, &spec.flat_file)?;
+        let mut raw = Raw { values, flat, dark: field(Field::Dark, &spec.dark, &spec.dark_file)? };
+        if let Some(path) = &spec.monitor {
+            let entry = self.container.find(path)?;
+            let counts = Vec::from_iter(self.container.read(entry)?);
+            if !monitor::is_usable(&counts, &kinds) {
+                let cause =
+                    format!("{entry} does not give each of {count} frames a positive count");
+                return Err(
+                    Error::new(cause, "Check `monitor`, or leave it out").at(self.container.name())
+                );
+            }
+            monitor::even_out(
+                &mut raw,
+                &counts,
+                &kinds,
+                spec.flat.is_none() && spec.flat_file.is_none(),
+            );
         }
         Ok(raw)
+    }
+
+    /// The array with a field, in a file that is given for it. That may be another whole scan.
+    fn array_of(&self, field: Field, array: Option<&str>) -> Result<&Entry> {
+        let mut named = self
+            .container
+            .entries()
+            .iter()
+            .filter(|entry| entry.rank().is_some() && is_called(entry, field.names()));
+        match (array, named.next(), named.next(), &dataset::candidates(&self.container)[..]) {
+            (None, Some(entry), None, _) | (None, None, _, &[entry]) => Ok(entry),
+            _ => self.container.choose(array),
+        }
+    }
+
+    /// The kinds of an array's frames, if its file marks them.
+    fn kinds_of(&self, scan: &Entry) -> Option<Vec<f32>> {
+        let file = Metadata { container: &self.container, scan, files: &() };
+        let is_field = is_called(scan, FLAT) || is_called(scan, DARK);
+        file.numbers(file.list(IMAGE_KEY).filter(|_| !is_field)?)
+    }
+
+    /// Whether the file names or marks some of its frames as this field.
+    pub(super) fn marks(&self, field: Field) -> bool {
+        self.array_of(field, None).is_ok_and(|entry| {
+            is_called(entry, field.names())
+                || self.kinds_of(entry).is_some_and(|kinds| kinds.contains(&field.kind()))
+        })
+    }
+
+    /// Those frames of an array that are this field. Fields that were taken as a scan of their own are all marked 0.
+    fn marked(&self, field: Field, entry: &Entry, frames: Array2<f32>) -> Result<Array2<f32>> {
+        let kinds = self.kinds_of(entry).filter(|kinds| kinds.len() == frames.nrows());
+        let Some(kinds) = kinds.filter(|kinds| kinds.iter().any(|&kind| kind != 0.0)) else {
+            return Ok(frames);
+        };
+        of_kind(&frames, &kinds, field.kind()).ok_or_else(|| {
+            let cause = format!("its `image_key` marks no frame as a {field}");
+            Error::new(cause, format!("Give a file with {field} frames")).at(self.container.name())
+        })
     }
 
     /// NXtomo's `image_key`, one number for each frame.
@@ -142,12 +225,11 @@ impl Loader {
     /// One number, one frame or several frames, as (frames, bins).
     fn field(
         &self,
-        array: Option<&str>,
+        entry: &Entry,
         roles: &[&str],
         (slice, slices): (usize, usize),
         bins: usize,
     ) -> Result<Array2<f32>> {
-        let entry = self.container.choose(array)?;
         let lengths = entry.long_axes();
         if lengths.is_empty() {
             return Ok(Array2::from_elem((1, bins), self.container.read(entry)?.sum()));
@@ -175,15 +257,10 @@ impl Loader {
     }
 }
 
-fn sort_frames(frames: &Array2<f32>, kinds: &[f32]) -> Raw {
-    let of_kind = |kind: f32| {
-        frames.select(
-            Axis(0),
-            &(0..kinds.len()).filter(|&frame| kinds[frame] == kind).collect::<Vec<_>>(),
-        )
-    };
-    let field = |kind| kinds.contains(&kind).then(|| of_kind(kind));
-    Raw { values: of_kind(0.0), flat: field(1.0), dark: field(2.0) }
+/// The frames of one kind, if there are any.
+fn of_kind(frames: &Array2<f32>, kinds: &[f32], kind: f32) -> Option<Array2<f32>> {
+    let chosen = Vec::from_iter((0..kinds.len()).filter(|&frame| kinds[frame] == kind));
+    (!chosen.is_empty()).then(|| frames.select(Axis(0), &chosen))
 }
 
 impl Experiment {

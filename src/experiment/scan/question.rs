@@ -18,6 +18,7 @@ choice! {
         Flat = "flat", "Flat field", "Open-beam frames: an array in the scan's file, another file, or none.";
         Dark = "dark", "Dark field", "Frames without beam: an array in the scan's file, another file, or none.";
         Intensity = "intensity", "Open beam", "The counts in air, where there is no flat field.";
+        Monitor = "monitor", "Beam monitor", "An array in the scan's file with the beam's strength in each frame, or none.";
         Margins = "margins", "Air margins", "How many bins at each end of a view give its I₀: N, or FIRST,LAST, or 0.";
         Crop = "crop", "Crop", "The stored bins to keep, FIRST:END, from 0 and without END.";
         Binning = "binning", "Binning", "How many neighbouring bins are averaged into one.";
@@ -50,6 +51,7 @@ impl Question {
             // A list of angles may be longer than any text.
             Self::Angles => Kind::Any,
             Self::Axes => Kind::Choice(Axes::ALTERNATIVES),
+            Self::Monitor => Kind::Text,
             Self::Values => Kind::Choice(Values::ALTERNATIVES),
             Self::Beam => Kind::Choice(&OperatorKind::ALTERNATIVES[..2]),
             Self::AngleUnit => Kind::Choice(AngleUnit::ALTERNATIVES),
@@ -78,6 +80,7 @@ impl Question {
             Self::Flat => &["scan.flat", "scan.flat_file", "scan.image_key"],
             Self::Dark => &["scan.dark", "scan.dark_file", "scan.image_key"],
             Self::Intensity => &["scan.intensity"],
+            Self::Monitor => &["scan.monitor"],
             Self::Margins => &["scan.margins"],
             Self::Crop => &["scan.crop"],
             Self::Binning => &["scan.binning"],

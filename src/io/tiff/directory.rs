@@ -1,11 +1,13 @@
 //! The tags that describe one image.
 
 use crate::Result;
-use crate::io::limits::{MAX_TEXT, damaged};
+use crate::io::limits::damaged;
 use crate::io::number::unsigned;
 use crate::io::source::Window;
 
 const MAX_TAGS: u64 = 4096;
+/// OME's sizes come after a long preamble.
+const MAX_TEXT: u64 = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Tag {
@@ -125,7 +127,7 @@ impl Directory {
     /// The start of a tag's text.
     pub fn text(&self, tag: Tag) -> Result<String> {
         let Some(field) = self.field(tag)? else { return Ok(String::new()) };
-        let bytes = self.file.bytes(field.start, field.count.min(MAX_TEXT as u64) as usize)?;
+        let bytes = self.file.bytes(field.start, field.count.min(MAX_TEXT) as usize)?;
         Ok(String::from_utf8_lossy(&bytes).replace('\0', ""))
     }
 }

@@ -6,6 +6,7 @@
 mod directory;
 mod page;
 mod read;
+mod stack;
 mod write;
 
 pub(super) use read::open;

@@ -125,6 +125,16 @@ impl Page {
         Ok((0..pages as u64).map(|page| Self { shift: page * size, ..self.clone() }).collect())
     }
 
+    /// How many numbers it holds.
+    pub fn samples(&self) -> u64 {
+        count(&[self.shape[0], self.shape[1], self.channels])
+    }
+
+    /// The shape of the parts that must be unpacked whole, if it is compressed.
+    pub fn packed_shape(&self) -> Option<[usize; 2]> {
+        (self.compression != Compression::None).then_some(self.chunk)
+    }
+
     fn pixel_size(&self) -> usize {
         self.channels * self.number.size()
     }

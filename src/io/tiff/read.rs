@@ -6,6 +6,7 @@ use ndarray::ArrayD;
 
 use super::directory::{Directory, Tag};
 use super::page::Page;
+use super::stack;
 use crate::Result;
 use crate::io::entry::{Content, Entry, Opened};
 use crate::io::limits::{check_entries, check_inflation, damaged};
@@ -25,29 +26,25 @@ pub(in crate::io) fn open(file: Window) -> Result<Opened> {
         }
         check_entries(seen.len().max(pages.len()))?;
     }
-    // ImageJ describes only the first image of a large stack. The others follow it directly.
-    let description = first.text(Tag::Description)?;
-    let images = description
-        .lines()
-        .find_map(|line| line.strip_prefix("images=")?.trim().parse::<usize>().ok());
-    if let ([page], Some(images @ 2..), true) =
-        (&pages[..], images, description.starts_with("ImageJ"))
-    {
-        check_entries(images)?;
-        pages = page.repeated(images)?;
+    let mut stacks = stack::apply(&first.text(Tag::Description)?, &mut pages)?;
+    if stacks.is_empty() {
+        let alike: Vec<&[Page]> = pages.chunk_by(|a, b| a.shape == b.shape).collect();
+        let name = |index| if alike.len() == 1 { "data".into() } else { format!("series{index}") };
+        stacks =
+            alike.iter().enumerate().map(|(index, pages)| (name(index), pages.to_vec())).collect();
     }
-
-    let stacks: Vec<Vec<Page>> =
-        pages.chunk_by(|a, b| a.shape == b.shape).map(<[Page]>::to_vec).collect();
-    let entry = |(index, stack): (usize, &Vec<Page>)| {
-        let path = if stacks.len() == 1 { "data".into() } else { format!("series{index}") };
-        let shape = [stack.len(), stack[0].shape[0], stack[0].shape[1]];
-        Entry::new(&path, &shape[usize::from(stack.len() == 1)..], Content::Numbers)
+    let entry = |(path, stack): &(String, Vec<Page>)| {
+        let (page, skipped) = (&stack[0], usize::from(stack.len() == 1));
+        let shape = [stack.len(), page.shape[0], page.shape[1]];
+        let mut entry = Entry::new(path, &shape[skipped..], Content::Numbers);
+        entry.packed_shape =
+            page.packed_shape().map(|[rows, columns]| [1, rows, columns][skipped..].to_vec());
+        entry
     };
-    let entries = stacks.iter().enumerate().map(entry).collect();
+    let entries = stacks.iter().map(entry).collect();
     let read = move |index: usize, region: &[Range<usize>]| {
         let (outer, inner) = region.split_at(region.len() - 2);
-        let pages = &stacks[index][outer.first().cloned().unwrap_or(0..1)];
+        let pages = &stacks[index].1[outer.first().cloned().unwrap_or(0..1)];
         let unpacked = pages
             .iter()
             .map(|page| page.unpacked_size(&inner[0], &inner[1]))

@@ -13,7 +13,7 @@ use crate::system::{output, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A sinogram or a stack, in NPY, NPZ, MAT, HDF5, TIFF, PNG, JPEG or text
+    /// A sinogram, a stack or a folder of images: NPY, MAT, HDF5, TIFF, MRC, a Nikon, Bruker or Zeiss scan, and more
     scan: String,
     /// Where to write the experiment, or - for standard output [default: the scan's name with .toml, here]
     #[arg(long, short, value_name = "FILE.toml")]
@@ -91,7 +91,7 @@ pub fn import(arguments: &Arguments) -> Outcome {
     let inputs: Vec<PathBuf> = inputs.map(|name| here.path(&name)).collect();
 
     let named_after_scan =
-        PathBuf::from(Path::new(&arguments.scan).file_name().unwrap_or_default())
+        PathBuf::from(real_folder(Path::new(&arguments.scan)).file_name().unwrap_or_default())
             .with_extension("toml");
     let out = arguments.out.as_ref().unwrap_or(&named_after_scan);
     output::protect_inputs([out].into_iter().chain(&arguments.preview).cloned(), inputs)?;
@@ -146,6 +146,7 @@ fn seen_from(folder: &Path, file: &Path) -> String {
     let real = |folder: &Path| {
         Path::new(".").join(folder).canonicalize().unwrap_or_else(|_| folder.into())
     };
+    let file = &real_folder(file);
     let (folder, file) = (
         real(folder),
         real(file.parent().unwrap_or(file)).join(file.file_name().unwrap_or_default()),
@@ -159,5 +160,11 @@ fn seen_from(folder: &Path, file: &Path) -> String {
         .skip(shared)
         .map(|_| Component::ParentDir)
         .chain(file.components().skip(shared));
-    parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+    let name = parts.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/");
+    if name.is_empty() { ".".into() } else { name }
+}
+
+/// The path as it is, unless it is one like `.` that does not end in a name.
+fn real_folder(path: &Path) -> PathBuf {
+    path.canonicalize().ok().filter(|_| path.file_name().is_none()).unwrap_or_else(|| path.into())
 }

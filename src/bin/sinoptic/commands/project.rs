@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use sinoptic::experiment::Instrument;
-use sinoptic::io;
+use sinoptic::experiment::{Files, Instrument};
+use sinoptic::io::{self, Entry};
+use sinoptic::ndarray::ArrayD;
 
 use crate::system::failure::Outcome;
-use crate::system::folder::read_array;
+use crate::system::folder::Folder;
 use crate::system::input::Input;
 use crate::system::output::{self, image_npy};
 use crate::system::terminal;
@@ -34,17 +35,35 @@ pub struct Back {
 }
 
 pub fn forward(Forward { input, image, out }: &Forward) -> Outcome {
-    let data =
-        instrument(input, image, out)?.project(&image.to_string_lossy(), &read_array(image)?)?;
+    let instrument = instrument(input, image, out)?;
+    let (array, is_complex) = read_array(image, &instrument)?;
+    // An image has its real plane before its imaginary one.
+    let mut axes = Vec::from_iter(0..array.ndim());
+    axes.rotate_right(usize::from(is_complex));
+    let data = instrument.project(&image.to_string_lossy(), &array.permuted_axes(axes))?;
     output::write(out, &io::write_npy(data.view()))
 }
 
 pub fn back(Back { input, data, out }: &Back) -> Outcome {
     let (instrument, mut notices) = (instrument(input, data, out)?, Vec::new());
-    let image =
-        instrument.backproject(&data.to_string_lossy(), &read_array(data)?, &mut notices)?;
+    let image = instrument.backproject(
+        &data.to_string_lossy(),
+        &read_array(data, &instrument)?.0,
+        &mut notices,
+    )?;
     terminal::notices(&notices);
     output::write(out, &image_npy(image.view(), instrument.operator().grid()))
+}
+
+/// A file's array, and whether it is complex, which only a complex image's operator takes.
+fn read_array(path: &Path, instrument: &Instrument) -> Outcome<(ArrayD<f32>, bool)> {
+    let file = Folder::default().container(&path.to_string_lossy())?;
+    let entry = match instrument.operator().grid().planes {
+        1 => file.choose(None)?,
+        _ => file.choose_preferring(None, Entry::is_complex)?,
+    };
+    let array = if entry.is_complex() { file.read_complex(entry) } else { file.read(entry) };
+    Ok((array?, entry.is_complex()))
 }
 
 fn instrument(input: &Input, array: &Path, out: &Path) -> Outcome<Instrument> {

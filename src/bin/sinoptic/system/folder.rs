@@ -1,14 +1,24 @@
 //! Reads files from disk, within limits.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{ErrorKind, Read, Seek, SeekFrom};
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use sinoptic::experiment::Files;
 use sinoptic::{Error, Result, io};
 
+use super::on_disk::OnDisk;
+
 const MAX_FILE: u64 = 4 << 30;
+
+static ANY_LINKS: AtomicBool = AtomicBool::new(false);
+
+/// Whether a file may link to others outside its own folder.
+pub fn allow_links(allowed: bool) {
+    ANY_LINKS.store(allowed, Ordering::Relaxed);
+}
 
 /// The folder that an experiment's file names are relative to.
 #[derive(Default)]
@@ -34,24 +44,6 @@ impl Folder {
     }
 }
 
-/// A file that is read in parts.
-struct OnDisk {
-    file: Mutex<std::fs::File>,
-    size: u64,
-}
-
-impl io::Source for OnDisk {
-    fn size(&self) -> u64 {
-        self.size
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(offset))?;
-        file.read_exact(buffer)
-    }
-}
-
 impl Files for Folder {
     fn read(&self, name: &str) -> Result<Arc<[u8]>> {
         read(&self.file(name)?, MAX_FILE).map(Arc::from)
@@ -59,9 +51,33 @@ impl Files for Folder {
 
     fn open(&self, name: &str) -> Result<Arc<dyn io::Source>> {
         let path = self.file(name)?;
-        let opened = std::fs::File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        let (size, file) = opened.map_err(|fault| unreadable(&path, &fault))?;
-        Ok(Arc::new(OnDisk { file: Mutex::new(file), size }))
+        Ok(Arc::new(OnDisk::open(&path).map_err(|fault| unreadable(&path, &fault))?))
+    }
+
+    fn list(&self, folder: &str) -> Option<Vec<String>> {
+        let entries = Path::new(".").join(self.path(folder)).read_dir().ok()?.flatten();
+        let name = |entry: std::fs::DirEntry| {
+            let is_folder =
+                entry.file_type().is_ok_and(|kind| !kind.is_file()) && entry.path().is_dir();
+            format!("{}{}", entry.file_name().to_string_lossy(), if is_folder { "/" } else { "" })
+        };
+        Some(entries.map(name).collect())
+    }
+
+    /// Someone else's scan must not put our other files into its result, by `..` or by a symbolic link.
+    fn check_link(&self, master: &str, target: &str) -> Result<()> {
+        let real = |path: &Path| Path::new(".").join(path).canonicalize().ok();
+        let folder = self.path(master).parent().and_then(real);
+        // What is not there is refused when it is opened.
+        let inside = real(&self.path(target))
+            .is_none_or(|target| folder.is_some_and(|folder| target.starts_with(folder)));
+        if inside || ANY_LINKS.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        Err(Error::new(
+            format!("it links to {target}, which is outside its folder"),
+            "If you trust the file, give --allow-links",
+        ))
     }
 
     fn stamp(&self, name: &str) -> Result<u64> {
@@ -71,11 +87,6 @@ impl Files for Folder {
         (metadata.len(), metadata.modified().ok()).hash(&mut hasher);
         Ok(hasher.finish())
     }
-}
-
-/// Reads a file that is named on the command line.
-pub fn read_array(path: &Path) -> Result<sinoptic::ndarray::ArrayD<f32>> {
-    io::read_array(&path.to_string_lossy(), &read(path, MAX_FILE)?, None)
 }
 
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {

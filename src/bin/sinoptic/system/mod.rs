@@ -4,5 +4,7 @@ pub mod cores;
 pub mod failure;
 pub mod folder;
 pub mod input;
+mod on_disk;
 pub mod output;
 pub mod terminal;
+pub mod unpacked;

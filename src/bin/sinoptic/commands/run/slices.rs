@@ -13,6 +13,7 @@ use sinoptic::{Error, Result};
 use crate::system::failure::{Failure, Outcome};
 use crate::system::folder::Folder;
 use crate::system::input::Input;
+use crate::system::unpacked::Unpacked;
 use crate::system::{cores, output, terminal};
 
 /// One slice's image from each run, and what the user should know about them.
@@ -44,6 +45,7 @@ pub fn reconstruct(
     output::make_folder(out)?;
 
     let fail = |fault| Failure::other(format!("write in {}", out.display()), fault);
+    let folder = &Unpacked::new(folder, slices.clone(), output::scratch_file(out).map_err(fail)?);
     let files = paths.iter().map(|_| output::scratch_file(out));
     let mut files: Vec<_> = files.collect::<std::io::Result<_>>().map_err(fail)?;
     let values = slices.len() as u64 * experiment.grid().pixels() as u64;

@@ -17,6 +17,7 @@ use crate::system::folder::unreadable;
 use crate::system::output;
 
 const FOLDER: &str = "journal";
+const BLOCK: usize = 1 << 20;
 
 pub struct Journal {
     fingerprint: String,
@@ -33,7 +34,17 @@ impl Journal {
         let document = experiment.without("title")?.to_toml() + env!("CARGO_PKG_VERSION");
         let mut hash = digest(0xCBF2_9CE4_8422_2325, document.as_bytes());
         for name in experiment.files() {
-            hash = digest(hash, &files.read(&name)?);
+            for name in files.container(&name)?.files() {
+                // A scan may be larger than memory.
+                let (source, mut block) = (files.open(name)?, vec![0; BLOCK]);
+                for offset in (0..source.size()).step_by(BLOCK) {
+                    block.truncate((source.size() - offset).min(BLOCK as u64) as usize);
+                    source
+                        .read_at(offset, &mut block)
+                        .map_err(|fault| unreadable(Path::new(name), &fault))?;
+                    hash = digest(hash, &block);
+                }
+            }
         }
         Ok(Self { fingerprint: format!("{hash:016x}") })
     }
