@@ -3,6 +3,8 @@
 //! Like the programs, it uses only what the library makes public.
 
 #[cfg(any(feature = "cli", feature = "lab"))]
+pub mod curve;
+#[cfg(any(feature = "cli", feature = "lab"))]
 pub mod format;
 #[cfg(any(feature = "cli", feature = "lab"))]
 pub mod lesson;

@@ -26,6 +26,7 @@ mod dense;
 mod expression;
 mod grid;
 mod operand;
+mod per_entry;
 mod pool;
 mod running_sum;
 mod step;
@@ -39,4 +40,6 @@ pub use running_sum::RunningSum;
 pub use step::Step;
 
 pub(crate) use grid::Axis;
+pub(crate) use operand::{Lazy, Operation};
+pub(crate) use per_entry::PerEntry;
 pub(crate) use pool::Pool;

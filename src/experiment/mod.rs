@@ -8,6 +8,7 @@ pub mod advice;
 mod csv;
 pub mod file;
 mod files;
+mod footprint;
 mod noise;
 mod prepare;
 mod run;
@@ -19,5 +20,6 @@ pub use csv::curves_csv;
 #[doc(inline)]
 pub use file::{Experiment, RunSpec};
 pub use files::Files;
+pub use footprint::Footprint;
 pub use prepare::{Instrument, Problem, Workbench};
-pub use run::{Optimum, Reference, Run, Sample, Status};
+pub use run::{Optimum, Reference, Run, Sample, Status, Warning};

@@ -6,7 +6,7 @@ use super::entry::{Arguments, FIDELITIES, FidelityEntry};
 use super::loss::{Absolute, Amplitude, Kl, LeastSquares, Transmission};
 use super::scaled::Scaled;
 use super::traits::Function;
-use crate::array::Array;
+use crate::array::{Array, PerEntry};
 use crate::choice::{Choice, choice};
 use crate::error::Result;
 use crate::parameter::Parameter;
@@ -25,10 +25,9 @@ choice! {
 }
 
 /// What a fidelity is told of the measurement, besides the data.
-#[derive(Clone, Copy)]
 pub(crate) struct Exposure {
     /// r
-    pub background: f32,
+    pub background: PerEntry,
     /// I₀
     pub intensity: f32,
     /// Whether Kx ≥ 0 within the bounds, if K is nonnegative.
@@ -50,12 +49,12 @@ impl Fidelity {
     }
 
     /// D(· + r, v)
-    pub(crate) fn function(self, v: Arc<Array>, exposure: &Exposure) -> Result<Scaled> {
-        let Exposure { background, intensity, nonnegative, arguments } = *exposure;
+    pub(crate) fn function(self, v: Arc<Array>, exposure: Exposure) -> Result<Scaled> {
+        let Exposure { background, intensity, nonnegative, arguments } = exposure;
         let function: Arc<dyn Function> = match self {
             Self::LeastSquares => Arc::new(LeastSquares { v }),
             Self::Absolute => Arc::new(Absolute { v }),
-            Self::Kl => Arc::new(Kl { v, background, nonnegative }),
+            Self::Kl => Arc::new(Kl { v, background: background.clone(), nonnegative }),
             Self::Transmission => Arc::new(Transmission { v, intensity }),
             Self::Amplitude => Arc::new(Amplitude { v }),
             Self::Own(entry) => entry.build(v, &arguments)?.into(),

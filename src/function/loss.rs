@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::traits::{Conjugate, Function, Proximable, Smooth, moreau, offers};
-use crate::array::{Array, Expression, Step};
+use crate::array::{Array, Expression, PerEntry, Step};
 use crate::error::Result;
 
 /// The parts of [`Function`] and [`Proximable`] that the convex fidelities share: each is a sum
@@ -108,7 +108,7 @@ const KL_FLOOR: f32 = 1e-4;
 pub(super) struct Kl {
     pub v: Arc<Array>,
     /// r
-    pub background: f32,
+    pub background: PerEntry,
     /// Whether m ≥ r within the bounds. The gradient is then continued flat below r, where only
     /// extrapolated points go.
     pub nonnegative: bool,
@@ -125,20 +125,24 @@ impl Function for Kl {
 
 impl Smooth for Kl {
     fn gradient(&self, m: Array) -> Result<Array> {
-        let least = if self.nonnegative { self.background } else { f32::NEG_INFINITY };
-        let ratio = |m: f32, v: f32| if v > 0.0 { v / m.max(least).max(KL_FLOOR * v) } else { 0.0 };
-        Ok((1.0 - m.zip(&*self.v, ratio)).eval())
+        let least =
+            if self.nonnegative { self.background.each() } else { f32::NEG_INFINITY.into() };
+        let ratio = |m: f32, v: f32| if v > 0.0 { v / m.max(KL_FLOOR * v) } else { 0.0 };
+        Ok((1.0 - m.zip(&least, f32::max).zip(&*self.v, ratio)).eval())
     }
 
     fn lipschitz(&self) -> f64 {
-        let bound = f64::from(self.v.max_abs()) / f64::from(self.background).powi(2);
+        let bound = f64::from(self.v.max_abs()) / f64::from(self.background.least()).powi(2);
         if bound.is_nan() { 0.0 } else { bound }
     }
 
     /// For a model that is at least half of each count.
     fn curvatures(&self) -> Option<Array> {
-        let model = |v: f32| self.background.max(0.5 * v);
-        Some((&*self.v).map(|v| if v > 0.0 { v / model(v) / model(v) } else { 0.0 }).eval())
+        let curvature = |v: f32, r: f32| {
+            let model = r.max(0.5 * v);
+            if v > 0.0 { v / model / model } else { 0.0 }
+        };
+        Some((&*self.v).zip(&self.background.each(), curvature).eval())
     }
 }
 

@@ -2,9 +2,13 @@
 //!
 //! φ is known by its conjugate, φ*(p) = ½c‖p‖² within a ball for each pixel. With c = 0 that makes
 //! φ a sum of norms; with no ball, a quadratic; with both, Huber's function.
+//!
+//! A weight w on a pixel multiplies its ball's radius, and divides its c.
+
+use std::sync::Arc;
 
 use super::traits::{Conjugate, Function, Proximable, Smooth, moreau, offers};
-use crate::array::{Array, Expression, Grid, Step};
+use crate::array::{Array, Expression, Grid, PerEntry, Step};
 use crate::error::Result;
 
 /// A ball that holds this many consecutive components of the dual, pixel by pixel.
@@ -20,6 +24,8 @@ pub(super) struct Penalty {
     pub balls: Vec<Ball>,
     /// c
     pub dual_curvature: f32,
+    /// w, on the grid of the argument. The entries of one ball have the same.
+    weights: PerEntry,
 }
 
 /// Lengths are found for this many pixels at a time, on the stack.
@@ -28,7 +34,8 @@ const BATCH: usize = 256;
 impl Penalty {
     /// weight · Σ‖uⱼ‖, over groups of this many components.
     pub fn norms(components: usize, weight: f32) -> Self {
-        Self { balls: vec![Ball { components, radius: weight }], dual_curvature: 0.0 }
+        let balls = vec![Ball { components, radius: weight }];
+        Self { balls, dual_curvature: 0.0, weights: PerEntry::Uniform(1.0) }
     }
 
     /// ½ weight · ‖u‖²
@@ -47,11 +54,29 @@ impl Penalty {
         Self { dual_curvature: gamma / self.balls[0].radius, ..self }
     }
 
+    /// With each pixel's share times its weight, for an argument on this grid.
+    pub fn weighted(self, by_pixel: &Array, grid: Grid) -> Self {
+        let weights = Array::collect(grid, by_pixel.values().iter().copied().cycle());
+        Self { weights: PerEntry::Varying(Arc::new(weights)), ..self }
+    }
+
+    /// The weights of a batch.
+    fn weights_from(&self, start: usize) -> &[f32] {
+        match &self.weights {
+            PerEntry::Uniform(_) => &[1.0; BATCH],
+            PerEntry::Varying(weights) => &weights.values()[start..],
+        }
+    }
+
     /// Huber's function is raised by γ/2 so that it meets the norm.
     fn offset(&self, grid: Grid) -> f64 {
         let [c, radius] = [self.dual_curvature, self.balls[0].radius].map(f64::from);
-        let groups = grid.values() / self.balls[0].components;
-        if radius.is_finite() { 0.5 * c * radius * radius * groups as f64 } else { 0.0 }
+        let entries = match &self.weights {
+            PerEntry::Varying(weights) if c > 0.0 => weights.sum(),
+            _ => grid.values() as f64,
+        };
+        let groups = entries / self.balls[0].components as f64;
+        if radius.is_finite() { 0.5 * c * radius * radius * groups } else { 0.0 }
     }
 
     /// The nearest point within the balls.
@@ -62,8 +87,10 @@ impl Penalty {
         }
         self.for_each_batch(p.grid(), |ball, start, factors| {
             measure(&p, ball, start, factors);
-            let radius = f64::from(ball.radius);
-            factors.iter_mut().for_each(|t| *t = if *t > radius { radius / *t } else { 1.0 });
+            for (t, w) in factors.iter_mut().zip(self.weights_from(start)) {
+                let radius = f64::from(ball.radius * w);
+                *t = if *t > radius { radius / *t } else { 1.0 };
+            }
             for component in 0..ball.components {
                 let values = &mut p.values_mut()[start + component * stride..];
                 values.iter_mut().zip(&*factors).for_each(|(p, &factor)| *p *= factor as f32);
@@ -109,10 +136,11 @@ impl Function for Penalty {
             let huber = |t: f64| {
                 if t < c * radius { t * t / (2.0 * c) } else { radius * (t - 0.5 * c * radius) }
             };
+            let pixels = lengths.iter().zip(self.weights_from(start));
             total += if c > 0.0 {
-                lengths.iter().map(|&t| huber(t)).sum()
+                pixels.map(|(&t, &w)| f64::from(w) * huber(t)).sum()
             } else {
-                radius * lengths.iter().sum::<f64>()
+                radius * pixels.map(|(t, &w)| f64::from(w) * t).sum::<f64>()
             };
         });
         Ok(total)
@@ -133,28 +161,32 @@ impl Function for Penalty {
 
 impl Smooth for Penalty {
     fn gradient(&self, u: Array) -> Result<Array> {
-        Ok(self.project((self.dual_curvature.recip() * u).eval()))
+        Ok(self.project((self.dual_curvature.recip() * u * &self.weights.each()).eval()))
     }
 
     fn lipschitz(&self) -> f64 {
-        f64::from(self.dual_curvature).recip()
+        f64::from(self.weights.each().largest()) / f64::from(self.dual_curvature)
     }
 }
 
 impl Proximable for Penalty {
     fn prox(&self, u: Array, tau: &Step) -> Result<Array> {
+        let w = &self.weights.each();
         match (&self.balls[..], self.dual_curvature) {
-            (_, c) if self.is_quadratic() => Ok((u / (1.0 + tau / c)).eval()),
+            (_, c) if self.is_quadratic() => Ok((u / (1.0 + tau * w / c)).eval()),
             (&[Ball { components: 1, radius }], 0.0) => {
-                Ok(u.zip(tau * radius, |u, threshold| u - u.min(threshold).max(-threshold)).eval())
+                let shrink = |u: f32, threshold: f32| u - u.min(threshold).max(-threshold);
+                Ok(u.zip(tau * w * radius, shrink).eval())
             }
             _ => moreau(u, tau, |p, sigma| self.prox_conjugate(p, sigma)),
         }
     }
 
     fn prox_conjugate(&self, mut p: Array, sigma: &Step) -> Result<Array> {
-        if self.dual_curvature > 0.0 {
-            p /= 1.0 + sigma * self.dual_curvature;
+        match (self.dual_curvature, &self.weights) {
+            (0.0, _) => {}
+            (c, PerEntry::Uniform(_)) => p /= 1.0 + sigma * c,
+            (c, PerEntry::Varying(w)) => p /= 1.0 + sigma * c / &**w,
         }
         Ok(self.project(p))
     }
@@ -164,14 +196,21 @@ impl Conjugate for Penalty {
     /// For a dual that then lies within the balls.
     fn conjugate(&self, p: &Array, scale: f64) -> Result<f64> {
         let c = f64::from(self.dual_curvature);
-        Ok(0.5 * c * scale * scale * p.norm_squared() - self.offset(p.grid()))
+        let squares = match &self.weights {
+            PerEntry::Varying(w) if c > 0.0 => {
+                p.sum_zip(&**w, |p, w| if p == 0.0 { 0.0 } else { p * p / w })
+            }
+            _ => p.norm_squared(),
+        };
+        Ok(0.5 * c * scale * scale * squares - self.offset(p.grid()))
     }
 
     fn excess(&self, p: &Array) -> Result<f64> {
         let mut excess = 0.0;
         self.for_each_batch(p.grid(), |ball, start, lengths| {
             measure(p, ball, start, lengths);
-            excess = lengths.iter().map(|t| t / f64::from(ball.radius)).fold(excess, f64::max);
+            let pixels = lengths.iter().zip(self.weights_from(start));
+            excess = pixels.map(|(t, w)| t / f64::from(ball.radius * w)).fold(excess, f64::max);
         });
         Ok(excess)
     }
@@ -189,6 +228,6 @@ impl Conjugate for Penalty {
                 }
             }
         });
-        Ok(u)
+        Ok((u * &self.weights.each()).eval())
     }
 }

@@ -1,12 +1,15 @@
 //! The regularisers that a user can choose, with their parameters.
 
+use std::sync::Arc;
+
 use super::entry::{Arguments, REGULARISERS, RegulariserEntry};
 use super::fgp::PlaneByPlane;
 use super::penalty::Penalty;
 use super::relative_difference::RelativeDifference;
 use super::term::Term;
+use super::traits::Transform;
 use super::transform::{Differences, Haar, SecondOrder};
-use crate::array::Grid;
+use crate::array::{Array, Expression, Grid};
 use crate::choice::{Choice, choice};
 use crate::error::{Error, Result, first_fault};
 use crate::parameter::Parameter;
@@ -41,6 +44,29 @@ impl Regulariser {
     /// The parameters of a registered one.
     pub(crate) fn parameters(self) -> &'static [Parameter<f32>] {
         if let Self::Own(entry) = self { entry.parameters } else { &[] }
+    }
+
+    /// Whether it has a parameter of this name.
+    pub(crate) fn takes(self, key: &str) -> bool {
+        let built_in: &[&str] = match self {
+            Self::HuberTv => &["gamma"],
+            Self::RelativeDifference => &["gamma", "epsilon"],
+            Self::Tgv => &["beta"],
+            Self::Haar => &["levels"],
+            _ => &[],
+        };
+        built_in.contains(&key) || self.parameters().iter().any(|parameter| parameter.key == key)
+    }
+
+    /// Refuses weights for one that is no sum over pixels.
+    pub(crate) fn check_weighable(self) -> Result<()> {
+        if !matches!(self, Self::Haar | Self::NonLocalMeans | Self::Own(_)) {
+            return Ok(());
+        }
+        Err(Error::new(
+            format!("`{}` cannot be weighed pixel by pixel", self.name()),
+            "Leave `weights_file` out, or choose another regulariser, such as `tv`",
+        ))
     }
 }
 
@@ -81,12 +107,28 @@ impl Prior {
     /// weight · R on this grid, for [`Model::plus`](crate::problem::Model::plus). `None` if there is
     /// no regulariser, or only a denoiser.
     pub fn term(&self, grid: Grid) -> Result<Option<Term>> {
+        self.weighted_term(grid, None)
+    }
+
+    /// The same, with each pixel's share of R times its weight, which is 0 or more.
+    pub(crate) fn weighted_term(
+        &self,
+        grid: Grid,
+        by_pixel: Option<&Arc<Array>>,
+    ) -> Result<Option<Term>> {
         self.check()?;
+        by_pixel.map_or(Ok(()), |_| self.active().check_weighable())?;
         let (Self { weight, gamma, beta, levels, epsilon, .. }, axes) = (*self, grid.axes().len());
         let (norm, squares) = (|group| Penalty::norms(group, weight), Penalty::squares(weight));
+        let weighted = |penalty: Penalty, components: usize| {
+            Term::new(match by_pixel {
+                Some(weights) => penalty.weighted(weights, grid.with_components(components)),
+                None => penalty,
+            })
+        };
         let on_differences = |penalty: Penalty| {
-            let term = Term::new(penalty.clone()).after(Differences);
-            match grid.is_slice() {
+            let term = weighted(penalty.clone(), axes).after(Differences);
+            match grid.is_slice() && by_pixel.is_none() {
                 true => term.solved_by(move |bounds| PlaneByPlane::boxed(grid, &penalty, bounds)),
                 false => term,
             }
@@ -96,21 +138,25 @@ impl Prior {
             Regulariser::Own(entry) => {
                 return Ok(Some(entry.build(grid, &self.arguments)?.times(weight)));
             }
-            Regulariser::Tikhonov => Term::new(squares),
-            Regulariser::L1 => Term::new(norm(1)),
+            Regulariser::Tikhonov => weighted(squares, 1),
+            Regulariser::L1 => weighted(norm(1), 1),
             Regulariser::Smooth => on_differences(squares),
             Regulariser::Tv => on_differences(norm(axes)),
             Regulariser::TvAnisotropic => on_differences(norm(1)),
             Regulariser::HuberTv => on_differences(norm(axes).rounded(gamma)),
             Regulariser::Tgv => {
-                Term::new(norm(axes).then(axes * axes, weight * beta)).after(SecondOrder)
+                let penalty = norm(axes).then(axes * axes, weight * beta);
+                weighted(penalty, SecondOrder.components(grid)).after(SecondOrder)
             }
             Regulariser::Haar => Term::new(norm(1)).after(Haar { levels }),
             Regulariser::RelativeDifference => {
-                Term::new(RelativeDifference { grid, weight, gamma, epsilon })
+                let by_pixel = by_pixel.cloned();
+                Term::new(RelativeDifference { grid, weight, gamma, epsilon, by_pixel })
             }
         };
-        Ok(Some(term.of_strength(weight)))
+        let mean = by_pixel.map_or(1.0, |weights| weights.sum() / grid.pixels() as f64) as f32;
+        let has_holes = by_pixel.is_some_and(|weights| weights.values().contains(&0.0));
+        Ok(Some(Term { strength: weight * mean, has_holes, ..term }))
     }
 
     /// Refuses numbers that make no sense.

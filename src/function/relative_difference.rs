@@ -1,11 +1,12 @@
 //! The relative difference prior of Nuyts et al. (2002), on a nonnegative image:
 //! ½ Σⱼ Σₖ wⱼₖ (xⱼ − xₖ)² / (xⱼ + xₖ + γ|xⱼ − xₖ| + ε) over the 8 neighbours k, or 26 in a volume,
-//! with w the inverse distance.
+//! with w the inverse distance. Where pixels have weights, a pair has the mean of its two.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::traits::{Function, Smooth, offers};
-use crate::array::{Array, Grid};
+use crate::array::{Array, Expression, Grid};
 use crate::error::Result;
 use crate::vector::sum_pairs;
 
@@ -14,6 +15,7 @@ pub(super) struct RelativeDifference {
     pub weight: f32,
     pub gamma: f32,
     pub epsilon: f32,
+    pub by_pixel: Option<Arc<Array>>,
 }
 
 impl Function for RelativeDifference {
@@ -24,8 +26,14 @@ impl Function for RelativeDifference {
         let term = |a: f64, b: f64| {
             (a - b).powi(2) / (a.abs() + b.abs() + gamma * (a - b).abs() + epsilon)
         };
-        let pairs = self.pairs();
-        Ok(pairs.map(|(here, there, w)| f64::from(w) * sum_pairs(&x[here], &x[there], term)).sum())
+        let sum = |here: Range<usize>, there: Range<usize>| match &self.by_pixel {
+            None => sum_pairs(&x[here], &x[there], term),
+            Some(weights) => here
+                .zip(there)
+                .map(|(j, k)| f64::from(mean(weights, j, k)) * term(x[j].into(), x[k].into()))
+                .sum(),
+        };
+        Ok(self.pairs().map(|(here, there, w)| f64::from(w) * sum(here, there)).sum())
     }
 }
 
@@ -38,7 +46,8 @@ impl Smooth for RelativeDifference {
     /// The Hessian is largest at x = 0, where it is a graph Laplacian with edges 2w/ε.
     fn lipschitz(&self) -> f64 {
         let edges: f32 = self.neighbours().map(|(_, w)| w).sum();
-        f64::from(8.0 * edges * self.weight / self.epsilon)
+        let heaviest = self.by_pixel.as_deref().map_or(1.0, Expression::max_abs);
+        f64::from(8.0 * edges * self.weight * heaviest / self.epsilon)
     }
 
     fn hessian_diagonal(&self, x: &Array) -> Option<Array> {
@@ -47,17 +56,30 @@ impl Smooth for RelativeDifference {
     }
 }
 
+fn mean(weights: &Array, j: usize, k: usize) -> f32 {
+    0.5 * (weights.values()[j] + weights.values()[k])
+}
+
 impl RelativeDifference {
     /// For each pixel, Σ w · term(own value, neighbour's value, denominator).
     fn sum_both_ways(&self, x: &Array, term: impl Fn(f32, f32, f32) -> f32) -> Array {
         let (&Self { gamma, epsilon, .. }, mut sums) = (self, x.zeros_like());
         let (x, out) = (x.values(), sums.values_mut());
+        let share = |a: f32, b: f32| {
+            // Extrapolated points may dip below zero, where the prior is not defined.
+            let (a, b) = (a.max(0.0), b.max(0.0));
+            term(a, b, a + b + gamma * (a - b).abs() + epsilon)
+        };
         for (here, there, w) in self.pairs() {
             for (own, other) in [(here.clone(), there.clone()), (there, here)] {
-                for ((out, a), b) in out[own.clone()].iter_mut().zip(&x[own]).zip(&x[other]) {
-                    // Extrapolated points may dip below zero, where the prior is not defined.
-                    let (a, b) = (a.max(0.0), b.max(0.0));
-                    *out += w * term(a, b, a + b + gamma * (a - b).abs() + epsilon);
+                if let Some(weights) = &self.by_pixel {
+                    for (j, k) in own.zip(other) {
+                        out[j] += w * mean(weights, j, k) * share(x[j], x[k]);
+                    }
+                } else {
+                    for ((out, &a), &b) in out[own.clone()].iter_mut().zip(&x[own]).zip(&x[other]) {
+                        *out += w * share(a, b);
+                    }
                 }
             }
         }

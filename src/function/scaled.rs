@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::traits::{Conjugate, Function, Proximable, Smooth, checked};
-use crate::array::{Array, Expression, Grid, Step};
+use crate::array::{Array, Expression, Grid, PerEntry, Step};
 use crate::error::{Error, Result};
 
 #[derive(Clone)]
@@ -12,12 +12,12 @@ pub(crate) struct Scaled {
     pub function: Arc<dyn Function>,
     pub weight: f32,
     /// The background r of a fidelity.
-    pub shift: f32,
+    pub shift: PerEntry,
 }
 
 impl Scaled {
     pub fn new(function: Arc<dyn Function>) -> Self {
-        Self { function, weight: 1.0, shift: 0.0 }
+        Self { function, weight: 1.0, shift: PerEntry::Uniform(0.0) }
     }
 
     pub fn is_smooth(&self) -> bool {
@@ -59,16 +59,27 @@ impl Scaled {
         self.function.as_conjugate().ok_or_else(|| lacks("a conjugate"))
     }
 
+    fn is_shifted(&self) -> bool {
+        !self.shift.is_uniformly(0.0)
+    }
+
+    fn shifted(&self, mut x: Array) -> Array {
+        if self.is_shifted() {
+            x += &self.shift.each();
+        }
+        x
+    }
+
     pub fn value(&self, x: &Array) -> Result<f64> {
-        let x = match self.shift {
-            0.0 => Cow::Borrowed(x),
-            shift => Cow::Owned((x + shift).eval()),
+        let x = match self.is_shifted() {
+            true => Cow::Owned((x + &self.shift.each()).eval()),
+            false => Cow::Borrowed(x),
         };
         Ok(f64::from(self.weight) * self.function.value(&x)?)
     }
 
     pub fn gradient(&self, x: Array) -> Result<Array> {
-        let gradient = checked(x.grid(), self.smooth()?.gradient(plus(x, self.shift))?)?;
+        let gradient = checked(x.grid(), self.smooth()?.gradient(self.shifted(x))?)?;
         Ok(times(gradient, self.weight))
     }
 
@@ -77,7 +88,7 @@ impl Scaled {
         if self.is_smooth() {
             return self.gradient(x);
         }
-        Ok(times(checked(x.grid(), self.dual()?.subgradient(plus(x, self.shift))?)?, self.weight))
+        Ok(times(checked(x.grid(), self.dual()?.subgradient(self.shifted(x))?)?, self.weight))
     }
 
     pub fn lipschitz(&self) -> Result<f64> {
@@ -96,15 +107,19 @@ impl Scaled {
     }
 
     pub fn prox(&self, x: Array, tau: &Step) -> Result<Array> {
-        let (grid, x) = (x.grid(), plus(x, self.shift));
+        let (grid, x) = (x.grid(), self.shifted(x));
         let u = self.proximable()?.prox(x, &self.step(tau, self.weight)?)?;
-        Ok(plus(checked(grid, u)?, -self.shift))
+        let mut u = checked(grid, u)?;
+        if self.is_shifted() {
+            u -= &self.shift.each();
+        }
+        Ok(u)
     }
 
     /// The conjugate is weight · f*(y/weight) − ⟨shift, y⟩.
     pub fn prox_conjugate(&self, mut y: Array, sigma: &Step) -> Result<Array> {
-        if self.shift != 0.0 {
-            y += sigma * self.shift;
+        if self.is_shifted() {
+            y += sigma * &self.shift.each();
         }
         let (grid, shrink) = (y.grid(), self.weight.recip());
         let y = self.proximable()?.prox_conjugate(times(y, shrink), &self.step(sigma, shrink)?)?;
@@ -120,8 +135,12 @@ impl Scaled {
 
     /// The conjugate at scale · y.
     pub fn conjugate(&self, y: &Array, scale: f64) -> Result<f64> {
-        let [weight, shift] = [self.weight, self.shift].map(f64::from);
-        let shifted = if shift == 0.0 { 0.0 } else { scale * shift * y.sum() };
+        let weight = f64::from(self.weight);
+        let shifted = match &self.shift {
+            PerEntry::Uniform(0.0) => 0.0,
+            PerEntry::Uniform(shift) => scale * f64::from(*shift) * y.sum(),
+            PerEntry::Varying(shift) => scale * y.dot(&**shift),
+        };
         Ok(weight * self.dual()?.conjugate(y, scale / weight)? - shifted)
     }
 
@@ -137,13 +156,6 @@ fn lacks(what: &str) -> Error {
         format!("the algorithm asked for {what} of a term that has none"),
         "Use another algorithm, or state what this one needs in its entry",
     )
-}
-
-fn plus(mut x: Array, shift: f32) -> Array {
-    if shift != 0.0 {
-        x += shift;
-    }
-    x
 }
 
 /// factor · x, with no sweep for a factor of 1.

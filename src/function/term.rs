@@ -22,6 +22,8 @@ pub struct Term {
     pub(crate) solver: Option<Arc<SolverFactory>>,
     /// The weight, also where f has it built in.
     pub(crate) strength: f32,
+    /// Whether some pixel has a weight of zero, which pins its dual there.
+    pub(crate) has_holes: bool,
 }
 
 impl Term {
@@ -31,7 +33,7 @@ impl Term {
     }
 
     pub(crate) fn of(f: Scaled) -> Self {
-        Self { f, transform: None, solver: None, strength: 1.0 }
+        Self { f, transform: None, solver: None, strength: 1.0, has_holes: false }
     }
 
     /// f(Bx)
@@ -55,10 +57,6 @@ impl Term {
         solver: impl Fn(Bounds) -> Box<dyn ProxSolver> + Send + Sync + 'static,
     ) -> Self {
         Self { solver: Some(Arc::new(solver)), ..self }
-    }
-
-    pub(super) fn of_strength(self, strength: f32) -> Self {
-        Self { strength, ..self }
     }
 
     /// How many images follow the image among the unknowns, for this term's sake.

@@ -24,8 +24,13 @@ fn signal<const N: usize>(values: [f32; N]) -> Array {
 
 fn fidelity(fidelity: Fidelity, data: Array, background: f32) -> Scaled {
     let arguments = Arguments::default();
-    let exposure = Exposure { background, intensity: 5.0, nonnegative: false, arguments };
-    fidelity.function(Arc::new(data), &exposure).unwrap()
+    let exposure = Exposure {
+        background: crate::array::PerEntry::Uniform(background),
+        intensity: 5.0,
+        nonnegative: false,
+        arguments,
+    };
+    fidelity.function(Arc::new(data), exposure).unwrap()
 }
 
 fn grids() -> [Grid; 6] {
@@ -179,7 +184,13 @@ fn smooth_priors_have_their_gradients() {
 
 #[test]
 fn the_relative_difference_of_two_pixels_matches_its_formula() {
-    let prior = RelativeDifference { grid: Grid::signal(2), weight: 3.0, gamma: 2.0, epsilon: 1.0 };
+    let prior = RelativeDifference {
+        grid: Grid::signal(2),
+        weight: 3.0,
+        gamma: 2.0,
+        epsilon: 1.0,
+        by_pixel: None,
+    };
     assert!((prior.value(&signal([3.0, 1.0])).unwrap() - 3.0 * 4.0 / 9.0).abs() < 1e-6);
     let curvature = prior.hessian_diagonal(&signal([3.0, 1.0])).unwrap().values()[0];
     let slope = |first| prior.gradient(signal([first, 1.0])).unwrap().values()[0];
@@ -189,7 +200,7 @@ fn the_relative_difference_of_two_pixels_matches_its_formula() {
 #[test]
 fn one_bright_voxel_differs_from_its_26_neighbours() {
     let grid = Grid::volume(3, 3, 3);
-    let prior = RelativeDifference { grid, weight: 1.0, gamma: 2.0, epsilon: 1.0 };
+    let prior = RelativeDifference { grid, weight: 1.0, gamma: 2.0, epsilon: 1.0, by_pixel: None };
     let x = Array::collect(grid, (0..27).map(|j| f32::from(j == 13)));
     // Six faces, twelve edges and eight corners, each with 1/(1 + 2 + 1).
     let expected = (6.0 + 12.0 / 2f64.sqrt() + 8.0 / 3f64.sqrt()) / 4.0;

@@ -56,23 +56,7 @@ struct Line {
 impl Blur {
     /// Takes a finite kernel no larger than the image.
     pub fn new(grid: Grid, kernel: ArrayView2<f32>) -> Result<Self> {
-        let (height, width) = kernel.dim();
-        if kernel.is_empty()
-            || height > grid.rows
-            || width > grid.columns
-            || grid != Grid::new(grid.rows, grid.columns)
-        {
-            return Err(Error::new(
-                format!("the kernel is {height} × {width}, but the image is {grid}"),
-                "Use a real 2D image, and a kernel no larger than it",
-            ));
-        }
-        if !kernel.iter().all(|weight| weight.is_finite()) {
-            return Err(Error::new(
-                "the kernel holds NaN or infinite values",
-                "Replace them with numbers",
-            ));
-        }
+        check_kernel(grid, kernel)?;
         Ok(Self::measuring(Arc::new(Stencil::new(grid, kernel)), Identity::new(grid)))
     }
 
@@ -112,6 +96,27 @@ impl Blur {
             }
         }
     }
+}
+
+pub(super) fn check_kernel(grid: Grid, kernel: ArrayView2<f32>) -> Result<()> {
+    let (height, width) = kernel.dim();
+    if kernel.is_empty()
+        || height > grid.rows
+        || width > grid.columns
+        || grid != Grid::new(grid.rows, grid.columns)
+    {
+        return Err(Error::new(
+            format!("the kernel is {height} × {width}, but the image is {grid}"),
+            "Use a real 2D image, and a kernel no larger than it",
+        ));
+    }
+    if !kernel.iter().all(|weight| weight.is_finite()) {
+        return Err(Error::new(
+            "the kernel holds NaN or infinite values",
+            "Replace them with numbers",
+        ));
+    }
+    Ok(())
 }
 
 impl Stencil {

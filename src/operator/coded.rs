@@ -22,6 +22,8 @@ pub struct CodedFourier {
     /// Where each measured frequency lies in the transform as the FFT orders it.
     frequencies: Arc<[usize]>,
     transforms: Arc<(Fourier, Fourier)>,
+    /// The row and the column of the pixel whose phase is the same at all frequencies.
+    origin: [usize; 2],
 }
 
 impl CodedFourier {
@@ -57,7 +59,22 @@ impl CodedFourier {
             patterns: patterns.iter().map(scaled).collect(),
             frequencies: lines.iter().flat_map(line).collect(),
             transforms: Arc::new(Fourier::pair(grid)),
+            origin: [0, 0],
         })
+    }
+
+    /// With the image's origin at index ⌊size/2⌋ too: fftshift(fft2(ifftshift(x))).
+    pub(crate) fn centred(self) -> Self {
+        Self { origin: [self.grid.rows / 2, self.grid.columns / 2], ..self }
+    }
+
+    /// Moves the origin to the first pixel with `rotate_left`, and back with `rotate_right`.
+    fn roll(&self, plane: &mut [Complex32], rotate: fn(&mut [Complex32], usize)) {
+        let ([row, column], columns) = (self.origin, self.grid.columns);
+        if self.origin != [0, 0] {
+            rotate(plane, row * columns);
+            plane.chunks_exact_mut(columns).for_each(|line| rotate(line, column));
+        }
     }
 }
 
@@ -80,6 +97,7 @@ impl Operator for CodedFourier {
                     *z = pattern[pixel]
                         * Complex32::new(real[pixel], imaginary.get(pixel).copied().unwrap_or(0.0));
                 }
+                self.roll(plane, <[_]>::rotate_left);
                 self.transforms.0.apply(plane);
                 for (pair, &frequency) in view.as_chunks_mut().0.iter_mut().zip(&*self.frequencies)
                 {
@@ -100,6 +118,7 @@ impl Operator for CodedFourier {
                     plane[frequency] += Complex32::new(re, im);
                 }
                 self.transforms.1.apply(plane);
+                self.roll(plane, <[_]>::rotate_right);
                 plane.iter_mut().zip(&**pattern).for_each(|(z, p)| *z *= p.conj());
                 real.iter_mut().zip(&*plane).for_each(|(x, z)| *x += z.re);
                 imaginary.iter_mut().zip(&*plane).for_each(|(x, z)| *x += z.im);
@@ -160,8 +179,18 @@ mod tests {
     fn real_and_complex_images_have_exact_adjoints() {
         for grid in [Grid::new(6, 7), Grid::complex(6, 7)] {
             for lines in [&[1, 3, 4][..], &[0, 1, 2, 3, 4, 5]] {
-                assert_sound(&CodedFourier::new(grid, &patterns(4, 42), lines).unwrap());
+                let operator = CodedFourier::new(grid, &patterns(4, 42), lines).unwrap();
+                assert_sound(&operator);
+                assert_sound(&operator.centred());
             }
         }
+    }
+
+    #[test]
+    fn centred_it_turns_the_middle_pixel_into_a_flat_spectrum() {
+        let (mut image, flat) = ([0.0; 20], [vec![[1.0, 0.0]; 20]]);
+        image[2 * 5 + 2] = 20f32.sqrt();
+        let operator = CodedFourier::new(Grid::new(4, 5), &flat, &[0, 1, 2, 3]).unwrap();
+        assert_close(&apply(&operator.centred(), &image), flat[0].as_flattened());
     }
 }

@@ -21,21 +21,7 @@ impl Matrix {
     /// Takes a matrix with one column for each value of `grid`.
     pub fn new(grid: Grid, matrix: ArrayView2<f32>) -> Result<Self> {
         let (rows, columns) = matrix.dim();
-        if rows == 0 || columns != grid.values() {
-            return Err(Error::new(
-                format!("the matrix is {rows} × {columns}, but the image is {grid}"),
-                format!(
-                    "Give the matrix {} columns, one for each pixel, or change the image's size",
-                    grid.values()
-                ),
-            ));
-        }
-        if !matrix.iter().all(|entry| entry.is_finite()) {
-            return Err(Error::new(
-                "the matrix holds NaN or infinite entries",
-                "Replace them with numbers",
-            ));
-        }
+        check_matrix(grid, [rows, columns], matrix)?;
         Ok(Self { grid, entries: matrix.iter().copied().collect(), rows: (0..rows).collect() })
     }
 
@@ -43,6 +29,29 @@ impl Matrix {
         let columns = self.grid.values();
         self.rows.iter().map(move |row| &self.entries[row * columns..][..columns])
     }
+}
+
+pub(super) fn check_matrix<'a>(
+    grid: Grid,
+    [rows, columns]: [usize; 2],
+    entries: impl IntoIterator<Item = &'a f32>,
+) -> Result<()> {
+    if rows == 0 || columns != grid.values() {
+        return Err(Error::new(
+            format!("the matrix is {rows} × {columns}, but the image is {grid}"),
+            format!(
+                "Give the matrix {} columns, one for each pixel, or change the image's size",
+                grid.values()
+            ),
+        ));
+    }
+    if !entries.into_iter().all(|entry| entry.is_finite()) {
+        return Err(Error::new(
+            "the matrix holds NaN or infinite entries",
+            "Replace them with numbers",
+        ));
+    }
+    Ok(())
 }
 
 impl Operator for Matrix {

@@ -1,6 +1,7 @@
 //! Linear maps, their adjoints and their subsets.
 
 mod blur;
+mod boundary;
 #[cfg(test)]
 mod checks;
 mod coded;
@@ -17,9 +18,11 @@ mod matrix;
 pub(crate) mod norm;
 mod projector;
 mod scratch;
+mod sparse;
 mod weighted;
 
 pub use blur::Blur;
+pub use boundary::Boundary;
 pub use coded::CodedFourier;
 pub use filter::Filter;
 pub use geometry::{Beam, Geometry};
@@ -35,3 +38,4 @@ pub(crate) use conjugate_gradient::conjugate_gradient;
 pub(crate) use fbp::Coverage;
 pub(crate) use interface::data_grid;
 pub(crate) use matrix::Tridiagonal;
+pub(crate) use sparse::Sparse;

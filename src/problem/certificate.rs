@@ -49,9 +49,11 @@ impl Certificate {
         let has_fields = |term: &Term| term.fields(model.grid()) > 0;
         let anchor = terms.0.iter().position(|term| {
             (term.is_orthonormal() || ignores_constants(term))
+                && !term.has_holes
                 && (has_fields(term) || !terms.0.iter().any(has_fields))
         });
-        let bounds_suffice = terms.is_empty()
+        // A hole in a weight map leaves its slope to the bounds, which hold no field.
+        let bounds_suffice = terms.all(|term| term.has_holes && !has_fields(term))
             && bounds.lower.is_finite()
             && (bounds.upper.is_finite() || model.operator().is_nonnegative());
         let usable = model.has_objective()
@@ -73,11 +75,11 @@ impl Certificate {
 
     /// Tries the dual point suggested by x, whose projection is z, and by a guess at y.
     pub fn improve(&mut self, x: &Array, z: &Array, y: Array) -> Result<()> {
-        let strength = f64::from(self.model.regularisers().strength());
-        let size = y.sum_zip(z, |y, z| (y * z).abs()) + strength * x.sum_map(f64::abs);
-        let guess = Dual { slope: self.data.a.adjoint(&y)?, y, p: Vec::new() };
+        let of_data = y.sum_zip(z, |y, z| (y * z).abs());
+        let (guess, u) = self.guess(x, y)?;
+        let size = of_data + self.largest_duals(&guess.p) * x.sum_map(f64::abs);
         let dual = match self.anchor {
-            Some(anchor) => self.correct_by_regularisers(anchor, x, guess)?,
+            Some(anchor) => self.correct_by_regularisers(anchor, &u, guess)?,
             None => Some(self.correct_by_bounds(guess)?),
         };
         let value = dual.map(|dual| self.value(&dual)).transpose()?;
@@ -89,6 +91,33 @@ impl Certificate {
         self.lower = Some(self.lower.map_or(bound, |best| best.max(bound)));
         self.meter.pool.trim();
         Ok(())
+    }
+
+    /// Completes y with each p from a prox, whose result it also gives.
+    fn guess<'a>(&self, x: &'a Array, y: Array) -> Result<(Dual, Cow<'a, Array>)> {
+        let (terms, mut slope) = (&self.model.regularisers().0, self.data.a.adjoint(&y)?);
+        if terms.is_empty() {
+            return Ok((Dual { y, p: Vec::new(), slope }, Cow::Borrowed(x)));
+        }
+        let stiffness = self.model.mean_curvature()? * self.model.rough_norm_squared()?;
+        let tau = (REACH / stiffness).clamp(1e-30, 1e30) as f32;
+        let u = self.g.prox(x - tau * slope.clone(), tau)?;
+        let subgradient = |term: &Term| term.f.subgradient(term.forward(&u)?.into_owned());
+        let mut p = self.g.duals().map_or_else(|| terms.iter().map(subgradient).collect(), Ok)?;
+        for (term, p) in terms.iter().zip(&mut p) {
+            *p = checked(term.range(x.grid()), std::mem::take(p))?;
+            slope += term.adjoint(Cow::Borrowed(p), x.grid())?;
+        }
+        Ok((Dual { y, p, slope }, Cow::Owned(u)))
+    }
+
+    /// The sum of the sizes of each p's entries. A norm's is its weight, but a quadratic's follows x.
+    fn largest_duals(&self, p: &[Array]) -> f64 {
+        let largest = |(term, p): (&Term, &Array)| match term.f.is_smooth() {
+            true => p.max_abs(),
+            false => term.strength,
+        };
+        self.model.regularisers().0.iter().zip(p).map(largest).sum::<f32>().into()
     }
 
     fn zero_dual(&self, x: &Array) -> Dual {
@@ -111,25 +140,14 @@ impl Certificate {
         Ok(slope.sum_map(least) / excess - conjugates)
     }
 
-    /// Finds each p, so that the slope is zero away from the bounds. `None` if that cannot be done.
+    /// Corrects the anchor's p, so that the slope is zero where no bound holds u. `None` if it cannot.
     fn correct_by_regularisers(
         &self,
         anchor: usize,
-        x: &Array,
-        Dual { mut y, slope, .. }: Dual,
+        u: &Array,
+        Dual { mut y, mut p, slope: mut error }: Dual,
     ) -> Result<Option<Dual>> {
         let (terms, bounds) = (&self.model.regularisers().0, self.model.objective().bounds);
-        let stiffness = self.model.mean_curvature()? * self.model.rough_norm_squared()?;
-        let tau = (REACH / stiffness).clamp(1e-30, 1e30) as f32;
-        let u = self.g.prox(x - tau * slope.clone(), tau)?;
-        let subgradient = |term: &Term| term.f.subgradient(term.forward(&u)?.into_owned());
-        let mut p = self.g.duals().map_or_else(|| terms.iter().map(subgradient).collect(), Ok)?;
-
-        let mut error = slope;
-        for (term, p) in terms.iter().zip(&mut p) {
-            *p = checked(term.range(x.grid()), std::mem::take(p))?;
-            error += term.adjoint(Cow::Borrowed(p), x.grid())?;
-        }
         let mut slope = error.zeros_like();
         for ((slope, error), &u) in
             slope.image_mut().iter_mut().zip(error.image_mut()).zip(u.image())
@@ -147,11 +165,12 @@ impl Certificate {
             _ => Some(term.forward(&error)?.into_owned()),
         };
         let Some(q) = q else { return Ok(None) };
-        p[anchor] -= checked(term.range(x.grid()), q)?;
+        p[anchor] -= checked(term.range(u.grid()), q)?;
         Ok(Some(Dual { y, p, slope }))
     }
 
-    /// With a lower bound alone, Kᵀy must be nonnegative: y moves towards a positive dual until it is.
+    /// With a lower bound alone, the slope must be nonnegative: y moves towards a positive dual, and
+    /// each p towards zero, until it is.
     fn correct_by_bounds(&self, guess: Dual) -> Result<Dual> {
         let objective = self.model.objective();
         if objective.bounds.upper.is_finite() {
@@ -165,6 +184,9 @@ impl Certificate {
             let starved = k.forward((&flat).map(|counts| f32::from(counts <= 0.0)))?;
             y = y.zip(starved, |y, starved| if starved > 0.0 { 0.0 } else { y }).eval();
             slope = k.adjoint(&y)?;
+            for (term, p) in self.model.regularisers().0.iter().zip(&p) {
+                slope += term.adjoint(Cow::Borrowed(p), slope.grid())?;
+            }
             (Cow::Borrowed(&**v), flat)
         } else {
             let level = if objective.fidelity == Fidelity::Kl { 1.0 } else { y.max_abs() };
@@ -175,7 +197,7 @@ impl Certificate {
         let t = (1.001 * (&slope).zip(&flat, needed).max_abs()).min(1.0);
         Ok(Dual {
             y: (&y + t * (&*level - &y)).eval(),
-            p,
+            p: p.into_iter().map(|p| ((1.0 - t) * p).eval()).collect(),
             slope: ((1.0 - t) * slope + t * flat).eval(),
         })
     }

@@ -18,7 +18,8 @@ struct Counts {
     views: u64,
     prox_calls: u64,
     last_subset: Option<Arc<Subset>>,
-    notes: Vec<String>,
+    /// Each with whether it only explains a choice.
+    notes: Vec<(String, bool)>,
 }
 
 impl Meter {
@@ -44,7 +45,16 @@ impl Meter {
 
     /// Tells the user something about the run, once.
     pub fn note(&self, note: impl Into<String>) {
-        let (note, notes) = (note.into(), &mut self.counts().notes);
+        self.record((note.into(), false));
+    }
+
+    /// A note that only says what was chosen.
+    pub fn explain(&self, note: impl Into<String>) {
+        self.record((note.into(), true));
+    }
+
+    fn record(&self, note: (String, bool)) {
+        let notes = &mut self.counts().notes;
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -59,7 +69,11 @@ impl Meter {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        self.counts().notes.clone()
+        self.counts().notes.iter().map(|(note, _)| note.clone()).collect()
+    }
+
+    pub fn explanations(&self) -> Vec<String> {
+        self.counts().notes.iter().filter(|note| note.1).map(|(note, _)| note.clone()).collect()
     }
 
     pub fn last_views(&self) -> Vec<usize> {

@@ -23,6 +23,7 @@ pub use proximal::Proximal;
 pub(crate) use certificate::Certificate;
 pub(crate) use composite::{Composite, expect_grid};
 pub(crate) use meter::Meter;
+pub(crate) use model::Additions;
 pub(crate) use outline::Abilities;
 pub(crate) use partition::{Partition, Pattern};
 pub(crate) use proximal::inverse;

@@ -11,7 +11,7 @@ use super::objective::Objective;
 use super::outline::{Abilities, Outline};
 use super::partition::{Partition, Subset, Subsets};
 use super::proximal::Proximal;
-use crate::array::{Array, Grid};
+use crate::array::{Array, Grid, PerEntry};
 use crate::choice::Choice;
 use crate::error::{Error, Result, first_fault};
 use crate::function::{
@@ -53,12 +53,22 @@ pub struct Model {
     pub(crate) data: Arc<Array>,
     /// D(· + r, v)
     pub(crate) fidelity: Scaled,
-    /// The objective's regulariser, and then `further`.
+    /// The objective's regulariser, and then the further ones.
     regularisers: Regularisers,
-    further: Regularisers,
+    additions: Additions,
     /// Takes the place of non-local means.
     denoiser: Option<Arc<dyn Denoiser>>,
     row_sums: Arc<Cache<Arc<Array>>>,
+}
+
+/// The parts of Φ that an [`Objective`] is too small to hold.
+#[derive(Clone, Default)]
+pub(crate) struct Additions {
+    /// r on the data's grid, in place of the objective's one number.
+    pub background: Option<Arc<Array>>,
+    /// Weigh the objective's regulariser pixel by pixel.
+    pub pixel_weights: Option<Arc<Array>>,
+    pub further: Regularisers,
 }
 
 impl Model {
@@ -69,17 +79,22 @@ impl Model {
         data: ArrayView2<f32>,
         objective: Objective,
     ) -> Result<Self> {
-        let blank = Self {
+        Self::blank(operator)?.with_data(data, objective)
+    }
+
+    /// The operator alone, for [`Self::restated`] to complete.
+    pub(crate) fn blank(operator: Arc<dyn Operator>) -> Result<Self> {
+        let objective = Objective::default();
+        Ok(Self {
             subsets: Arc::new(Subsets::new(operator)),
             objective,
             data: Arc::default(),
-            fidelity: Objective::default().fidelity_of(Arc::default())?,
+            fidelity: objective.fidelity_of(Arc::default(), PerEntry::Uniform(0.0))?,
             regularisers: Regularisers::default(),
-            further: Regularisers::default(),
+            additions: Additions::default(),
             denoiser: None,
             row_sums: Arc::default(),
-        };
-        blank.with_data(data, objective)
+        })
     }
 
     /// The same operator and data under another objective.
@@ -89,6 +104,16 @@ impl Model {
 
     /// The same operator with other data and its objective.
     pub fn with_data(&self, data: ArrayView2<f32>, objective: Objective) -> Result<Self> {
+        self.restated(data, objective, self.additions.clone())
+    }
+
+    /// The same operator, with all the rest anew.
+    pub(crate) fn restated(
+        &self,
+        data: ArrayView2<f32>,
+        objective: Objective,
+        additions: Additions,
+    ) -> Result<Self> {
         let (views, bins) = self.operator().data_shape();
         if data.dim() != (views, bins) && !(bins == 1 && data.len() == views) {
             let cause = format!(
@@ -99,7 +124,7 @@ impl Model {
             return Err(Error::new(cause, "Correct the operator, or give data of that shape"));
         }
         let data = Array::collect(data_grid(&**self.operator()), data.iter().copied());
-        Self { data: Arc::new(data), objective, ..self.clone() }.rebuilt()
+        Self { data: Arc::new(data), objective, additions, ..self.clone() }.rebuilt()
     }
 
     /// Φ with one more term, which stays through [`Self::with_objective`] and [`Self::with_data`].
@@ -126,7 +151,7 @@ impl Model {
         let mut model = self.clone();
         if term.strength != 0.0 {
             check_positive("weight", term.strength)?;
-            model.further.0.push(term);
+            model.additions.further.0.push(term);
         }
         model.rebuilt()
     }
@@ -137,11 +162,12 @@ impl Model {
     #[must_use]
     pub fn with_denoiser(&self, denoiser: Arc<dyn Denoiser>) -> Self {
         let prior = Prior::new(Regulariser::NonLocalMeans, 1.0);
+        let background = self.additions.background.clone();
         Self {
             denoiser: Some(denoiser),
             objective: Objective { prior, ..self.objective },
             regularisers: Regularisers::default(),
-            further: Regularisers::default(),
+            additions: Additions { background, ..Additions::default() },
             ..self.clone()
         }
     }
@@ -150,17 +176,18 @@ impl Model {
     fn rebuilt(mut self) -> Result<Self> {
         let grid = self.grid();
         self.objective.check(grid)?;
-        let own = self.objective.prior.term(grid)?;
-        self.regularisers = Regularisers(own.into_iter().chain(self.further.0.clone()).collect());
+        let Additions { pixel_weights, further, .. } = &self.additions;
+        let own = self.objective.prior.weighted_term(grid, pixel_weights.as_ref())?;
+        self.regularisers = Regularisers(own.into_iter().chain(further.0.clone()).collect());
         self.check_data()?;
-        self.fidelity = self.objective.fidelity_of(self.data.clone())?;
+        self.fidelity = self.objective.fidelity_of(self.data.clone(), self.background())?;
         self.fidelity.check().map_err(|error| error.at("the fidelity"))?;
         for term in &self.regularisers.0 {
             term.f.check().map_err(|error| error.at("a regulariser"))?;
         }
         first_fault([
             (
-                !self.has_objective() && !self.further.is_empty(),
+                !self.has_objective() && !further.is_empty(),
                 "a denoiser is no function, so no term can be added to it",
                 "Leave the denoiser or the other terms out",
             ),
@@ -201,11 +228,17 @@ impl Model {
                 "Use least squares",
             ));
         }
-        if fidelity == Fidelity::Kl && self.objective.background == 0.0 {
+        let background = self.background();
+        if fidelity == Fidelity::Kl && background.least() < 0.0 {
+            let cause = "the background has negative values, but `kl` is for counts";
+            return Err(Error::new(cause, "Raise them to 0, or use least squares"));
+        }
+        if fidelity == Fidelity::Kl && background.least() <= 0.0 {
             let unexplained = data
                 .iter()
                 .zip(self.row_sums()?.values())
-                .filter(|&(&v, &sum)| v > 0.0 && sum <= 0.0)
+                .enumerate()
+                .filter(|&(j, (&v, &sum))| v > 0.0 && sum <= 0.0 && background.at(j) <= 0.0)
                 .count();
             refuse(
                 unexplained,
@@ -258,7 +291,7 @@ impl Model {
         Outline {
             nonnegative: self.operator().is_nonnegative(),
             tomographic: self.operator().is_tomographic(),
-            further: Abilities::of(&self.further),
+            further: Abilities::of(&self.additions.further),
             ..outline
         }
     }
@@ -276,9 +309,24 @@ impl Model {
         &self.regularisers
     }
 
+    /// r
+    pub(crate) fn background(&self) -> PerEntry {
+        let uniform = PerEntry::Uniform(self.objective.background);
+        self.additions.background.clone().map_or(uniform, PerEntry::Varying)
+    }
+
+    /// The weight of the objective's regulariser at each value of the image.
+    pub(crate) fn prior_weights(&self) -> PerEntry {
+        let weight = self.objective.prior.weight;
+        self.additions.pixel_weights.as_ref().map_or(PerEntry::Uniform(weight), |by_pixel| {
+            let weights = by_pixel.values().iter().cycle().map(|w| weight * w);
+            PerEntry::Varying(Arc::new(Array::collect(self.grid(), weights)))
+        })
+    }
+
     /// weight · R(x), without the terms that were added to it.
     pub(crate) fn prior_value(&self, x: &Array) -> Result<f64> {
-        Ok(self.regularisers.value(x)? - self.further.value(x)?)
+        Ok(self.regularisers.value(x)? - self.additions.further.value(x)?)
     }
 
     /// The grid of a solver's x: the image, then any fields such as TGV's w.
@@ -316,7 +364,9 @@ impl Model {
         let unknowns = self.unknowns();
         let term = |subset: Arc<Subset>| {
             let v = Arc::new(self.data.select_rows(&subset.views));
-            Ok(DataTerm::new(subset, self.objective.fidelity_of(v.clone())?, v, unknowns, meter))
+            let background = self.background().select_rows(&subset.views);
+            let fidelity = self.objective.fidelity_of(v.clone(), background)?;
+            Ok(DataTerm::new(subset, fidelity, v, unknowns, meter))
         };
         self.subsets.split(partition).into_iter().map(term).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::array::{Array, Grid};
+use crate::array::{Array, Grid, PerEntry};
 use crate::error::{Result, first_fault};
 use crate::function::{
     Arguments, Bounds, Exposure, Fidelity, Prior, Regulariser, Scaled, check_positive,
@@ -40,16 +40,16 @@ impl Objective {
     }
 
     /// D(· + r, v)
-    pub(super) fn fidelity_of(&self, v: Arc<Array>) -> Result<Scaled> {
-        let Self { fidelity, bounds, background, intensity, arguments, .. } = *self;
+    pub(super) fn fidelity_of(&self, v: Arc<Array>, background: PerEntry) -> Result<Scaled> {
+        let Self { fidelity, bounds, intensity, arguments, .. } = *self;
         let nonnegative = bounds.lower >= 0.0;
-        fidelity.function(v, &Exposure { background, intensity, nonnegative, arguments })
+        fidelity.function(v, Exposure { background, intensity, nonnegative, arguments })
     }
 
     /// Refuses numbers that make no sense, and parts that do not go together.
     pub(crate) fn check(&self, grid: Grid) -> Result<()> {
         let Self { fidelity, prior, bounds, background, intensity, .. } = *self;
-        prior.check()?;
+        self.check_prior(&prior, grid)?;
         check_positive("intensity", intensity)?;
         first_fault([
             (
@@ -74,13 +74,18 @@ impl Objective {
                 "the amplitude fidelity has no background",
                 "Leave `background` out",
             ),
-            (
-                prior.active() == Regulariser::RelativeDifference
-                    && (bounds.lower < 0.0 || grid.planes > 1),
-                "the relative difference prior needs a real, nonnegative image",
-                "Set `lower = 0`, or choose another regulariser",
-            ),
         ])
+    }
+
+    /// Refuses a regulariser, its own or a further one, that does not suit the image.
+    pub(crate) fn check_prior(&self, prior: &Prior, grid: Grid) -> Result<()> {
+        prior.check()?;
+        first_fault([(
+            prior.active() == Regulariser::RelativeDifference
+                && (self.bounds.lower < 0.0 || grid.planes > 1),
+            "the relative difference prior needs a real, nonnegative image",
+            "Set `lower = 0`, or choose another regulariser",
+        )])
     }
 }
 

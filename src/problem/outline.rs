@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::objective::Objective;
-use crate::array::{Array, Grid};
+use crate::array::{Array, Grid, PerEntry};
 use crate::function::{Regulariser, Regularisers, Term};
 
 /// What is known of a problem without its data: enough to tell which algorithms fit.
@@ -36,7 +36,7 @@ pub(crate) struct Abilities {
 }
 
 impl Abilities {
-    pub(super) fn of(terms: &Regularisers) -> Self {
+    pub fn of(terms: &Regularisers) -> Self {
         Self {
             none: terms.is_empty(),
             smooth: terms.all(|term| term.f.is_smooth()),
@@ -67,7 +67,7 @@ impl Outline {
 
     pub(crate) fn fidelity(&self) -> Abilities {
         let ones = Arc::new(Array::filled(Grid::new(1, 2), 1.0));
-        let term = self.objective.fidelity_of(ones).map(Term::of);
+        let term = self.objective.fidelity_of(ones, PerEntry::Uniform(0.0)).map(Term::of);
         Abilities::of(&Regularisers(term.into_iter().collect()))
     }
 

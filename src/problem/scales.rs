@@ -2,20 +2,30 @@
 
 use super::meter::Meter;
 use super::model::Model;
-use crate::array::Expression;
+use crate::array::{Array, Expression, Lazy, Operation};
 use crate::error::Result;
 use crate::function::Fidelity;
 use crate::operator::norm::probe;
 
 impl Model {
     /// The projection Kx that would fit the data exactly.
-    pub(crate) fn target(&self) -> impl Expression + use<'_> {
+    pub(crate) fn target(&self) -> Array {
+        (self.line_integrals() - &self.background().each()).eval()
+    }
+
+    /// ‖z − target‖, with no array made.
+    pub(crate) fn misfit(&self, z: &Array) -> f64 {
+        (z - (self.line_integrals() - &self.background().each())).norm()
+    }
+
+    /// The data, or for raw counts their logarithm.
+    fn line_integrals(&self) -> Lazy<&Array, f32, impl Operation> {
         let (objective, v) = (self.objective(), &*self.data);
         let line_integral = move |v: f32| match objective.fidelity {
             Fidelity::Transmission => libm::logf(objective.intensity / v.max(0.5)),
             _ => v,
         };
-        v.map(move |v| line_integral(v) - objective.background)
+        v.map(line_integral)
     }
 
     /// About ‖K‖², from one projection if that will do: a flat image is near the top singular vector

@@ -20,8 +20,8 @@ use crate::registry::{Derived, Registry};
 static ALGORITHMS: Registry<Algorithm> = Registry::new(BUILT_IN);
 
 /// The keys that every run has, besides its algorithm's parameters.
-pub(crate) const RUN_KEYS: [&str; 7] =
-    ["name", "algorithm", "passes", "iterations", "seconds", "tolerance", "start"];
+pub(crate) const RUN_KEYS: [&str; 8] =
+    ["name", "algorithm", "passes", "iterations", "seconds", "tolerance", "start", "start_file"];
 
 /// The order in which files and controls give the built-in parameters.
 #[rustfmt::skip]

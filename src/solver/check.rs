@@ -6,6 +6,7 @@ use super::estimator::{ESTIMATOR, STORAGE, Storage, estimator_of};
 use super::need::{Facts, Need};
 use super::parameter::SUBSETS;
 use super::part::balance::{SPLIT, Split};
+use super::part::curvature::{HISTORY, USUAL_HISTORY};
 use super::part::momentum::BACKTRACKING;
 use super::part::preconditioner::{PRECONDITIONER, Preconditioner};
 use super::part::steps::{Rule, STEP_RULE};
@@ -35,6 +36,18 @@ impl Algorithm {
             .iter()
             .all(|key| self.takes_key(key));
         check_settings(&resolved, outline, steps_per_pixel)
+    }
+
+    /// The images that these settings make it keep: in its history, and in a table for its subsets.
+    pub(crate) fn kept_images(&self, settings: &Settings, views: Option<usize>) -> (usize, usize) {
+        let settings = self.resolve(settings, views);
+        let pairs =
+            self.takes_key(HISTORY.key).then(|| settings.read(HISTORY).unwrap_or(USUAL_HISTORY));
+        let mut needs =
+            self.needs.iter().copied().chain(of_settings(&settings).map(|(_, need)| need));
+        let table =
+            settings.read(SUBSETS).filter(|_| needs.any(|need| need == Need::ImagePerSubset));
+        (2 * pairs.unwrap_or(0), table.unwrap_or(0))
     }
 
     /// The first need that the problem does not meet.

@@ -27,7 +27,7 @@ pub(crate) fn usual(model: &Model, meter: &Meter) -> Result<Array> {
 /// The filtered backprojection of the data.
 pub(crate) fn backproject(model: &Model, filter: Filter, meter: &Meter) -> Array {
     let mut image = Array::filled(model.grid(), 0.0);
-    let line_integrals = model.target().eval();
+    let line_integrals = model.target();
     model.operator().approximate_inverse(filter, line_integrals.values(), image.values_mut());
     model.data_term(meter).a.count();
     image

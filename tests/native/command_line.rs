@@ -195,3 +195,52 @@ fn advise_says_yes_to_ct_and_no_to_denoising() {
     let advice = desk.succeed("advise e.toml --set operator.kind=identity --no-weight").out;
     assert!(advice.starts_with("No") && !advice.contains("weight = "), "{advice}");
 }
+
+#[test]
+fn a_clean_run_prints_no_alert_and_a_wrong_image_a_warning() {
+    let desk = Desk::new("alerts");
+    assert_eq!(desk.write("e.toml", PROBLEM).succeed("run e.toml --out out --quiet").err, "");
+    let said = desk.succeed("run e.toml --out out --quiet --set objective.upper=0").err;
+    assert!(said.starts_with("warning: `auto`: The image is constant, pinned"), "{said}");
+    assert_eq!(desk.json("out/summary.json")["runs"][0]["warnings"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn very_many_passes_leave_a_small_table_that_ends_at_the_last() {
+    let desk = Desk::new("thinned");
+    desk.succeed("run matrix --out out --passes 100001 --reference none");
+    let rows = desk.rows("out/curves.csv");
+    assert!(desk.text("out/curves.csv").len() < 5_000_000);
+    assert_eq!([&rows[1000]["passes"], &rows.last().unwrap()["passes"]], ["1000", "100001"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_job_past_the_limit_on_memory_is_refused_before_it_starts() {
+    let desk = Desk::new("capped");
+    let sweep = "sweep.vary = [{ key = 'image.size', values = [16, 4096, 32] }]\n";
+    desk.write("e.toml", format!("{PROBLEM}{sweep}"));
+    let lbfgs =
+        "--set objective.regulariser=huber-tv --set run.algorithm=lbfgs --set run.history=32";
+    let jobs = [
+        (
+            "run e.toml --out out --set image.size=4096 --set objective.regulariser=tgv",
+            "a smaller `size`",
+        ),
+        (&format!("run e.toml --out out --set image.size=4096 {lbfgs}"), "a shorter `history`"),
+        ("sweep e.toml --out out --set objective.regulariser=tgv", "a smaller `size`"),
+        ("advise e.toml --set image.size=4096 --set objective.regulariser=tgv", "a smaller `size`"),
+    ];
+    for (arguments, remedy) in jobs {
+        let output = std::process::Command::new("sh")
+            .args(["-c", "ulimit -v 4000000 && exec \"$0\" \"$@\"", env!("CARGO_BIN_EXE_sinoptic")])
+            .args(arguments.split_whitespace())
+            .current_dir(&desk.0)
+            .output()
+            .unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(2), "{said}");
+        assert!(said.contains("GB of memory") && said.contains(remedy), "{said}");
+    }
+    assert_eq!(desk.names("."), ["e.toml"]);
+}

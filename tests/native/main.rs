@@ -7,11 +7,13 @@ mod certificate;
 #[cfg(feature = "cli")]
 mod command_line;
 mod experiment_file;
+mod footprint;
 mod formats;
 mod fuzz;
 mod identities;
 #[cfg(feature = "cli")]
 mod lessons;
+mod measured;
 mod memory;
 mod optima;
 mod other_physics;
@@ -26,3 +28,4 @@ mod support;
 mod sweeps;
 mod transcriptions;
 mod units;
+mod warnings;

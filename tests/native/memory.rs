@@ -16,7 +16,7 @@ const SINOGRAM: i64 = 4 * 8 * 1024;
 const BOOKKEEPING: i64 = SINOGRAM / 3;
 
 /// Settings that bring arrays of their own.
-const VARIANTS: &[&str] = &[
+pub const VARIANTS: &[&str] = &[
     "saga; storage = 'gradients'",
     "svrg; storage = 'gradients'",
     "svrg; storage = 'snapshot'",

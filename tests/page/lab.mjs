@@ -94,11 +94,11 @@ export function addressed(page) {
 
 export const file = (name, content) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) });
 
-/** One of tests/cases/optima: its experiment, its arrays and its optimal objective. */
-export function optimumCase(name) {
-  const folder = join(ROOT, "tests/cases/optima", name);
+/** One of a set in tests/cases: its experiment, its arrays and its optimal objective. */
+export function optimumCase(name, set = "optima") {
+  const folder = join(ROOT, "tests/cases", set, name);
   const read = (part) => readFileSync(join(folder, part));
-  const arrays = readdirSync(folder).filter((part) => part.endsWith(".npy") && part !== "solution.npy");
+  const arrays = readdirSync(folder).filter((part) => /\.(npy|npz|mat)$/.test(part) && part !== "solution.npy");
   return {
     toml: read("experiment.toml").toString(),
     arrays: arrays.map((part) => file(part, read(part))),

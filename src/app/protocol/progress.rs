@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::picture::Picture;
-use crate::experiment::Sample;
+use crate::experiment::{Sample, Warning};
 
 /// The first passes change the image most. All their frames are sent, and they are the last to be thinned out.
 pub const EARLY_PASSES: f64 = 10.0;
@@ -33,6 +33,7 @@ pub struct RunInfo {
     pub expected_passes: Option<f64>,
     pub termination: Option<Termination>,
     pub notes: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub memory_bytes: usize,
 }
 

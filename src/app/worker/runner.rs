@@ -68,7 +68,8 @@ impl Runner {
             .map(|last| last.passes / run.progress())
             .filter(|passes| passes.is_normal());
         let (notes, memory_bytes) = (run.notes(), run.memory_bytes());
-        let info = RunInfo { expected_passes, termination, notes, memory_bytes };
+        let warnings = if termination.is_some() { run.warnings() } else { Vec::new() };
+        let info = RunInfo { expected_passes, termination, notes, warnings, memory_bytes };
         Ok(Progress { samples, frames, info })
     }
 }

@@ -14,13 +14,15 @@ use super::runner::Runner;
 use super::scan;
 use crate::app::protocol::{Input, JobId, OpenFile, Reply, Request, RunOptions};
 use crate::app::timing::timings;
-use crate::experiment::advice::{advise, propose_weight};
+use crate::experiment::advice::{self, advise, propose_weight};
 use crate::experiment::scan::{Answers, Importer};
 use crate::experiment::sweep::{Sweep, Trial};
-use crate::experiment::{Problem, Reference, Workbench};
+use crate::experiment::{Experiment, Footprint, Problem, Reference, RunSpec, Workbench};
 use crate::{Error, Result};
 
 const REFERENCE_TIME_SLICE: Duration = Duration::from_millis(120);
+/// WebAssembly has 4 GiB, of which the allocator wastes some.
+const MEMORY: u64 = 3_800_000_000;
 
 #[derive(Default)]
 pub struct Service {
@@ -31,6 +33,8 @@ pub struct Service {
     sweep: Cache<Sweep>,
     runners: BTreeMap<JobId, Runner>,
     references: BTreeMap<JobId, (Arc<Problem>, Reference)>,
+    /// The bytes that each run and reference may come to hold.
+    claims: BTreeMap<JobId, u64>,
 }
 
 impl Service {
@@ -49,15 +53,16 @@ impl Service {
             }
             Request::Import(files, answers) => self.import(job, &files, answers),
             Request::Advise(input) => {
-                self.prepare(&input).map(|problem| Reply::Advice(advise(&problem)))
+                self.prepare_for_advice(&input).map(|problem| Reply::Advice(advise(&problem)))
             }
-            Request::ProposeWeight(input) => {
-                self.prepare(&input).map(|problem| Reply::Weight(propose_weight(&problem)))
-            }
+            Request::ProposeWeight(input) => self
+                .prepare_for_advice(&input)
+                .map(|problem| Reply::Weight(propose_weight(&problem))),
             Request::Trial(input, index) => self.trial(job, &input, index),
             Request::Release => {
                 self.sweep.release(job);
                 self.importer.release(job);
+                self.claims.remove(&job);
                 self.runners.remove(&job);
                 self.references.remove(&job);
                 return None;
@@ -67,13 +72,40 @@ impl Service {
     }
 
     fn prepare(&mut self, input: &Input) -> Result<Arc<Problem>> {
-        self.workbench.prepare(&input.parse()?, &OpenFiles(&input.files))
+        let (experiment, files) = (input.parse()?, OpenFiles(&input.files));
+        // The runs that are still here belong to the problem that this one replaces.
+        Footprint::new(&experiment, &files).fit(&[], MEMORY)?;
+        self.workbench.prepare(&experiment, &files)
+    }
+
+    fn prepare_for_advice(&mut self, input: &Input) -> Result<Arc<Problem>> {
+        advice::fit(&input.parse()?, &OpenFiles(&input.files), self.available())?;
+        self.prepare(input)
+    }
+
+    /// Prepares the problem of a run, if there is memory for both.
+    fn prepare_for(
+        &mut self,
+        job: JobId,
+        input: &Input,
+        experiment: &Experiment,
+        run: &RunSpec,
+    ) -> Result<Arc<Problem>> {
+        let files = OpenFiles(&input.files);
+        let footprint = Footprint::new(experiment, &files);
+        footprint.fit(std::slice::from_ref(run), self.available())?;
+        self.claims.insert(job, footprint.run(run));
+        self.workbench.prepare(experiment, &files)
+    }
+
+    fn available(&self) -> u64 {
+        MEMORY.saturating_sub(self.claims.values().sum())
     }
 
     fn start_run(&mut self, job: JobId, input: &Input, options: RunOptions) -> Result<Reply> {
         let experiment = input.parse()?;
-        let problem = self.workbench.prepare(&experiment, &OpenFiles(&input.files))?;
         let spec = experiment.runs.first().ok_or_else(not_started)?;
+        let problem = self.prepare_for(job, input, &experiment, spec)?;
         self.runners.insert(job, Runner::new(problem, spec)?);
         self.advance_run(job, options)
     }
@@ -84,7 +116,7 @@ impl Service {
     }
 
     fn start_reference(&mut self, job: JobId, input: &Input) -> Result<Reply> {
-        let problem = self.prepare(input)?;
+        let problem = self.prepare_for(job, input, &input.parse()?, &RunSpec::new("auto"))?;
         let reference = Reference::new(&problem)
             .ok_or_else(|| Error::new("there is no objective", "Show the residual"))?;
         self.references.insert(job, (problem, reference));
@@ -105,7 +137,11 @@ impl Service {
     }
 
     fn trial(&mut self, job: JobId, input: &Input, index: usize) -> Result<Reply> {
-        let sweep = self.sweep.get(job, || Sweep::new(&input.parse()?))?;
+        let available = self.available();
+        let sweep = self.sweep.get(job, || {
+            let sweep = Sweep::new(&input.parse()?)?;
+            sweep.fit(&OpenFiles(&input.files), available).map(|_| sweep)
+        })?;
         let mut trial = Trial::new(sweep, index, &mut self.workbench, &OpenFiles(&input.files));
         while trial.advance() {}
         Ok(Reply::Records(trial.records().to_vec()))

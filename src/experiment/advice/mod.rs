@@ -19,12 +19,18 @@ use web_time::Instant;
 
 pub use weight::{WeightAdvice, WeightTrial, propose_weight};
 
-use super::file::RunSpec;
+use super::file::{Experiment, RunSpec};
+use super::files::Files;
+use super::footprint::Footprint;
 use super::prepare::Problem;
 use super::run::Run;
 use crate::Result;
 use crate::problem::{Meter, Model, inverse};
 use crate::solver::{WORTHWHILE, acceleration_factor, useful_subsets};
+
+/// The methods whose memory is measured, by starting each.
+const MAIN_METHODS: [&str; 10] =
+    ["auto", "pgd", "fista", "pdhg", "admm", "lbfgs", "sgd", "saga", "svrg", "spdhg"];
 
 /// What [`advise`] found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +48,13 @@ pub struct Advice {
     pub subsets: Option<usize>,
     /// The verdict and its reasons, in a few sentences.
     pub recommendation: String,
+}
+
+/// Refuses an experiment on which the advisor would need more than `available` bytes.
+pub fn fit(experiment: &Experiment, files: &dyn Files, available: u64) -> Result<()> {
+    let (outline, mut runs) = (experiment.outline(), MAIN_METHODS.map(RunSpec::new).to_vec());
+    runs.retain(|run| run.check(&outline).is_ok());
+    Footprint::new(experiment, files).fit(&runs, available).map(drop)
 }
 
 /// Measures the problem. It takes as long as some tens of data passes. If a user's own operator or
@@ -103,7 +116,8 @@ fn costs(model: &Model) -> Result<(f64, f64)> {
     let meter = Meter::default();
     let (data, x) =
         (model.data_term(&meter), meter.filled(model.unknowns(), model.typical_value()?));
-    let gradient = || data.a.adjoint(data.a.forward(&x)? - model.target());
+    let target = model.target();
+    let gradient = || data.a.adjoint(data.a.forward(&x)? - &target);
     let (proximable, _) = model.regularisers().partition(|term| term.f.is_proximable());
     let g = model.proximal(&proximable, model.objective().bounds, &meter)?.iterating(5);
     let (tau, direction) = (inverse(model.norm()?.powi(2)), gradient()?);
@@ -130,12 +144,11 @@ fn memory(problem: &Arc<Problem>, subsets: usize) -> Vec<(String, usize)> {
         let mut run = Run::new(problem, &spec).ok()?;
         run.step_unmeasured().ok().map(|()| run.memory_bytes())
     };
-    let names = ["auto", "pgd", "fista", "pdhg", "admm", "lbfgs", "sgd", "saga", "svrg", "spdhg"];
     let label = |name| {
         crate::solver::Algorithm::find(name).map_or(name, |algorithm| algorithm.label).to_owned()
     };
     let mut rows: Vec<_> =
-        names.into_iter().filter_map(|name| Some((label(name), bytes(name)?))).collect();
+        MAIN_METHODS.into_iter().filter_map(|name| Some((label(name), bytes(name)?))).collect();
     // The standard table may be too large to allocate just for a look.
     let table =
         size_of::<f32>().saturating_mul(subsets).saturating_mul(problem.model.unknowns().values());

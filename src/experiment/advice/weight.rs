@@ -64,7 +64,7 @@ pub fn propose_weight(problem: &Problem) -> Option<WeightAdvice> {
         trials.push(trial(problem, natural * 10f64.powf(0.5 * (1.0 - trials.len() as f64)))?);
     }
     let (corner, is_sharp) = corner(&trials);
-    let estimated = || (has_norm && !is_sharp).then(|| noise::estimate(&problem.model));
+    let estimated = || (has_norm && !is_sharp).then(|| noise::estimate(problem));
     let (weight, reason) = match known
         .or_else(estimated)
         .and_then(|noise| fit_to_noise(problem, noise, &mut trials))

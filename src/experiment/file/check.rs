@@ -1,14 +1,18 @@
 //! What can be told of an experiment without reading its files: limits, misfits and idle keys.
 
+use toml::{Table, Value};
+
 use super::document::Experiment;
 use super::key::Key;
 use super::keys::MAX_VIEWS;
-use super::run::check_list;
+use super::run::{RunSpec, check_list};
 use super::scanner::OperatorKind;
-use super::value::lookup;
+use super::terms::TERMS;
+use super::value::{lookup, spelling};
+use crate::array::Grid;
 use crate::error::first_fault;
-use crate::function::{Fidelity, Regulariser};
-use crate::problem::{Objective, Outline};
+use crate::function::{Fidelity, Regulariser, Regularisers};
+use crate::problem::{Abilities, Objective, Outline};
 use crate::simulate::NoiseKind;
 use crate::{Error, Kind, Result};
 
@@ -18,6 +22,8 @@ const MAX_PIXELS: f64 = (1 << 24) as f64;
 const MAX_VALUES: f64 = crate::io::MAX_VALUES as f64;
 /// The pixels visited in painting the strokes: about a second's work.
 const MAX_PAINTING: f64 = 2e8;
+/// Each further term has arrays of its own in every run.
+const MAX_TERMS: f64 = 8.0;
 
 impl Experiment {
     /// Checks that the problem is complete and that each run's algorithm fits it.
@@ -41,6 +47,7 @@ impl Experiment {
         outline.nonnegative =
             !(kind.is_fourier() || kind == OperatorKind::Tridiagonal || negative_entry);
         outline.tomographic = kind.is_tomography();
+        outline.further = Abilities::of(&self.further_terms(self.grid()).unwrap_or_default());
         outline
     }
 
@@ -50,6 +57,11 @@ impl Experiment {
         let keys = Key::all().filter(|key| key.kind == Kind::File && key.applies(self));
         let mut names: Vec<String> =
             keys.filter_map(|key| Some(lookup(&table, key.path)?.as_str()?.into())).collect();
+        names.extend(self.runs.iter().filter_map(RunSpec::start_file).map(String::from));
+        let varied = self.sweep.iter().flat_map(|sweep| &sweep.vary);
+        let of_files = varied.filter(|vary| names_a_file(&vary.key));
+        let values = of_files.flat_map(|vary| vary.values.iter().flatten());
+        names.extend(values.filter_map(|value| Some(value.as_str()?.trim().into())));
         names.sort();
         names.dedup();
         names
@@ -63,9 +75,24 @@ impl Experiment {
             self.objective.bounds(),
         );
         objective.arguments = self.objective.arguments(objective.fidelity.parameters());
-        objective.background = self.data.background as f32;
+        if self.data.background_file.is_none() {
+            objective.background = self.data.background as f32;
+        }
         objective.intensity = self.intensity().unwrap_or(1.0) as f32;
         objective
+    }
+
+    /// The `[[objective.term]]`s that have any weight.
+    pub(crate) fn further_terms(&self, grid: Grid) -> Result<Regularisers> {
+        let terms =
+            self.objective.terms.iter().filter_map(|term| term.prior().term(grid).transpose());
+        terms.collect::<Result<_>>().map(Regularisers)
+    }
+
+    /// The weight map, if there is a regulariser for it to weigh.
+    pub(crate) fn weights_file(&self) -> Option<&str> {
+        let objective = &self.objective;
+        objective.weights_file.as_deref().filter(|_| objective.regulariser != Regulariser::None)
     }
 
     /// I₀ of the transmission fidelity.
@@ -127,6 +154,7 @@ impl Experiment {
                 MAX_VALUES,
                 "Use fewer of them, or a smaller `size`",
             ),
+            ("further terms", self.objective.terms.len() as f64, MAX_TERMS, "Remove some"),
             ("pixels to paint", painting, MAX_PAINTING, "Use fewer or thinner `strokes`"),
         ];
         if let Some((what, count, limit, remedy)) =
@@ -210,13 +238,46 @@ impl Experiment {
                 "complex data cannot have the noise of counted photons",
                 "Use Gaussian noise",
             ),
+            (
+                fidelity == Fidelity::Amplitude && data.background_file.is_some(),
+                "the `amplitude` fidelity has no background",
+                "Leave `background_file` out",
+            ),
         ])?;
-        self.stated_objective().check(self.grid()).map_err(|error| error.at("[objective]"))
+        self.check_objective().map_err(|error| error.at("[objective]"))
+    }
+
+    fn check_objective(&self) -> Result<()> {
+        let (objective, spec) = (self.stated_objective(), &self.objective);
+        objective.check(self.grid())?;
+        if spec.weights_file.is_some() {
+            spec.regulariser.check_weighable()?;
+        }
+        let mut in_effect = vec![objective.prior.active()];
+        for prior in spec.terms.iter().map(|term| term.prior()) {
+            objective.check_prior(&prior, self.grid())?;
+            in_effect.push(prior.active());
+        }
+        let count = |regulariser| in_effect.iter().filter(|&&other| other == regulariser).count();
+        first_fault([
+            (
+                in_effect[1..].contains(&Regulariser::NonLocalMeans),
+                "`non-local-means` is a denoiser, and cannot be a further term",
+                "Make it the only `regulariser`",
+            ),
+            (
+                count(Regulariser::NonLocalMeans) > 0
+                    && count(Regulariser::None) + 1 < in_effect.len(),
+                "a denoiser is no function, so no term can be added to it",
+                "Leave the denoiser or the other terms out",
+            ),
+            (count(Regulariser::Tgv) > 1, "`tgv` is there twice", "Keep one of them"),
+        ])
     }
 
     /// What is written but has no effect, or was guessed.
     pub fn notices(&self) -> Vec<String> {
-        let (table, defaults) = (self.to_table(), Self::default().to_table());
+        let (table, defaults) = (self.to_table(), self.defaults().to_table());
         let idle = Key::all().filter(|key| {
             !key.applies(self) && lookup(&table, key.path) != lookup(&defaults, key.path)
         });
@@ -233,6 +294,22 @@ impl Experiment {
         {
             notices.push("`weight` has no effect, since there is no `regulariser`.".into());
         }
+        let terms = lookup(&table, TERMS).and_then(Value::as_array).into_iter().flatten();
+        for (index, (term, written)) in self.objective.terms.iter().zip(terms).enumerate() {
+            let idle =
+                written.as_table().into_iter().flat_map(Table::keys).filter(|key| !term.uses(key));
+            notices.extend(idle.map(|key| {
+                format!(
+                    "`{key}` has no effect in [[{TERMS}]] number {}, and is ignored.",
+                    index + 1
+                )
+            }));
+        }
         notices
     }
+}
+
+fn names_a_file(path: &str) -> bool {
+    Key::find(path).is_ok_and(|key| key.kind == Kind::File)
+        || spelling(path).ends_with(".start_file")
 }

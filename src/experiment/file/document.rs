@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::run::RunSpec;
 use super::scan::ScanSpec;
-use super::scanner::OperatorSpec;
+use super::scanner::{OperatorKind, OperatorSpec};
 use super::sweep::SweepSpec;
 use super::tables::{DataSpec, ImageSpec, ObjectiveSpec};
 
@@ -45,6 +45,18 @@ pub struct Experiment {
     /// The runs as written. See [`Self::contenders`] for those that race.
     #[serde(rename = "run")]
     pub runs: Vec<RunSpec>,
+}
+
+impl Experiment {
+    /// What each key is when this document leaves it out.
+    pub(super) fn defaults(&self) -> Self {
+        let mut defaults = Self::default();
+        // A patient is not the built-in chest.
+        if self.operator.kind == OperatorKind::Pet && self.data.file.is_some() {
+            defaults.operator.attenuation = 0.0;
+        }
+        defaults
+    }
 }
 
 impl Default for Experiment {

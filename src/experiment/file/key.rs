@@ -47,6 +47,12 @@ impl Key {
         }
     }
 
+    /// The same key in an `[[objective.term]]`.
+    pub(super) fn in_term(&self) -> Self {
+        let path = self.path.replacen('.', ".term.", 1).leak();
+        Self::new(path, self.label, self.kind, self.help).when(|_| false)
+    }
+
     pub(super) const fn unit(self, unit: &'static str) -> Self {
         Self { unit, ..self }
     }

@@ -5,10 +5,11 @@ use super::key::Key;
 use super::scan_keys::SCAN;
 use super::scanner::{AngleUnit, OperatorKind as Scanner};
 use super::sweep::{MAX_VALUES, Measure};
+use super::terms::TERMS;
 use super::value::{NONNEGATIVE, POSITIVE, REAL, spelling};
 use crate::Kind::{self, Any, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
 use crate::function::{Fidelity, Regulariser, own_parameters};
-use crate::operator::Geometry;
+use crate::operator::{Boundary, Geometry};
 use crate::registry::Derived;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
 use crate::{Choice as _, Error, Result};
@@ -54,12 +55,19 @@ fn objective_keys() -> Vec<Key> {
             keys.push(key);
         }
     }
-    keys
+    let of_regulariser = |key: &&Key| {
+        let name = &key.path["objective.".len()..];
+        ["regulariser", "weight"].contains(&name)
+            || Regulariser::all().into_iter().any(|regulariser| regulariser.takes(name))
+    };
+    let of_terms: Vec<Key> = keys.iter().filter(of_regulariser).map(Key::in_term).collect();
+    [keys, of_terms].concat()
 }
 
 /// The fault of a key that is right, but in another table.
 pub(super) fn misplaced(name: &str) -> Option<Error> {
     let homes = Key::all().filter_map(|key| match key.path.rsplit_once('.') {
+        Some((TERMS, _)) => None,
         Some((table, last)) => (last == name).then(|| format!("[{table}]")),
         None => (key.path == name).then(|| "the top of the file, before any table".into()),
     });
@@ -96,6 +104,10 @@ fn turns_evenly(e: &Experiment) -> bool {
 
 fn names_kernel(e: &Experiment) -> bool {
     e.operator.kind == Scanner::Blur && e.operator.kernel_file.is_none()
+}
+
+fn skips_lines(e: &Experiment) -> bool {
+    e.operator.kind == Scanner::Mri && !e.operator.fills_k_space()
 }
 
 #[rustfmt::skip]
@@ -135,18 +147,24 @@ const OPERATOR: &[Key] = &[
         .unit("°").slider(0.0, 180.0).when(|e| names_kernel(e) && e.operator.kernel == Kernel::Motion),
     Key::new("operator.kernel_file", "Kernel", File, "A kernel, used as it is, with its centre at index ⌊size/2⌋.")
         .advanced().when(|e| e.operator.kind == Scanner::Blur),
+    Key::new("operator.boundary", "Edges", Choice(Boundary::ALTERNATIVES), "What the blur finds beyond the image's edges.")
+        .advanced().when(|e| e.operator.kind == Scanner::Blur),
     Key::new("operator.keep", "Pixels kept", Number(1e-3, 1.0), "The share of pixels that is measured.")
         .slider(0.05, 1.0).when(|e| e.operator.kind == Scanner::Inpaint),
-    Key::new("operator.file", "Matrix", File, "A matrix with one column for each pixel.")
+    Key::new("operator.file", "Matrix", File, "A dense or sparse matrix with one column for each pixel.")
         .when(|e| e.operator.kind == Scanner::Matrix && e.operator.rows.is_none()),
     Key::new("operator.rows", "Matrix rows", List(&List(&REAL)), "A small matrix, written out.")
         .advanced().when(|e| e.operator.kind == Scanner::Matrix),
     Key::new("operator.coils", "Coils", Count(1, 128), "Receivers on a ring around the object; each is one view.")
-        .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Mri),
+        .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Mri && e.operator.coils_file.is_none()),
+    Key::new("operator.coils_file", "Sensitivities", File, "Each coil's complex sensitivity: (coils, rows, columns).")
+        .advanced().when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.acceleration", "Undersampling", Number(1.0, 1e3), "One line of k-space in this many is measured.")
-        .unit("×").slider(1.0, 12.0).when(|e| e.operator.kind == Scanner::Mri),
+        .unit("×").slider(1.0, 12.0).when(skips_lines),
     Key::new("operator.mask", "Lines", Choice(LinePattern::ALTERNATIVES),
         "Which lines are measured, besides the third of them that forms the centre.")
+        .advanced().when(skips_lines),
+    Key::new("operator.mask_file", "Measured points", File, "An image of centred k-space: 1 where it is measured, else 0.")
         .advanced().when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.masks", "Masks", Count(1, 128), "Random phase masks; each is one view.")
         .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Diffraction),
@@ -186,7 +204,8 @@ const DATA: &[Key] = &[
         "Simulates the scan on a grid this many times finer, which avoids the inverse crime.")
         .unit("×").slider(1.0, 4.0).advanced().when(|e| simulates(e) && scans(e)),
     Key::new("data.background", "Background", REAL, "The known r in Kx + r: scatter and random events.")
-        .slider(0.0, 20.0).advanced(),
+        .slider(0.0, 20.0).advanced().when(|e| e.data.background_file.is_none()),
+    Key::new("data.background_file", "Background map", File, "An r for each measurement, in the shape of the data.").advanced(),
     Key::new("data.noise.kind", "Noise", Choice(NoiseKind::ALTERNATIVES), "What corrupts the measurements."),
     Key::new("data.noise.sigma", "Noise σ", NONNEGATIVE, "The standard deviation.")
         .slider(0.001, 10.0).when(|e| e.data.noise.kind == NoiseKind::Gaussian && e.data.noise.sigma.is_some()),
@@ -213,14 +232,16 @@ const OBJECTIVE: &[Key] = &[
         "The weight as a fraction of ‖Kᵀv‖∞. With L1, the solution is zero from 1 on.")
         .slider(1e-4, 1.0).when(|e| e.objective.relative_weight.is_some()),
     Key::new("objective.gamma", "γ", POSITIVE, "Where Huber-TV turns quadratic; how far the relative difference spares edges.")
-        .slider(0.001, 10.0)
-        .when(|e| matches!(e.objective.regulariser, Regulariser::HuberTv | Regulariser::RelativeDifference)),
+        .slider(0.001, 10.0).when(|e| e.objective.takes("gamma")),
     Key::new("objective.beta", "β", POSITIVE, "The price of bends, relative to that of jumps.")
-        .slider(0.1, 10.0).when(|e| e.objective.regulariser == Regulariser::Tgv),
+        .slider(0.1, 10.0).when(|e| e.objective.takes("beta")),
     Key::new("objective.levels", "Levels", Count(1, 20), "How many times the wavelet transform halves the image.")
-        .slider(1.0, 6.0).when(|e| e.objective.regulariser == Regulariser::Haar),
+        .slider(1.0, 6.0).when(|e| e.objective.takes("levels")),
     Key::new("objective.epsilon", "ε", POSITIVE, "Keeps the relative difference smooth where the image is zero.")
-        .slider(1e-6, 1.0).advanced().when(|e| e.objective.regulariser == Regulariser::RelativeDifference),
+        .slider(1e-6, 1.0).advanced().when(|e| e.objective.takes("epsilon")),
+    Key::new("objective.weights_file", "Weight map", File, "An image that weighs the regulariser pixel by pixel.")
+        .advanced().when(|e| e.objective.regulariser != Regulariser::None),
+    Key::new("objective.term", "Further terms", Tables, "More regularisers, each with its weight, which are added to Φ.").advanced(),
     Key::new("objective.lower", "Lower bound", BOUND, "The least value of a pixel.").slider(-1.0, 1.0).advanced(),
     Key::new("objective.upper", "Upper bound", BOUND, "The greatest value of a pixel.").slider(0.0, 2.0).advanced(),
     Key::new("objective.optimum", "Known optimum", REAL, "Φ*, which spares the command line a reference run.").advanced(),

@@ -20,6 +20,7 @@ mod scanner;
 mod shapes;
 mod sweep;
 mod tables;
+mod terms;
 mod value;
 mod write;
 
@@ -29,6 +30,7 @@ pub use run::{RunSpec, Start};
 pub use scanner::{AngleUnit, OperatorKind, OperatorSpec};
 pub use sweep::{Measure, SweepSpec, Vary};
 pub use tables::{DataSpec, ImageSpec, NoiseSpec, ObjectiveSpec};
+pub use terms::TermSpec;
 #[doc(no_inline)]
 pub use toml::Value;
 

@@ -30,6 +30,7 @@ stored_by_name!(
     Values,
     crate::function::Fidelity,
     crate::function::Regulariser,
+    crate::operator::Boundary,
     crate::simulate::Kernel,
     crate::simulate::LinePattern,
     crate::simulate::NoiseKind,

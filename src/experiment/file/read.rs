@@ -6,7 +6,8 @@ use super::document::{Experiment, FORMAT};
 use super::key::Key;
 use super::keys::misplaced;
 use super::read_run::read_all;
-use super::value::{quoted, respell, spelling, tables};
+use super::terms::TERMS;
+use super::value::{lookup, quoted, respell, spelling, tables};
 use crate::error::excerpt;
 use crate::{Error, Kind, Result, io};
 
@@ -63,10 +64,20 @@ impl Experiment {
         }
         let mut table = respell(table)?;
         let runs = table.remove("run").map_or(Ok(Vec::new()), |runs| read_all(&runs))?;
-        let experiment: Self =
-            standardise("", &table)?.try_into().map_err(|fault: toml::de::Error| {
-                Error::new(fault.message(), "See the reference of the experiment file")
-            })?;
+        let table = standardise("", &table)?;
+        let states_attenuation = lookup(&table, "operator.attenuation").is_some();
+        let mut terms = lookup(&table, TERMS).and_then(Value::as_array).into_iter().flatten();
+        if let Some(index) = terms.position(|term| term.get("regulariser").is_none()) {
+            let error =
+                Error::new("`regulariser` is missing", "Name one, as in `regulariser = \"l1\"`");
+            return Err(error.at(format!("[[objective.term]] number {}", index + 1)));
+        }
+        let mut experiment: Self = table.try_into().map_err(|fault: toml::de::Error| {
+            Error::new(fault.message(), "See the reference of the experiment file")
+        })?;
+        if !states_attenuation {
+            experiment.operator.attenuation = experiment.defaults().operator.attenuation;
+        }
         Ok(Self { runs, ..experiment })
     }
 }
@@ -129,7 +140,8 @@ fn standardise(prefix: &str, table: &Table) -> Result<Table> {
 fn unknown(prefix: &str, name: &str) -> Error {
     let below = Key::all().filter_map(|key| key.path.strip_prefix(prefix)?.split('.').next());
     let mut known: Vec<&str> = below.chain(prefix.is_empty().then_some("run")).collect();
-    known.dedup();
+    let mut seen = std::collections::BTreeSet::new();
+    known.retain(|name| seen.insert(*name));
     let error =
         misplaced(name).unwrap_or_else(|| Error::unknown("key", name, known.iter().copied()));
     prefix.strip_suffix('.').map_or(error.clone(), |table| error.at(format!("[{table}]")))

@@ -13,8 +13,19 @@ use crate::{Error, Result, choice};
 const MAX_NAME: usize = 100;
 
 /// The values of each of [`RUN_KEYS`].
-const KINDS: [Kind; RUN_KEYS.len()] =
-    [Text, Text, Number(1e-3, 1e9), Count(1, 1 << 50), Number(1e-3, 1e9), NONNEGATIVE, Kind::Any];
+const KINDS: [Kind; RUN_KEYS.len()] = [
+    Text,
+    Text,
+    Number(1e-3, 1e9),
+    Count(1, 1 << 50),
+    Number(1e-3, 1e9),
+    NONNEGATIVE,
+    Kind::Any,
+    Kind::File,
+];
+
+/// A run has one of these keys at most.
+const STARTS: [&str; 2] = ["start", "start_file"];
 
 impl RunSpec {
     /// A copy with one key of its table set.
@@ -24,6 +35,9 @@ impl RunSpec {
 
     pub(super) fn edited(&self, key: &str, value: Option<Value>) -> Result<Self> {
         let mut table = self.to_table();
+        if value.is_some() && STARTS.contains(&&*spelling(key)) {
+            table.retain(|key, _| !STARTS.contains(&key));
+        }
         match value {
             Some(value) => table.insert(spelling(key), value),
             None => table.remove(&spelling(key)),
@@ -33,7 +47,14 @@ impl RunSpec {
 
     fn from_table(table: &Table) -> Result<Self> {
         let mut run = Self::new("");
-        for (key, value) in respell(table)? {
+        let table = respell(table)?;
+        if STARTS.iter().all(|key| table.contains_key(*key)) {
+            return Err(Error::new(
+                "there is both a `start` and a `start_file`",
+                "Keep one of them",
+            ));
+        }
+        for (key, value) in table {
             let Some((key, kind)) = RUN_KEYS.into_iter().zip(KINDS).find(|own| own.0 == key) else {
                 run.set_parameter(&key, &value)?;
                 continue;
@@ -51,6 +72,7 @@ impl RunSpec {
                 "iterations" => run.iterations = value.as_integer().map(|count| count as u64),
                 "seconds" => run.seconds = value.as_float(),
                 "tolerance" => run.tolerance = value.as_float(),
+                "start_file" => run.start = Start::File(text.into()),
                 _ => run.start = Start::read(&value)?,
             }
         }
@@ -93,7 +115,7 @@ impl Start {
                 "fbp" => Ok(Self::Fbp),
                 _ => Err(Error::new(
                     format!("`start` cannot be {}", quoted(value)),
-                    "Give \"default\", \"zero\", \"fbp\", a number, or a list with a number for each pixel",
+                    "Give \"default\", \"zero\", \"fbp\", a number, or a list with a number for each pixel. An image goes in `start_file`",
                 )),
             },
         }

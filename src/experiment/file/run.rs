@@ -44,6 +44,8 @@ pub enum Start {
     Constant(f64),
     /// Each pixel, row by row.
     Values(Vec<f64>),
+    /// The image in this file, which the [`Workbench`](crate::experiment::Workbench) reads with the problem.
+    File(String),
 }
 
 impl RunSpec {
@@ -80,12 +82,16 @@ impl RunSpec {
                 _ => Ok(()),
             }
         };
-        fits().map_err(|error| {
-            error.at(format!(
-                "run `{}`",
-                if self.name.is_empty() { &self.algorithm } else { &self.name }
-            ))
-        })
+        fits().map_err(|error| error.at(format!("run `{}`", self.label())))
+    }
+
+    /// What a message calls it.
+    pub(crate) fn label(&self) -> &str {
+        if self.name.is_empty() { &self.algorithm } else { &self.name }
+    }
+
+    pub(crate) fn start_file(&self) -> Option<&str> {
+        if let Start::File(name) = &self.start { Some(name) } else { None }
     }
 
     /// Whether this key makes a difference to it.
@@ -97,7 +103,7 @@ impl RunSpec {
     /// The keys that are set, in the order of the file.
     pub(super) fn entries(&self) -> Vec<(&'static str, Value)> {
         let start = match &self.start {
-            Start::Default => None,
+            Start::Default | Start::File(_) => None,
             Start::Fbp => Some("fbp".into()),
             Start::Constant(value) => Some((*value).into()),
             Start::Values(values) => Some(values.clone().into()),
@@ -110,6 +116,7 @@ impl RunSpec {
             self.seconds.map(whole_if_possible),
             self.tolerance.map(Value::Float),
             start,
+            self.start_file().map(Value::from),
         ];
         let mut entries: Vec<_> =
             RUN_KEYS.into_iter().zip(own).filter_map(|(key, value)| Some((key, value?))).collect();

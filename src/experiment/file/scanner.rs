@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
-use crate::operator::Geometry;
+use crate::operator::{Boundary, Geometry};
 use crate::simulate::{Kernel, LinePattern};
 use crate::vector;
 
@@ -14,11 +14,11 @@ choice! {
     pub enum OperatorKind as "operator" {
         Parallel = "parallel", "Parallel-beam CT", "Line integrals along parallel rays, from many angles.";
         Fan = "fan", "Fan-beam CT", "Line integrals from a point source to a flat detector.";
-        Pet = "pet", "PET", "Parallel line integrals, weakened by the attenuation of a chest.";
-        Blur = "blur", "Blur", "Periodic convolution of an image or a signal.";
+        Pet = "pet", "PET", "Parallel line integrals, weakened by attenuation in the body.";
+        Blur = "blur", "Blur", "Convolution of an image or a signal.";
         Identity = "identity", "Denoising", "The image itself.";
         Inpaint = "inpaint", "Inpainting", "The image with random pixels missing.";
-        Matrix = "matrix", "Matrix", "A dense matrix on the row-major image.";
+        Matrix = "matrix", "Matrix", "A dense or sparse matrix on the row-major image.";
         Tridiagonal = "tridiagonal", "Tridiagonal", "The ill-conditioned matrix with 2 on its diagonal and −1 beside it.";
         Mri = "mri", "Parallel MRI", "Some lines of the Fourier transform of a complex image, from several coils.";
         Diffraction = "diffraction", "Coded diffraction", "Fourier transforms of the image behind random phase masks.";
@@ -77,7 +77,7 @@ pub struct OperatorSpec {
     pub source_origin: Option<f64>,
     /// From the axis to a fan's detector.
     pub origin_detector: Option<f64>,
-    /// PET: the attenuation of soft tissue per unit length.
+    /// PET: the attenuation of soft tissue per unit length. A file with measured data that leaves it out means 0.
     pub attenuation: f64,
     /// PET: an image of attenuation per unit length, in place of the built-in chest.
     pub attenuation_file: Option<String>,
@@ -89,6 +89,8 @@ pub struct OperatorSpec {
     pub direction_deg: f64,
     /// A kernel, in place of a named one.
     pub kernel_file: Option<String>,
+    /// What the blur finds beyond the image's edges.
+    pub boundary: Boundary,
     /// Inpainting: the share of pixels that is measured.
     pub keep: f64,
     /// The matrix.
@@ -101,6 +103,10 @@ pub struct OperatorSpec {
     pub acceleration: f64,
     /// MRI: which lines.
     pub mask: LinePattern,
+    /// MRI: the coils' sensitivities, in place of simulated ones.
+    pub coils_file: Option<String>,
+    /// MRI: the measured points of k-space, in place of `acceleration` and `mask`.
+    pub mask_file: Option<String>,
     /// Diffraction: the number of masks.
     pub masks: usize,
     /// Diffraction: whether the image is complex.
@@ -129,12 +135,15 @@ impl Default for OperatorSpec {
             width: 5.0,
             direction_deg: 0.0,
             kernel_file: None,
+            boundary: Boundary::Periodic,
             keep: 0.5,
             file: None,
             rows: None,
             coils: 8,
             acceleration: 4.0,
             mask: LinePattern::Random,
+            coils_file: None,
+            mask_file: None,
             masks: 8,
             complex: false,
             factors_file: None,
@@ -143,6 +152,11 @@ impl Default for OperatorSpec {
 }
 
 impl OperatorSpec {
+    /// Whether it is MRI whose data is the whole of k-space, with zeros where nothing was measured.
+    pub(crate) fn fills_k_space(&self) -> bool {
+        self.kind == OperatorKind::Mri && (self.coils_file.is_some() || self.mask_file.is_some())
+    }
+
     pub(super) fn view_count(&self) -> usize {
         self.angles_deg.as_ref().map(Vec::len).or(self.views).unwrap_or(180)
     }

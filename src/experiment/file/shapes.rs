@@ -63,8 +63,8 @@ impl Experiment {
 
     /// How many rows of the Fourier transform are measured.
     pub(crate) fn line_count(&self) -> usize {
-        let acceleration =
-            if self.operator.kind == OperatorKind::Mri { self.operator.acceleration } else { 1.0 };
+        let skips_lines = self.operator.kind == OperatorKind::Mri && !self.operator.fills_k_space();
+        let acceleration = if skips_lines { self.operator.acceleration } else { 1.0 };
         ((self.image.size[0] as f64 / acceleration).round() as usize).max(1)
     }
 
@@ -81,7 +81,9 @@ impl Experiment {
             }
             OperatorKind::Matrix => operator.rows.as_ref().map(|rows| (rows.len(), 1)),
             OperatorKind::Tridiagonal => Some((grid.pixels(), 1)),
-            OperatorKind::Mri => Some((operator.coils, spectrum)),
+            OperatorKind::Mri => {
+                operator.coils_file.is_none().then_some((operator.coils, spectrum))
+            }
             OperatorKind::Diffraction => Some((operator.masks, spectrum)),
         }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::terms::TermSpec;
 use crate::function::{Arguments, Bounds, Fidelity, Prior, Regulariser};
 use crate::parameter::Parameter;
 use crate::simulate::{NoiseKind, Phantom, Stroke};
@@ -52,6 +53,8 @@ pub struct DataSpec {
     pub refine: usize,
     /// The known background r in Kx + r.
     pub background: f64,
+    /// An r for each measurement, in place of `background`.
+    pub background_file: Option<String>,
     /// Applied to simulated and to measured data alike.
     pub noise: NoiseSpec,
 }
@@ -70,6 +73,7 @@ impl Default for DataSpec {
             scale: 1.0,
             refine: 1,
             background: 0.0,
+            background_file: None,
             noise: NoiseSpec::default(),
         }
     }
@@ -137,6 +141,11 @@ pub struct ObjectiveSpec {
     pub levels: Option<usize>,
     /// ε of the relative difference prior.
     pub epsilon: Option<f64>,
+    /// An image that weighs R pixel by pixel.
+    pub weights_file: Option<String>,
+    /// Further regularisers, which are added to Φ.
+    #[serde(rename = "term")]
+    pub terms: Vec<TermSpec>,
     /// The least value of a pixel.
     pub lower: Option<f64>,
     /// The greatest value of a pixel.
@@ -160,6 +169,8 @@ impl Default for ObjectiveSpec {
             beta: None,
             levels: None,
             epsilon: None,
+            weights_file: None,
+            terms: Vec::new(),
             lower: None,
             upper: None,
             optimum: None,
@@ -171,23 +182,19 @@ impl Default for ObjectiveSpec {
 impl ObjectiveSpec {
     /// The regulariser with `weight`, and its defaults for the parameters that are left out.
     pub(super) fn prior(&self) -> Prior {
-        let mut prior = Prior::new(self.regulariser, self.weight as f32);
-        prior.gamma = self.gamma.map_or(prior.gamma, |gamma| gamma as f32);
-        prior.beta = self.beta.map_or(prior.beta, |beta| beta as f32);
-        prior.levels = self.levels.unwrap_or(prior.levels);
-        prior.epsilon = self.epsilon.map_or(prior.epsilon, |epsilon| epsilon as f32);
-        prior.arguments = self.arguments(self.regulariser.parameters());
-        prior
+        let Self { regulariser, weight, gamma, beta, levels, epsilon, .. } = *self;
+        TermSpec { regulariser, weight, gamma, beta, levels, epsilon, own: self.own.clone() }
+            .prior()
     }
 
     pub(super) fn arguments(&self, taken: &[Parameter<f32>]) -> Arguments {
         Arguments::of(taken, |key| self.own.get(key).map(|&value| value as f32))
     }
 
-    /// Whether its fidelity or its regulariser is a registered one with this parameter.
+    /// Whether its fidelity or its regulariser has this parameter.
     pub(super) fn takes(&self, key: &str) -> bool {
-        let mut taken = self.fidelity.parameters().iter().chain(self.regulariser.parameters());
-        taken.any(|parameter| parameter.key == key)
+        self.fidelity.parameters().iter().any(|parameter| parameter.key == key)
+            || self.regulariser.takes(key)
     }
 
     pub(super) fn bounds(&self) -> Bounds {

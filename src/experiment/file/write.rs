@@ -6,17 +6,20 @@ use toml::{Table, Value};
 
 use super::document::Experiment;
 use super::key::Key;
+use super::terms::TERMS;
 use super::value::{lookup, remove};
 
 impl Experiment {
     /// The document, which [`Self::parse`] reads back to an equal experiment.
     pub fn to_toml(&self) -> String {
-        let (mut table, defaults) = (self.to_table(), Self::default().to_table());
+        let (mut table, defaults) = (self.to_table(), self.defaults().to_table());
         for key in Key::all().filter(|key| key.advanced || !key.applies(self)) {
             if lookup(&table, key.path) == lookup(&defaults, key.path) {
                 remove(&mut table, key.path);
             }
         }
+        let terms = lookup(&table, TERMS).and_then(Value::as_array).cloned().unwrap_or_default();
+        remove(&mut table, TERMS);
         let mut text = String::new();
         for (name, value) in in_order("", &table) {
             // Writing to a `String` cannot fail.
@@ -27,6 +30,9 @@ impl Experiment {
                 Value::Array(_) => Ok(()),
                 _ => writeln!(text, "{name} = {}", inline(name, value)),
             };
+            for term in terms.iter().filter(|_| name == "objective").filter_map(Value::as_table) {
+                text += &format!("\n[[{TERMS}]]\n{}", lines(&format!("{TERMS}."), term));
+            }
         }
         for run in &self.runs {
             text += "\n[[run]]\n";

@@ -1,13 +1,38 @@
 //! Arrays from files, in the shape that an experiment needs.
 
-use ndarray::{Array2, ArrayD};
+use ndarray::{Array2, ArrayD, Axis};
 
 use crate::experiment::files::Files;
 use crate::io::{describe_shape, long_axes};
 use crate::{Error, Result, io};
 
 pub(super) fn read_array(files: &dyn Files, name: &str) -> Result<ArrayD<f32>> {
-    io::read_array(name, &files.read(name)?, None)
+    let container = files.container(name)?;
+    container.read(container.choose(None)?)
+}
+
+/// Like [`read_array`], but it says whether the array is complex. Its parts are then along one more axis.
+pub(super) fn read_any(
+    files: &dyn Files,
+    name: &str,
+    dataset: Option<&str>,
+) -> Result<(ArrayD<f32>, bool)> {
+    let container = files.container(name)?;
+    let entry = container.choose_preferring(dataset, io::Entry::is_complex)?;
+    let array =
+        if entry.is_complex() { container.read_complex(entry) } else { container.read(entry) };
+    Ok((array?, entry.is_complex()))
+}
+
+/// An array with (real, imaginary) along its last axis, which a real stack of images may have already.
+pub(super) fn read_pairs(files: &dyn Files, name: &str) -> Result<ArrayD<f32>> {
+    let (array, is_complex) = read_any(files, name, None)?;
+    if is_complex || matches!(array.shape(), [_, _, _, 2]) {
+        return Ok(array);
+    }
+    let mut pairs = ArrayD::zeros([array.shape(), &[2]].concat());
+    pairs.index_axis_mut(Axis(array.ndim()), 0).assign(&array);
+    Ok(pairs)
 }
 
 /// The array's values, in reading order, as a table of a shape that has room for exactly those.

@@ -1,5 +1,7 @@
 //! From exact data to what the fidelity is given: line integrals, counts or magnitudes, with noise.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 
 use super::instrument::{Instrument, as_real_parts, flat, flat_mut};
@@ -13,6 +15,8 @@ pub(super) struct Reading {
     pub data: Array2<f32>,
     /// ‖v − exact data‖, if the data is simulated.
     pub noise_norm: Option<f64>,
+    /// Whether each value was measured, unless all were.
+    pub is_measured: Option<Arc<[bool]>>,
     pub notices: Vec<String>,
 }
 
@@ -27,9 +31,10 @@ impl Reading {
             exact.mapv_inplace(counted);
         }
         // What the model gives where it is masked, so that these terms vanish.
-        let silence =
-            if transmission { counted(objective.background) } else { objective.background };
-        signal.invalid.iter().for_each(|&index| flat_mut(&mut exact)[index] = silence);
+        for &index in &signal.invalid {
+            let r = signal.background.as_ref().map_or(objective.background, |r| r.values()[index]);
+            flat_mut(&mut exact)[index] = if transmission { counted(r) } else { r };
+        }
         let stride = if objective.fidelity == Fidelity::Amplitude { 2 } else { 1 };
         if stride == 2 {
             let magnitude = |(view, bin): (usize, usize)| {
@@ -42,7 +47,9 @@ impl Reading {
         noise.apply(flat_mut(&mut data), experiment.seed);
         let factors = instrument.factors.iter().flatten().enumerate();
         let unmeasured = factors.filter(|&(_, &factor)| factor == 0.0).map(|(index, _)| index);
+        let mut is_measured = vec![true; signal.data.len()];
         for index in unmeasured.chain(signal.invalid.iter().copied()) {
+            is_measured[index] = false;
             flat_mut(&mut data)[index / stride] = flat(&exact)[index / stride];
         }
 
@@ -57,7 +64,13 @@ impl Reading {
             data.mapv_inplace(|value| value.max(0.0));
         }
         let noise_norm = simulated.then(|| vector::distance(flat(&data), flat(&exact)));
-        Self { data: if stride == 2 { as_real_parts(&data) } else { data }, noise_norm, notices }
+        let is_measured = is_measured.contains(&false).then(|| is_measured.into());
+        Self {
+            data: if stride == 2 { as_real_parts(&data) } else { data },
+            noise_norm,
+            is_measured,
+            notices,
+        }
     }
 }
 

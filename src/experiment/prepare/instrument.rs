@@ -4,15 +4,19 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, concatenate};
 
-use super::arrays::{check_finite, read_array, reshape, table};
+use super::arrays::{check_finite, read_any, read_array, reshape, table};
+use super::mri;
 use crate::experiment::file::{Experiment, OperatorKind};
 use crate::experiment::files::Files;
-use crate::io::{describe_shape, long_axes};
+use crate::io::{Entry, SparseMatrix, describe_shape, long_axes};
 use crate::operator::{
-    Blur, CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Tridiagonal,
+    CodedFourier, Geometry, Grid, Identity, Matrix, Operator, Projector, Sparse, Tridiagonal,
     Weighted,
 };
 use crate::{Error, Result, simulate};
+
+/// Hardly a pair of photons gets through this much attenuation, so the map is in other units.
+const OPAQUE: f32 = 10.0;
 
 /// An experiment's operator. It needs only `[image]` and `[operator]`.
 ///
@@ -34,6 +38,10 @@ pub struct Instrument {
     pub(super) geometry: Option<Geometry>,
     /// The measured rows of a Fourier transform.
     pub(super) lines: Vec<usize>,
+    /// The points of k-space that a `mask_file` marks as measured.
+    pub(super) mask: Option<Vec<bool>>,
+    /// See [`OperatorSpec::fills_k_space`](crate::experiment::file::OperatorSpec::fills_k_space).
+    fills_k_space: bool,
     pub(super) notices: Vec<String>,
 }
 
@@ -52,23 +60,33 @@ impl Instrument {
             Some(geometry) => Arc::new(Projector::new(geometry.clone())?),
             None => without_rays(experiment, &lines, files)?,
         };
+        let (kind, fills_k_space) = (spec.kind, spec.fills_k_space());
+        let mask = spec.mask_file.as_ref().filter(|_| fills_k_space);
+        let mask = mask.map(|name| mri::mask(name, grid, files)).transpose()?;
+        let (factors, notices) = Default::default();
         let mut instrument =
-            Self { kind: spec.kind, operator, factors: None, geometry, lines, notices: Vec::new() };
+            Self { kind, operator, factors, geometry, lines, mask, fills_k_space, notices };
         instrument.factors = match spec.kind {
             OperatorKind::Pet => Some(instrument.survival(experiment, files)?),
             OperatorKind::Inpaint => {
                 Some(simulate::inpainting_mask(grid.pixels(), spec.keep, experiment.seed))
             }
-            _ => None,
+            _ => instrument.mask.as_ref().map(|mask| {
+                mri::spread(mask, instrument.operator.data_shape().0).map(f32::from).collect()
+            }),
         };
         if let Some(name) = &spec.factors_file {
-            let mut notices = Vec::new();
-            let given = instrument.as_data(name, &read_array(files, name)?, &mut notices)?;
+            let (mut notices, array) = (Vec::new(), read_array(files, name)?);
+            let mut given = instrument.as_data(name, &array, &mut notices)?;
+            if given.len() > array.len() {
+                // One factor for a complex value multiplies both of its parts.
+                flat_mut(&mut given).as_chunks_mut().0.iter_mut().for_each(|[re, im]| *im = *re);
+            }
             check_finite(&given, "Use 0 to leave a measurement out")
                 .map_err(|error| error.at(name))?;
             let factors = instrument.factors.get_or_insert_with(|| vec![1.0; given.len()]);
             factors.iter_mut().zip(&given).for_each(|(factor, given)| *factor *= given);
-            instrument.notices = notices;
+            instrument.notices.extend(notices);
         }
         if let Some(factors) = &instrument.factors {
             instrument.operator =
@@ -120,13 +138,45 @@ impl Instrument {
     }
 
     /// The chance that a pair of photons gets out along each ray.
-    fn survival(&self, experiment: &Experiment, files: &dyn Files) -> Result<Vec<f32>> {
+    fn survival(&mut self, experiment: &Experiment, files: &dyn Files) -> Result<Vec<f32>> {
         let ([rows, columns], spec) = (experiment.image.size, &experiment.operator);
         let attenuation = match &spec.attenuation_file {
             Some(name) => self.as_image(name, &read_array(files, name)?)?,
             None => simulate::thorax_attenuation(rows, columns) * spec.attenuation as f32,
         };
-        Ok(self.forward(&attenuation).iter().map(|&depth| libm::expf(-depth)).collect())
+        let depths = self.forward(&attenuation);
+        let deepest = depths.fold(0.0, |deepest: f32, &depth| deepest.max(depth));
+        if let Some(name) = spec.attenuation_file.as_ref().filter(|_| deepest > OPAQUE) {
+            self.notices.push(format!(
+                "{name} sums to {deepest:.0} along a ray, where a patient has under 6. Give it per unit of `pixel`: water has 0.0096 per mm."
+            ));
+        }
+        Ok(depths.iter().map(|&depth| libm::expf(-depth)).collect())
+    }
+
+    /// [`Self::as_image`] of a file, which may be complex if the image is.
+    pub(super) fn read_image(&self, name: &str, files: &dyn Files) -> Result<Array2<f32>> {
+        if self.operator.grid().planes == 1 {
+            return self.as_image(name, &read_array(files, name)?);
+        }
+        let (array, is_complex) = read_any(files, name, None)?;
+        let mut axes = Vec::from_iter(0..array.ndim());
+        axes.rotate_right(usize::from(is_complex));
+        self.as_image(name, &array.permuted_axes(axes))
+    }
+
+    /// [`Self::as_data`] of a file, which may be complex if the data is.
+    pub(super) fn read_data(
+        &self,
+        name: &str,
+        files: &dyn Files,
+        notices: &mut Vec<String>,
+    ) -> Result<Array2<f32>> {
+        let array = match self.kind.is_fourier() {
+            true => read_any(files, name, None)?.0,
+            false => read_array(files, name)?,
+        };
+        self.as_data(name, &array, notices)
     }
 
     /// A finite image of the grid's shape. A complex one may be given as its two planes.
@@ -156,7 +206,11 @@ impl Instrument {
     ) -> Result<Array2<f32>> {
         let (shape @ (views, bins), grid) = (self.operator.data_shape(), self.operator.grid());
         let (found, listed) = (long_axes(array.shape()), bins == 1 && array.len() == views);
-        let by_view = self.kind.is_fourier() && (views == 1 || found.first() == Some(&views));
+        let k_space = [views, grid.rows, grid.columns, 2];
+        let by_view = match self.fills_k_space {
+            true => found == long_axes(&k_space) || found == long_axes(&k_space[..3]),
+            false => self.kind.is_fourier() && (views == 1 || found.first() == Some(&views)),
+        };
         if found == long_axes(&[views, bins])
             || (listed && !self.kind.is_tomography())
             || (by_view && array.len() == views * bins)
@@ -176,6 +230,10 @@ impl Instrument {
             kind if kind.is_tomography() => {
                 (format!("{views} × {bins} (views × bins)"), "`views` and `bins` in [operator]")
             }
+            _ if self.fills_k_space => (
+                format!("{} (coils × rows × columns, complex)", describe_shape(&k_space[..3])),
+                "the order of its axes or `size` in [image]",
+            ),
             kind if kind.keeps_shape() => {
                 (describe_shape(&[grid.rows, grid.columns]), "`size` in [image]")
             }
@@ -220,7 +278,7 @@ fn without_rays(
             // A signal's kernel is as often saved in a column as in a row.
             let kernel =
                 if grid.rows == 1 && kernel.ncols() == 1 { kernel.t() } else { kernel.view() };
-            Arc::new(Blur::new(grid, kernel).map_err(|error| error.at(name))?)
+            spec.boundary.blur(grid, kernel).map_err(|error| error.at(name))?
         }
         (OperatorKind::Blur, None) => {
             let side = grid.rows.max(grid.columns);
@@ -229,29 +287,36 @@ fn without_rays(
                     format!("the blur's `width` is {}, in an image of {side} pixels", spec.width);
                 return Err(Error::new(cause, "Use a blur no wider than the image"));
             }
-            Arc::new(Blur::new(
-                grid,
-                spec.kernel.render(spec.width, spec.direction_deg, experiment.image.size).view(),
-            )?)
+            let kernel = spec.kernel.render(spec.width, spec.direction_deg, experiment.image.size);
+            spec.boundary.blur(grid, kernel.view())?
         }
-        (OperatorKind::Matrix, _) => Arc::new(match (&spec.rows, &spec.file) {
-            (None, Some(name)) => {
-                Matrix::new(grid, read(name)?.view()).map_err(|error| error.at(name))?
+        (OperatorKind::Matrix, _) => match (&spec.rows, &spec.file) {
+            (None, Some(name)) => stored_matrix(name, grid, files)?,
+            (rows, _) => {
+                Arc::new(Matrix::new(grid, stack(rows.as_deref().unwrap_or_default())?.view())?)
             }
-            (rows, _) => Matrix::new(grid, stack(rows.as_deref().unwrap_or_default())?.view())?,
-        }),
+        },
         (OperatorKind::Tridiagonal, _) => Arc::new(Tridiagonal::new(grid)),
-        (OperatorKind::Mri, _) => Arc::new(CodedFourier::new(
-            grid,
-            &simulate::coil_sensitivities(grid.rows, grid.columns, spec.coils),
-            lines,
-        )?),
+        (OperatorKind::Mri, _) => mri::scanner(spec, grid, lines, files)?,
         (OperatorKind::Diffraction, _) => {
             let masks = simulate::diffraction_masks(grid.pixels(), spec.masks, experiment.seed);
             Arc::new(CodedFourier::new(grid, &masks, lines)?)
         }
         _ => Arc::new(Identity::new(grid)),
     })
+}
+
+/// A sparse matrix stays sparse.
+fn stored_matrix(name: &str, grid: Grid, files: &dyn Files) -> Result<Arc<dyn Operator>> {
+    let container = files.container(name)?;
+    let (entry, place) =
+        (container.choose_preferring(None, Entry::is_sparse)?, |error: Error| error.at(name));
+    if entry.is_sparse() {
+        let SparseMatrix { shape, row_starts, columns, values } = container.read_sparse(entry)?;
+        return Ok(Arc::new(Sparse::new(grid, shape, row_starts, columns, values).map_err(place)?));
+    }
+    let matrix = table(&container.read(entry)?).map_err(place)?;
+    Ok(Arc::new(Matrix::new(grid, matrix.view()).map_err(place)?))
 }
 
 fn stack(rows: &[Vec<f64>]) -> Result<Array2<f32>> {

@@ -2,7 +2,9 @@
 
 mod arrays;
 mod detector;
+mod images;
 mod instrument;
+mod mri;
 mod problem;
 mod signal;
 
@@ -15,7 +17,7 @@ pub use problem::Problem;
 
 use super::file::{Experiment, ImageSpec, NoiseSpec, ObjectiveSpec};
 use super::files::Files;
-use crate::problem::Model;
+use crate::problem::{Additions, Model};
 use crate::{Result, vector};
 use detector::Reading;
 use signal::Signal;
@@ -40,7 +42,7 @@ pub struct Workbench {
 }
 
 impl Workbench {
-    /// The problem that the experiment states. Its runs play no part.
+    /// The problem that the experiment states. Of its runs, only each `start_file` plays a part.
     pub fn prepare(&mut self, experiment: &Experiment, files: &dyn Files) -> Result<Arc<Problem>> {
         experiment.check_problem()?;
         let inputs = Inputs::of(experiment);
@@ -54,7 +56,7 @@ impl Workbench {
             let object = self
                 .object
                 .get(inputs.object, files, || signal::object(experiment, size, files))?;
-            Signal::simulated(experiment, &instrument, &object)
+            Signal::simulated(experiment, &instrument, &object, files)
         })?;
         let reading = self
             .reading
@@ -66,14 +68,17 @@ impl Workbench {
             signal.operator.try_adjoint(instrument::flat(&reading.data), &mut backprojection)?;
             objective.prior.weight = fraction as f32 * vector::max_abs(&backprojection);
         }
-        let model = match self
-            .model
-            .as_ref()
-            .filter(|model| Arc::ptr_eq(model.operator(), &signal.operator))
-        {
-            Some(model) => model.with_data(reading.data.view(), objective),
-            None => Model::new(signal.operator.clone(), reading.data.view(), objective),
-        }?;
+        let weights =
+            experiment.weights_file().map(|name| images::weight_map(name, &instrument, files));
+        let additions = Additions {
+            background: signal.background.clone(),
+            pixel_weights: weights.transpose()?,
+            further: experiment.further_terms(experiment.grid())?,
+        };
+        let kept =
+            self.model.take().filter(|model| Arc::ptr_eq(model.operator(), &signal.operator));
+        let model = kept.map_or_else(|| Model::blank(signal.operator.clone()), Ok)?;
+        let model = self.model.insert(model).restated(reading.data.view(), objective, additions)?;
         self.model = Some(model.clone());
         Ok(Arc::new(Problem {
             truth: signal.truth.clone(),
@@ -89,6 +94,8 @@ impl Workbench {
             optimum: experiment.objective.optimum,
             noise_norm: reading.noise_norm,
             lines: instrument.lines.clone(),
+            is_measured: reading.is_measured.clone(),
+            starts: images::starts(experiment, &instrument, files)?,
             ..Problem::new(model)
         }))
     }

@@ -1,9 +1,14 @@
 //! A problem that is ready to solve.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use ndarray::{Array2, ArrayView2, Axis, Zip};
 
+use crate::array::Array;
 use crate::operator::Geometry;
 use crate::problem::Model;
+use crate::{Error, Result};
 
 /// A model, with what is known about it. Runs share it.
 #[derive(Clone)]
@@ -27,6 +32,10 @@ pub struct Problem {
     pub noise_norm: Option<f64>,
     /// The measured rows of a Fourier transform.
     pub(super) lines: Vec<usize>,
+    /// Whether each value of the data was measured, unless all were.
+    pub(super) is_measured: Option<Arc<[bool]>>,
+    /// The images that the runs name as their `start_file`.
+    pub(super) starts: BTreeMap<String, Arc<Array>>,
 }
 
 impl Problem {
@@ -42,7 +51,34 @@ impl Problem {
             optimum: None,
             noise_norm: None,
             lines: Vec::new(),
+            is_measured: None,
+            starts: BTreeMap::new(),
         }
+    }
+
+    pub(in crate::experiment) fn start_image(&self, name: &str) -> Result<&Array> {
+        self.starts.get(name).map(|image| &**image).ok_or_else(|| {
+            let cause = format!("the `start_file` {name} was not read with this problem");
+            Error::new(cause, "Put the run in the experiment before preparing it")
+        })
+    }
+
+    pub(in crate::experiment) fn is_fourier(&self) -> bool {
+        !self.lines.is_empty()
+    }
+
+    /// The entries of an array like the data, without those that were not measured.
+    pub(in crate::experiment) fn measured(&self, array: &Array) -> Vec<f32> {
+        let is_measured = |index: usize| self.is_measured.as_ref().is_none_or(|flags| flags[index]);
+        let entries = array.values().iter().enumerate();
+        entries.filter(|&(index, _)| is_measured(index)).map(|(_, &value)| value).collect()
+    }
+
+    /// Sets those others to zero.
+    pub(in crate::experiment) fn blank_unmeasured(&self, array: &mut Array) {
+        let flags = self.is_measured.as_deref().unwrap_or_default();
+        let entries = array.values_mut().iter_mut().zip(flags);
+        entries.filter(|(_, is_measured)| !**is_measured).for_each(|(value, _)| *value = 0.0);
     }
 
     /// An image as it is shown: the magnitude of a complex one.
@@ -58,7 +94,7 @@ impl Problem {
     /// The data as it is shown: a sinogram, an image, a signal, or the first view's spectrum on a log scale.
     pub fn data_picture(&self) -> Array2<f32> {
         let grid = self.model.grid();
-        if self.lines.is_empty() {
+        if !self.is_fourier() {
             let signal = self.ct.is_none() && self.data.ncols() == 1 && grid.columns > 1;
             return if signal {
                 self.data.t().as_standard_layout().into_owned()

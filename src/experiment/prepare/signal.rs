@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, aview1};
 
-use super::arrays::{check_finite, read_array, table};
+use super::arrays::{check_finite, read_any, table};
 use super::instrument::{Instrument, flat, flat_mut};
+use super::mri;
+use crate::array::Array;
 use crate::experiment::file::Experiment;
 use crate::experiment::files::Files;
 use crate::experiment::scan::Loader;
-use crate::operator::{Geometry, Grid, Operator, Projector, Weighted};
+use crate::operator::{Geometry, Grid, Operator, Projector, Weighted, data_grid};
 use crate::simulate::{self, Phantom};
 use crate::{Error, Result, io};
 
@@ -18,7 +20,9 @@ pub(super) struct Signal {
     pub operator: Arc<dyn Operator>,
     /// As measured, or Kx + r.
     pub data: Array2<f32>,
-    /// Where the data was NaN or infinite.
+    /// r, where it is not one number.
+    pub background: Option<Arc<Array>>,
+    /// Where the data was NaN or infinite, or blank k-space.
     pub invalid: Vec<usize>,
     pub truth: Option<Array2<f32>>,
     pub notices: Vec<String>,
@@ -32,12 +36,16 @@ impl Signal {
     ) -> Result<Self> {
         let (spec, mut notices) = (&experiment.data, Vec::new());
         let name = spec.file.as_deref().unwrap_or("`values`");
-        let data = instrument.as_data(
+        let mut data = instrument.as_data(
             name,
             &measurements(experiment, files, &mut notices)?,
             &mut notices,
         )?;
-        let invalid: Vec<usize> =
+        let blank = match experiment.operator.fills_k_space() {
+            true => mri::reconcile(experiment, instrument.mask.as_deref(), &mut data, &mut notices),
+            false => Vec::new(),
+        };
+        let mut invalid: Vec<usize> =
             (0..data.len()).filter(|&index| !flat(&data)[index].is_finite()).collect();
         if invalid.len() == data.len() {
             return Err(Error::new(
@@ -49,17 +57,19 @@ impl Signal {
             let remedy = "Replace them, or set `mask_invalid = true` in [data] to leave them out";
             check_finite(&data, remedy).map_err(|error| error.at(name))?;
         }
-        let mut operator = instrument.operator.clone();
         if !invalid.is_empty() {
             notices.push(format!("{name}: {} NaN or infinite values are left out.", invalid.len()));
-            let mask = data.iter().map(|value| f32::from(value.is_finite())).collect();
+        }
+        invalid.extend(blank);
+        let mut operator = instrument.operator.clone();
+        if !invalid.is_empty() {
+            let mut mask = vec![1.0; data.len()];
+            invalid.iter().for_each(|&index| mask[index] = 0.0);
             operator = Arc::new(Weighted::new(operator, mask)?);
         }
-        let truth = spec
-            .truth_file
-            .as_ref()
-            .map(|name| instrument.as_image(name, &read_array(files, name)?));
-        Ok(Self { operator, data, invalid, truth: truth.transpose()?, notices })
+        let truth = spec.truth_file.as_ref().map(|name| instrument.read_image(name, files));
+        let background = background(experiment, instrument, files, &mut notices)?;
+        Ok(Self { operator, data, background, invalid, truth: truth.transpose()?, notices })
     }
 
     /// Projects an object, which is on a finer grid if the experiment asks for one.
@@ -67,6 +77,7 @@ impl Signal {
         experiment: &Experiment,
         instrument: &Instrument,
         object: &Array2<f32>,
+        files: &dyn Files,
     ) -> Result<Self> {
         let grid = experiment.grid();
         let mut truth = simulate::fit(object.view(), grid.rows, grid.columns);
@@ -89,17 +100,36 @@ impl Signal {
             }
             _ => instrument.forward(&truth),
         };
-        data += experiment.data.background as f32;
+        let mut notices = Vec::new();
+        let background = background(experiment, instrument, files, &mut notices)?;
+        match &background {
+            Some(r) => data.iter_mut().zip(r.values()).for_each(|(value, r)| *value += r),
+            None => data += experiment.data.background as f32,
+        }
         // Nothing can be scored against a blank.
         let truth = truth.iter().any(|&value| value != 0.0).then_some(truth);
         Ok(Self {
             operator: instrument.operator.clone(),
             data,
+            background,
             invalid: Vec::new(),
             truth,
-            notices: Vec::new(),
+            notices,
         })
     }
+}
+
+/// The `background_file`, on the data's grid.
+fn background(
+    experiment: &Experiment,
+    instrument: &Instrument,
+    files: &dyn Files,
+    notices: &mut Vec<String>,
+) -> Result<Option<Arc<Array>>> {
+    let Some(name) = &experiment.data.background_file else { return Ok(None) };
+    let r = instrument.read_data(name, files, notices)?;
+    check_finite(&r, "Replace them with numbers").map_err(|error| error.at(name))?;
+    Ok(Some(Arc::new(Array::collect(data_grid(&*instrument.operator), r))))
 }
 
 /// The measured array, in any shape.
@@ -113,8 +143,11 @@ fn measurements(
         (Some(name), Some(scan)) => {
             Ok(Loader::open(name, files)?.sinogram(experiment, scan, files, notices)?.into_dyn())
         }
+        (Some(name), None) if experiment.operator.kind.is_fourier() => {
+            Ok(read_any(files, name, spec.dataset.as_deref())?.0)
+        }
         (Some(name), None) => {
-            let container = io::Container::open(name, files.open(name)?)?;
+            let container = files.container(name)?;
             container.read(container.choose(spec.dataset.as_deref())?)
         }
         (None, _) => Ok(aview1(spec.values.as_deref().unwrap_or_default())

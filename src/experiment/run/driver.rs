@@ -9,6 +9,7 @@ use web_time::Instant;
 use super::limits::{Limits, SLACK};
 use super::monitor::Monitor;
 use super::sample::{Sample, Status};
+use super::warning::{Ending, Warning};
 use crate::array::Array;
 use crate::experiment::file::{RunSpec, Start};
 use crate::experiment::noise;
@@ -46,6 +47,8 @@ pub struct Run {
     /// Passes between samples.
     spacing: f64,
     setup_seconds: f64,
+    /// Φ(x₀), once it is measured.
+    first_objective: Option<f64>,
     /// The solver's counts, and the last sample measured.
     pub(super) now: Sample,
     pub(super) last: Option<Sample>,
@@ -71,6 +74,7 @@ impl Run {
                 model,
                 Array::collect(model.grid(), values.iter().map(|&x| x as f32)),
             ),
+            Start::File(name) => start::from_image(model, problem.start_image(name)?.copy_to(None)),
         };
         // A start that reads the data is the solver's work, not set-up.
         let passes = meter.passes(model.views());
@@ -84,8 +88,13 @@ impl Run {
         )?;
         meter.pool.trim();
         let setup_seconds = began.elapsed().as_secs_f64() - seconds;
+        let monitor = Monitor::new(problem, &x0)?;
+        if spec.tolerance.is_some() && model.has_objective() && !monitor.has_certificate() {
+            meter.explain("This problem has no certificate, so `tolerance` rests on an estimate.");
+        }
         Ok(Self {
-            monitor: Monitor::new(problem, &x0)?,
+            monitor,
+            first_objective: None,
             limits: Limits::new(spec),
             noise_floor: spec
                 .settings
@@ -181,6 +190,9 @@ impl Run {
             self.status = Status::Diverged { passes: self.now.passes };
             return Ok(());
         };
+        if self.last.is_none() {
+            self.first_objective = sample.objective;
+        }
         let fits_to_noise =
             self.noise_floor.is_some_and(|floor| self.monitor.discrepancy() <= floor);
         let ended = self.limits.spent(&sample) >= 1.0 || self.solver.is_done() || fits_to_noise;
@@ -243,6 +255,25 @@ impl Run {
     /// What the user should know: what `auto` chose, a step past the theory's limit, a key with no effect.
     pub fn notes(&self) -> Vec<String> {
         self.meter.notes()
+    }
+
+    /// Those of the notes that only say what it chose, and ask nothing of the user.
+    pub fn explanations(&self) -> Vec<String> {
+        self.meter.explanations()
+    }
+
+    /// Once it has finished, any reasons to doubt its image: that is constant or pinned to a bound,
+    /// Φ is above its start, or the residual is far above the noise. It may take a data pass.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let (Status::Finished, Some(last)) = (self.status, &self.last) else { return Vec::new() };
+        let (problem, monitor) = (&*self.problem, &self.monitor);
+        let (start, is_direct) = (self.first_objective, self.solver.is_done());
+        Ending { problem, monitor, start, last, is_direct }.warnings().unwrap_or_else(|error| {
+            vec![Warning {
+                finding: "The image could not be checked.".into(),
+                advice: error.to_string(),
+            }]
+        })
     }
 
     /// The bytes of the solver's own arrays, without the problem's and the monitor's. A step's

@@ -7,7 +7,9 @@ mod monitor;
 mod quality;
 mod reference;
 mod sample;
+mod warning;
 
 pub use driver::Run;
 pub use reference::{Optimum, Reference};
 pub use sample::{Sample, Status};
+pub use warning::Warning;

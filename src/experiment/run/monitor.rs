@@ -16,14 +16,14 @@ const BLOW_UP: f64 = 1e6;
 
 pub(super) struct Monitor {
     problem: Arc<Problem>,
-    data: DataTerm,
+    pub data: DataTerm,
     quality: Option<Quality>,
     certificate: Option<Certificate>,
     pub reference: Option<Array>,
     /// The last iterate that had not diverged, within the bounds.
     pub x: Array,
     /// Kx
-    z: Array,
+    pub z: Array,
     /// The larger of Φ(x₀) and the misfit of a blank image.
     scale: Option<f64>,
     /// The least objective so far, by passes.
@@ -120,6 +120,10 @@ impl Monitor {
         Some(quality.measure(picture.as_slice()?))
     }
 
+    pub fn has_certificate(&self) -> bool {
+        self.certificate.is_some()
+    }
+
     /// The size of the objective before any work.
     pub fn scale(&self) -> f64 {
         self.scale.unwrap_or(0.0)
@@ -152,6 +156,6 @@ impl Monitor {
 
     /// ‖Kx + r − v‖
     pub fn discrepancy(&self) -> f64 {
-        (&self.z - self.problem.model.target()).norm()
+        self.problem.model.misfit(&self.z)
     }
 }

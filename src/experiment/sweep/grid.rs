@@ -7,8 +7,9 @@ use ndarray::Array2;
 use toml::Value;
 
 use crate::experiment::csv::number;
-use crate::experiment::file::{Experiment, Key, SweepSpec};
+use crate::experiment::file::{Experiment, Key, RunSpec, SweepSpec};
 use crate::experiment::files::Files;
+use crate::experiment::footprint::Footprint;
 use crate::experiment::prepare::Workbench;
 use crate::{Error, Result};
 
@@ -113,6 +114,28 @@ impl Sweep {
             ));
         }
         Ok(problem.notices.clone())
+    }
+
+    /// How many trials fit in `available` bytes at once. Refuses a sweep whose largest does not.
+    pub fn fit(&self, files: &dyn Files, available: u64) -> Result<usize> {
+        let load = |trial: usize| {
+            let experiment = self.experiment(trial).ok()?;
+            let footprint = Footprint::new(&experiment, files);
+            // Each trial finds its solution with `auto` first.
+            let runs = [experiment.runs, vec![RunSpec::new("auto")]].concat();
+            let largest = runs.iter().map(|run| footprint.run(run)).max()?;
+            Some((footprint.problem() + largest, footprint, runs))
+        };
+        // Memory grows with each key apart, so the worst value of each in turn gives the worst trial.
+        let (mut worst, mut stride) = (0, self.points());
+        for axis in &self.axes {
+            stride /= axis.values.len();
+            let trials = (0..axis.values.len()).map(|index| worst + index * stride);
+            worst = trials.max_by_key(|&trial| load(trial).map(|load| load.0)).unwrap_or(worst);
+        }
+        let Some((bytes, footprint, runs)) = load(worst) else { return Ok(1) };
+        footprint.fit(&runs, available)?;
+        Ok(usize::try_from(available / bytes).unwrap_or(usize::MAX))
     }
 
     /// The `[sweep]` table.

@@ -157,8 +157,6 @@ impl Racer {
         solution: &Solution,
         record: Record,
     ) -> Result<Self> {
-        let mut run = Run::new(problem, spec)?;
-        solution.image.iter().for_each(|image| run.compare_with(image.view()));
         // A better start must not make the target harder.
         let initial = match spec.start {
             Start::Default => None,
@@ -166,6 +164,8 @@ impl Racer {
                 .advance()
                 .and_then(|start| start.objective),
         };
+        let mut run = Run::new(problem, spec)?;
+        solution.image.iter().for_each(|image| run.compare_with(image.view()));
         Ok(Self { run, initial, record })
     }
 

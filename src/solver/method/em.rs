@@ -32,8 +32,6 @@ struct Em {
     /// 1/Kᵢᵀ1, or 0 for a pixel that the subset does not see.
     inverse_sensitivity: Vec<Array>,
     sampler: Sampler,
-    /// The background.
-    r: f32,
     /// Pixels rest here in place of decaying into denormal numbers, which are slow.
     floor: f32,
     x: Array,
@@ -47,9 +45,10 @@ impl Solver for Em {
     /// x⁺     = x · factor
     /// ```
     fn step(&mut self) -> Result<()> {
-        let Self { h, inverse_sensitivity, sampler, r, floor, x } = &*self;
+        let Self { h, inverse_sensitivity, sampler, floor, x } = &*self;
         let i = sampler.draw();
-        let DataTerm { a: k, v, .. } = &h[i];
+        let DataTerm { a: k, v, fidelity, .. } = &h[i];
+        let r = &fidelity.shift.each();
         let ratio = v.as_ref().zip(k.forward(x)? + r, count_over_model);
         let factor = k.adjoint(ratio)?.zip(&inverse_sensitivity[i], times_or_one);
         self.x = (x * factor).zip(floor, f32::max).eval();
@@ -77,7 +76,6 @@ fn build(setup: &Setup, h: Vec<DataTerm>) -> Built {
             .map(|h| h.a.column_sums().map(inverses))
             .collect::<Result<_>>()?,
         sampler: setup.sampler(h.len(), |i| Ok(h[i].a.norm()?.powi(2)))?,
-        r: setup.model.objective().background,
         floor: 1e-12 * setup.model.typical_value()?,
         x: setup.x0(),
         h,

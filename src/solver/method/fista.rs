@@ -108,9 +108,9 @@ fn build(setup: &Setup, h: Gradient, mut momentum: Sequence) -> Built {
 /// A guess at μ: Tikhonov's weight, which is a true bound, or else the curvature that is left along
 /// a random direction after descent has removed its steep parts.
 fn least_curvature(setup: &Setup, h: &Gradient) -> Result<f32> {
-    let prior = setup.model.objective().prior;
-    if prior.active() == Regulariser::Tikhonov {
-        return Ok(prior.weight);
+    let (prior, weight) = (setup.model.objective().prior, setup.model.prior_weights().least());
+    if prior.active() == Regulariser::Tikhonov && weight > 0.0 {
+        return Ok(weight);
     }
     let k = setup.data().a.uncounted();
     let (tau, mut x, mut quotient) = (inverse(k.norm()?.powi(2)), probe(setup.grid()), 0.0);

@@ -20,7 +20,7 @@ pub(crate) const MIRROR_DESCENT: Algorithm = Algorithm::new(
 struct MirrorDescent {
     h: Gradient,
     /// L1's weight, which is its gradient on a positive image.
-    slope: f32,
+    slope: PerEntry,
     bounds: Bounds,
     schedule: Schedule,
     /// Whether τ is divided by the brightest pixel.
@@ -37,6 +37,7 @@ impl Solver for MirrorDescent {
     fn step(&mut self) -> Result<()> {
         let Self { h, slope, bounds, schedule, relative, x } = &*self;
         let tau = schedule.next() / if *relative { x.max_abs() } else { 1.0 };
+        let slope = &slope.each();
         let e = (-tau * (h.gradient(x)? + slope)).map(|e| e.clamp(-1.0, 1.0));
         self.x = bounds.project(x * e.map(libm::expf));
         Ok(())
@@ -53,8 +54,10 @@ impl Solver for MirrorDescent {
 
 fn build(setup: &Setup) -> Built {
     let (h, objective) = (Gradient::new(setup, Join::AllSmooth)?, setup.model.objective());
-    let slope =
-        if objective.prior.active() == Regulariser::L1 { objective.prior.weight } else { 0.0 };
+    let slope = match objective.prior.active() {
+        Regulariser::L1 => setup.model.prior_weights(),
+        _ => PerEntry::Uniform(0.0),
+    };
     // A product never leaves zero, so pixels stay just above it and a blank start is lifted.
     let typical = setup.model.typical_value()?;
     let lower = objective.bounds.lower.max(1e-9 * typical).min(objective.bounds.upper);

@@ -2,7 +2,7 @@
 
 pub(super) use std::mem::{replace, take};
 
-pub(super) use crate::array::{Array, Expression, Step};
+pub(super) use crate::array::{Array, Expression, PerEntry, Step};
 pub(super) use crate::error::Result;
 pub(super) use crate::function::{Bounds, Fidelity, Regulariser, Regularisers};
 pub(super) use crate::parameter::Parameter;

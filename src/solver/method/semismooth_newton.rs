@@ -27,7 +27,7 @@ struct SemismoothNewton {
     h: Gradient,
     g: Proximal,
     k: LinearMap,
-    lambda: f32,
+    lambda: PerEntry,
     bounds: Bounds,
     tau: f32,
     iterations: usize,
@@ -47,7 +47,7 @@ impl Solver for SemismoothNewton {
         let u = g.prox(x - tau * h.gradient(x)?, tau)?;
         let value = h.objective(&u)?;
         let s = (&u).map(|u| f32::from(u != 0.0 && u > bounds.lower && u < bounds.upper)).eval();
-        let r = (-&s * (h.gradient(&u)? + lambda * (&u).map(f32::signum))).eval();
+        let r = (-&s * (h.gradient(&u)? + &lambda.each() * (&u).map(f32::signum))).eval();
         let hessian = |d: &Array| Ok((&s * k.adjoint(k.forward(d)?)?).eval());
         let d = conjugate_gradient(u.zeros_like(), r, *iterations, hessian)?;
         self.x = self.search(&u, &d, value)?.unwrap_or(u);
@@ -83,7 +83,7 @@ fn build(setup: &Setup) -> Built {
     Ok(Box::new(SemismoothNewton {
         g: h.remainder(setup)?,
         k: setup.data().a,
-        lambda: objective.prior.weight,
+        lambda: setup.model.prior_weights(),
         bounds: objective.bounds,
         tau: h.step(setup, 2.0),
         iterations: setup.get(INNER_ITERATIONS).unwrap_or(10),

@@ -7,6 +7,7 @@ use crate::solver::setup::Setup;
 
 pub(crate) const HISTORY: Parameter<usize> = Parameter::count("history", "History", 1, 32)
     .described("8", "How many pairs of moves and gradient changes L-BFGS keeps.");
+pub(crate) const USUAL_HISTORY: usize = 8;
 
 struct Pair {
     /// A move.
@@ -30,7 +31,7 @@ pub(crate) struct Curvature {
 impl Curvature {
     pub fn new(setup: &Setup) -> Self {
         let pair = |_| Pair { s: setup.zeros(), y: setup.zeros(), rho: 0.0, alpha: 0.0 };
-        let pairs = (0..setup.get(HISTORY).unwrap_or(8)).map(pair).collect();
+        let pairs = (0..setup.get(HISTORY).unwrap_or(USUAL_HISTORY)).map(pair).collect();
         Self { pairs, used: 0, bounds: setup.model.objective().bounds, free: setup.zeros() }
     }
 

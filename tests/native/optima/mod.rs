@@ -1,5 +1,6 @@
 //! Every algorithm on every case that it accepts, against answers from CVXPY and NumPy.
 
+mod measured;
 mod promise;
 
 use sinoptic::experiment::file::Start;

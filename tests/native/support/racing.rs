@@ -15,7 +15,7 @@ use super::{Folder, fixture};
 pub struct Stored {
     pub name: String,
     pub experiment: Experiment,
-    files: Folder,
+    pub files: Folder,
     folder: PathBuf,
     optimum: OnceCell<f64>,
 }
@@ -43,9 +43,12 @@ impl Stored {
         Workbench::default().prepare(experiment, &self.files).unwrap()
     }
 
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.folder.join(name)).unwrap()
+    }
+
     pub fn array(&self, name: &str) -> ArrayD<f32> {
-        sinoptic::io::read_array(name, &std::fs::read(self.folder.join(name)).unwrap(), None)
-            .unwrap()
+        sinoptic::io::read_array(name, &self.bytes(name), None).unwrap()
     }
 
     /// A number from a JSON file beside it.
@@ -76,6 +79,17 @@ pub fn case(name: &str) -> Stored {
 
 pub fn cases() -> Vec<Stored> {
     case_folders().iter().map(|folder| Stored::open(&folder.join("experiment.toml"))).collect()
+}
+
+pub fn measured_case(name: &str) -> Stored {
+    Stored::open(&fixture("cases/measured").join(name).join("experiment.toml"))
+}
+
+pub fn measured_cases() -> Vec<Stored> {
+    let folders = fixture("cases/measured").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let cases = Vec::from_iter(folders.map(|folder| Stored::open(&folder.join("experiment.toml"))));
+    assert!(cases.len() >= 9);
+    cases
 }
 
 /// Whether `docs/auto.md` promises a `gap_bound`.

@@ -5,6 +5,7 @@ use sinoptic::experiment::{Workbench, advice};
 
 use crate::system::failure::Outcome;
 use crate::system::input::Input;
+use crate::system::memory;
 use crate::system::terminal::{self, print, table};
 
 #[derive(clap::Args)]
@@ -18,6 +19,7 @@ pub struct Arguments {
 
 pub fn advise(Arguments { input, no_weight }: &Arguments) -> Outcome {
     let (stated, folder) = input.load()?;
+    advice::fit(&stated, &folder, memory::available()).map_err(|error| input.locate(error))?;
     let problem =
         Workbench::default().prepare(&stated, &folder).map_err(|error| input.locate(error))?;
     terminal::notices(&problem.notices);

@@ -65,8 +65,9 @@ impl Solver for Balanced {
         self.first_gamma = FIRST_BIAS * model.curvature()? * root;
         let least_squares = model.objective().fidelity == Fidelity::LeastSquares;
         if least_squares && model.operator().is_tomographic() && self.x().max_abs() == 0.0 {
-            self.meter
-                .note("It starts from the filtered backprojection, which counts as half a pass.");
+            self.meter.explain(
+                "It starts from the filtered backprojection, which counts as half a pass.",
+            );
             self.spdhg.x.set(start::filtered_backprojection(model, &self.meter)?);
         }
         self.set_gamma(self.first_gamma)
@@ -142,7 +143,7 @@ impl Balanced {
         {
             self.spdhg.tau.size *= 0.5;
             (self.retreats, self.shortest_move) = (self.retreats + 1, moved);
-            self.meter.note("Its moves grew, so it shortened its step.");
+            self.meter.explain("Its moves grew, so it shortened its step.");
         }
         // After a start from FBP, the first pass can be the calmest.
         self.shortest_move =

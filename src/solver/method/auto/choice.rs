@@ -24,7 +24,9 @@ pub(crate) const AUTO: Algorithm = Algorithm::new("auto", "Auto", Family::Automa
 fn build(setup: &Setup) -> Built {
     let (model, fidelity) = (setup.model, setup.model.objective().fidelity);
     let (data, priors) = (&model.fidelity, model.outline().regularisers());
-    let say = |choice: &str, reason: &str| setup.note(format!("Chose {choice}, because {reason}."));
+    let say = |choice: &str, reason: &str| {
+        setup.meter.explain(format!("Chose {choice}, because {reason}."))
+    };
 
     if !model.has_objective() && data.is_smooth() {
         say("proximal gradient", "a denoiser has no objective to accelerate or to check");

@@ -57,7 +57,7 @@ impl Solver for Guarded {
             self.best_x.set(x);
             return Ok(());
         }
-        self.meter.note(format!(
+        self.meter.explain(format!(
             "The objective stopped falling, so {} took over from the best image.",
             fallback.label
         ));

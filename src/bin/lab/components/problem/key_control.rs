@@ -75,6 +75,8 @@ fn entries(
             data.noise.kind,
             objective.fidelity,
             objective.regulariser,
+            objective.weights_file.is_some(),
+            objective.terms.len(),
             objective.lower,
             objective.upper,
         )

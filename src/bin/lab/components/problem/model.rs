@@ -27,7 +27,9 @@ fn number(value: f64) -> String {
 
 fn latex(experiment: &Experiment) -> String {
     let objective = &experiment.objective;
-    let model = if experiment.data.background == 0.0 { "Kx" } else { "Kx + r" };
+    let has_background =
+        experiment.data.background != 0.0 || experiment.data.background_file.is_some();
+    let model = if has_background { "Kx + r" } else { "Kx" };
     let fidelity = match objective.fidelity {
         Fidelity::LeastSquares => format!(r"\tfrac12 \| {model} - v \|^2"),
         Fidelity::Absolute => format!(r"\| {model} - v \|_1"),
@@ -36,30 +38,20 @@ fn latex(experiment: &Experiment) -> String {
         Fidelity::Amplitude => r"\tfrac12 \| \, |Kx| - v \|^2".into(),
         _ => format!("D({model}, v)"),
     };
-    let regulariser = match objective.regulariser {
-        Regulariser::None => "",
-        Regulariser::Tikhonov => r"\cdot \tfrac12 \|x\|^2",
-        Regulariser::L1 => r"\|x\|_1",
-        Regulariser::Smooth => r"\cdot \tfrac12 \|\nabla x\|^2",
-        Regulariser::Tv => r"\mathrm{TV}(x)",
-        Regulariser::TvAnisotropic => r"\|\nabla x\|_1",
-        Regulariser::HuberTv => r"\mathrm{TV}_\gamma(x)",
-        Regulariser::Tgv => r"\mathrm{TGV}_\beta(x)",
-        Regulariser::Haar => r"\|Wx\|_1",
-        Regulariser::RelativeDifference => r"\mathrm{RD}_\gamma(x)",
-        Regulariser::NonLocalMeans => return r"x = \mathrm{NLM}(x - \tau \nabla h(x))".into(),
-        _ => "R(x)",
-    };
+    if objective.regulariser == Regulariser::NonLocalMeans {
+        return r"x = \mathrm{NLM}(x - \tau \nabla h(x))".into();
+    }
     let weight = if objective.relative_weight.is_some() {
         r"\lambda".into()
     } else {
         number(objective.weight)
     };
-    let penalty = if regulariser.is_empty() {
-        String::new()
-    } else {
-        format!(r" + {weight} \, {regulariser}")
-    };
+    let mut penalty = summand(&weight, objective.regulariser);
+    if objective.weights_file.is_some() && !penalty.is_empty() {
+        penalty += r" \text{ (weighted)}";
+    }
+    penalty
+        .extend(objective.terms.iter().map(|term| summand(&number(term.weight), term.regulariser)));
     let domain = match [objective.lower, objective.upper]
         .map(|bound| bound.filter(|bound| bound.is_finite()).map(number))
     {
@@ -69,4 +61,21 @@ fn latex(experiment: &Experiment) -> String {
         [None, None] => "x".into(),
     };
     format!(r"\min_{{{domain}}} \, {fidelity}{penalty}")
+}
+
+fn summand(weight: &str, regulariser: Regulariser) -> String {
+    let regulariser = match regulariser {
+        Regulariser::None => return String::new(),
+        Regulariser::Tikhonov => r"\cdot \tfrac12 \|x\|^2",
+        Regulariser::L1 => r"\|x\|_1",
+        Regulariser::Smooth => r"\cdot \tfrac12 \|\nabla x\|^2",
+        Regulariser::Tv => r"\mathrm{TV}(x)",
+        Regulariser::TvAnisotropic => r"\|\nabla x\|_1",
+        Regulariser::HuberTv => r"\mathrm{TV}_\gamma(x)",
+        Regulariser::Tgv => r"\mathrm{TGV}_\beta(x)",
+        Regulariser::Haar => r"\|Wx\|_1",
+        Regulariser::RelativeDifference => r"\mathrm{RD}_\gamma(x)",
+        _ => "R(x)",
+    };
+    format!(r" + {weight} \, {regulariser}")
 }

@@ -1,4 +1,5 @@
-//! What the problem and the runs have to say: the choices of `auto`, a step past the theory.
+//! What the problem and the runs have to say: the choices of `auto`, a step past the theory,
+//! a reason to doubt an image.
 
 use leptos::prelude::*;
 
@@ -31,10 +32,21 @@ fn RunNotes(race: Race, run: LiveRun) -> impl IntoView {
         let history = history.read_value();
         (!history.samples.is_empty()).then(|| history.info.notes.join(" "))
     });
+    let history = run.history.clone();
+    let warnings = Memo::new(move |_| {
+        let history = history.read_value();
+        Vec::from_iter(history.warnings_at(race.watch()).iter().map(ToString::to_string))
+    });
     move || {
-        let text = notes.get().filter(|notes| !notes.is_empty())?;
-        Some(
-            view! { <li style=style()><b class="name">{run.name()}</b> " " <CodeText text /></li> },
-        )
+        let notes = notes.get().filter(|notes| !notes.is_empty()).map(|text| (text, false));
+        let lines = warnings.get().into_iter().map(|text| (text, true)).chain(notes);
+        let line = |(text, is_warning): (String, bool)| {
+            view! {
+                <li style=style() class:warning=is_warning>
+                    <b class="name">{run.name()}</b> " " <CodeText text />
+                </li>
+            }
+        };
+        lines.map(line).collect_view()
     }
 }

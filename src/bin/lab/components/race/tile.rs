@@ -56,6 +56,11 @@ pub fn RunTile(
             Termination::Failed(reason) => Some(reason.clone()),
         }
     });
+    let findings = Memo::new(move |_| {
+        let history = run.read_value().history.read_value();
+        let findings = history.warnings_at(race.watch()).iter().map(|warning| &*warning.finding);
+        Some(findings.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+    });
     let score = move || {
         let Some(sample) = frame.read().as_ref().map(|frame| frame.sample.clone()) else {
             return failure.read().is_none().then(|| "setting up…".into());
@@ -75,6 +80,7 @@ pub fn RunTile(
             <div class="frame">
                 <ZoomablePicture shown viewport label=name />
                 {move || failure.get().map(verdict)}
+                {move || findings.get().map(|text| view! { <p class="finding">{text}</p> })}
             </div>
             <p class="reading">{move || probed(shown, viewport).or_else(score)}</p>
             {footer.run()}

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use sinoptic::app::curve::Curve;
 use sinoptic::app::plot::Plot;
 use sinoptic::app::protocol::Picture;
 use sinoptic::ndarray::ArrayView2;
@@ -11,7 +12,7 @@ use web_sys::HtmlCanvasElement;
 use crate::browser;
 use crate::services::paint;
 use crate::state::notices;
-use crate::state::race::Race;
+use crate::state::race::{LiveRun, Race};
 use crate::state::view::ColourScale;
 
 pub fn save(name: &str, bytes: &[u8], media_type: &str) {
@@ -21,10 +22,12 @@ pub fn save(name: &str, bytes: &[u8], media_type: &str) {
 /// All that has been computed, which may be a little more than has been played.
 pub fn save_curves(race: Race) {
     let runs = race.runs.get_untracked();
-    let curves: Vec<_> = runs
-        .iter()
-        .map(|run| (run.spec.get_untracked().name, run.history.read_value().samples.clone()))
-        .collect();
+    let curve = |run: &LiveRun| {
+        let mut curve = Curve::new(runs.len());
+        run.history.read_value().samples.iter().for_each(|sample| curve.push(sample.clone()));
+        (run.spec.get_untracked().name, curve.into_samples())
+    };
+    let curves: Vec<_> = runs.iter().map(curve).collect();
     let csv =
         experiment::curves_csv(curves.iter().map(|(name, samples)| (name.as_str(), &samples[..])));
     save("curves.csv", csv.as_bytes(), "text/csv");

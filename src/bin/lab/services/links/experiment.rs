@@ -14,7 +14,7 @@ use crate::state::route::Route;
 
 const VERSION: &str = "1";
 const FILE_PREFIX: &str = "f.";
-const MOST_FILES: usize = 8;
+const MOST_FILES: usize = 32;
 
 /// The route that opens an experiment in the Lab.
 pub fn route(experiment: &Experiment, files: &[OpenFile]) -> Route {

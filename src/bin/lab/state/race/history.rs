@@ -2,7 +2,7 @@
 
 use sinoptic::app::plot::PASS_SLACK;
 use sinoptic::app::protocol::{EARLY_PASSES, Frame, Picture, Progress, RunInfo, Termination};
-use sinoptic::experiment::Sample;
+use sinoptic::experiment::{Sample, Warning};
 
 /// A run that never ends must not fill the memory, so past this its older samples are thinned out.
 const MOST_SAMPLES: usize = 200_000;
@@ -46,6 +46,11 @@ impl History {
     /// How it ended, once `passes` has come that far.
     pub fn termination_at(&self, passes: f64) -> Option<&Termination> {
         self.info.termination.as_ref().filter(|_| passes + PASS_SLACK >= self.passes())
+    }
+
+    /// The doubts about its last image, once `passes` has come that far.
+    pub fn warnings_at(&self, passes: f64) -> &[Warning] {
+        self.termination_at(passes).map_or(&[], |_| &self.info.warnings)
     }
 
     pub fn end(&mut self, termination: Termination) {

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use sinoptic::Result;
-use sinoptic::experiment::{Experiment, Problem, RunSpec, Workbench};
+use sinoptic::experiment::{Experiment, Footprint, Problem, RunSpec, Workbench};
+use sinoptic::{Error, Result};
 
 use super::race::{Effort, RaceResult, race};
 use super::report::Report;
@@ -12,7 +12,7 @@ use super::{lesson, slices};
 use crate::system::failure::Outcome;
 use crate::system::folder::Folder;
 use crate::system::input::Input;
-use crate::system::{output, terminal};
+use crate::system::{memory, output, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -63,6 +63,8 @@ fn execute(
     effort: Effort,
 ) -> Outcome<RaceResult> {
     let input = &arguments.input;
+    let (effort, at_once) =
+        plan(experiment, folder, effort).map_err(|error| input.locate(error))?;
     let (problem, specs) = prepare(experiment, folder).map_err(|error| input.locate(error))?;
     terminal::notices(&problem.notices);
     let report = Report::new(out, experiment, &problem, &specs, arguments.inputs);
@@ -71,14 +73,36 @@ fn execute(
 
     let names: Vec<_> = specs.iter().map(|spec| spec.name.as_str()).collect();
     terminal::info(format!("Racing {}.", names.join(", ")));
-    let (runs, optimum) = race(&problem, &specs, effort)?;
+    let (runs, optimum) = race(&problem, &specs, effort, at_once)?;
     let optimal = report.write(&runs, optimum)?;
     Ok(RaceResult { problem, runs, optimal })
 }
 
+/// The effort for the reference, and how many runs go side by side, that the memory allows.
+fn plan(experiment: &Experiment, folder: &Folder, effort: Effort) -> Result<(Effort, usize)> {
+    experiment.validate()?;
+    let (footprint, available) = (Footprint::new(experiment, folder), memory::available());
+    let mut runs = experiment.contenders();
+    let without_reference = footprint.fit(&runs, available)?;
+    if effort == Effort::None {
+        return Ok((effort, without_reference));
+    }
+    runs.push(RunSpec::new("auto").with("name", "reference")?);
+    match footprint.fit(&runs, available) {
+        Ok(at_once) => Ok((effort, at_once)),
+        Err(_) if effort == Effort::Quick => {
+            terminal::warn(
+                "notice",
+                "There is no memory for a reference run, so Φ* is not looked for.",
+            );
+            Ok((Effort::None, without_reference))
+        }
+        Err(error) => Err(Error::new(error.cause(), "Use `--reference none`")),
+    }
+}
+
 /// The problem and its runs, each of which is known to fit.
 fn prepare(experiment: &Experiment, folder: &Folder) -> Result<(Arc<Problem>, Vec<RunSpec>)> {
-    experiment.validate()?;
     let problem = Workbench::default().prepare(experiment, folder)?;
     let specs = experiment.contenders_for(&problem.model.outline());
     specs.iter().try_for_each(|spec| spec.check(&problem.model.outline()))?;

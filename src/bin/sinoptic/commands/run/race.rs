@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 use sinoptic::Result;
+use sinoptic::app::curve::Curve;
 use sinoptic::app::plot::OptimalValue;
-use sinoptic::experiment::{Optimum, Problem, Reference, Run, RunSpec, Sample, Status};
+use sinoptic::experiment::{Optimum, Problem, Reference, Run, RunSpec, Sample, Status, Warning};
 use sinoptic::ndarray::Array2;
 
 use crate::system::{cores, terminal};
@@ -34,6 +35,9 @@ pub struct RunResult {
     pub image: Array2<f32>,
     pub status: Status,
     pub notes: Vec<String>,
+    /// Those of the notes that are no cause for alarm.
+    pub explanations: Vec<String>,
+    pub warnings: Vec<Warning>,
     pub memory_bytes: usize,
     pub setup_seconds: f64,
 }
@@ -50,10 +54,12 @@ enum Job {
     Reference(Option<Optimum>),
 }
 
+/// No more than `at_once` of the runs and the reference go side by side.
 pub fn race(
     problem: &Arc<Problem>,
     specs: &[RunSpec],
     effort: Effort,
+    at_once: usize,
 ) -> Result<(Vec<RunResult>, Option<Optimum>)> {
     let settled = (effort == Effort::Full).then(|| solve_reference(problem)).flatten();
     let (mut optimum, solution) = settled.unzip();
@@ -64,6 +70,7 @@ pub fn race(
         (AtomicUsize::new(specs.len()), AtomicU64::new(LEAST_REFERENCE_TIME.as_millis() as u64));
     let jobs = cores::map(
         specs.len() + usize::from(quick),
+        at_once,
         || (),
         |(), index| {
             let began = Instant::now();
@@ -77,7 +84,8 @@ pub fn race(
                         .map(|mut reference| reference.advance_while(|_| has_time())),
                 );
             };
-            let result = run_to_end(problem, spec, solution.as_ref(), &bar);
+            let result =
+                run_to_end(problem, spec, solution.as_ref(), Curve::new(specs.len()), &bar);
             longest_ms.fetch_max(began.elapsed().as_millis() as u64, Ordering::Relaxed);
             racing.fetch_sub(1, Ordering::Release);
             Job::Run(Box::new(result))
@@ -107,13 +115,14 @@ fn run_to_end(
     problem: &Arc<Problem>,
     spec: &RunSpec,
     solution: Option<&Array2<f32>>,
+    mut curve: Curve,
     bar: &ProgressBar,
 ) -> Result<RunResult> {
     let mut run = Run::new(problem, spec)?;
     solution.into_iter().for_each(|solution| run.compare_with(solution.view()));
-    let (mut samples, mut ticks) = (Vec::new(), 0);
+    let mut ticks = 0;
     while let Some(sample) = run.advance() {
-        samples.push(sample);
+        curve.push(sample);
         let due = ticks.max((run.progress() * TICKS) as u64);
         bar.inc(due - std::mem::replace(&mut ticks, due));
     }
@@ -122,10 +131,12 @@ fn run_to_end(
     }
     Ok(RunResult {
         spec: spec.clone(),
-        samples,
+        samples: curve.into_samples(),
         image: run.image(),
         status: run.status(),
         notes: run.notes(),
+        explanations: run.explanations(),
+        warnings: run.warnings(),
         memory_bytes: run.memory_bytes(),
         setup_seconds: run.setup_seconds(),
     })

@@ -143,6 +143,7 @@ impl<'a> Report<'a> {
                 "setup_seconds": run.setup_seconds,
                 "memory_bytes": run.memory_bytes,
                 "notes": run.notes,
+                "warnings": Vec::from_iter(run.warnings.iter().map(ToString::to_string)),
             });
             [about, json!(last(run))]
                 .iter()
@@ -168,7 +169,15 @@ impl<'a> Report<'a> {
         ];
         for run in runs {
             let (name, sample) = (&run.spec.name, last(run));
-            run.notes.iter().for_each(|note| terminal::warn("notice", format!("`{name}`: {note}")));
+            for note in &run.notes {
+                match run.explanations.contains(note) {
+                    true => terminal::info(format!("`{name}`: {note}")),
+                    false => terminal::warn("notice", format!("`{name}`: {note}")),
+                }
+            }
+            for warning in &run.warnings {
+                terminal::warn("warning", format!("`{name}`: {warning}"));
+            }
             if let Some(passes) = divergence(run) {
                 let advice = "Its image is the last finite one. Use a shorter step.";
                 terminal::warn(

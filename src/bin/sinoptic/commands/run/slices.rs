@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Status, Workbench};
+use sinoptic::experiment::{Experiment, Footprint, Problem, Run, RunSpec, Status, Workbench};
 use sinoptic::io::TiffStack;
 use sinoptic::ndarray::Array2;
 use sinoptic::{Error, Result};
@@ -14,7 +14,7 @@ use crate::system::failure::{Failure, Outcome};
 use crate::system::folder::Folder;
 use crate::system::input::Input;
 use crate::system::unpacked::Unpacked;
-use crate::system::{cores, output, terminal};
+use crate::system::{cores, memory, output, terminal};
 
 /// One slice's image from each run, and what the user should know about them.
 type Reconstructed = (Vec<Array2<f32>>, Vec<String>);
@@ -39,6 +39,11 @@ pub fn reconstruct(
     }
     let slices = parse(range, count)?;
     let specs = experiment.contenders();
+    let (footprint, available) = (Footprint::new(experiment, folder), memory::available());
+    footprint.fit(&specs, available).map_err(|error| input.locate(error))?;
+    // Each thread has a problem of its own.
+    let shares = |threads: &usize| footprint.fit(&specs, available / *threads as u64).is_ok();
+    let at_once = (1..=rayon::current_num_threads()).rfind(shares).unwrap_or(1);
     let stems = output::file_stems(specs.iter().map(|spec| spec.name.as_str()));
     let paths: Vec<_> = stems.iter().map(|stem| out.join(format!("{stem}.tif"))).collect();
     output::protect_inputs(paths.iter().cloned(), input.paths(experiment, folder))?;
@@ -53,17 +58,19 @@ pub fn reconstruct(
     let mut stacks: Vec<_> = stacks.collect::<std::io::Result<_>>().map_err(fail)?;
 
     // A few slices for each core at a time keep the cores busy and the memory small.
-    let (bar, round) =
-        (terminal::progress("Slices", slices.len() as u64), 8 * rayon::current_num_threads());
+    let (bar, round) = (terminal::progress("Slices", slices.len() as u64), 8 * at_once);
     for first in slices.clone().step_by(round) {
         let job = |workbench: &mut Workbench, index: usize| {
             let problem = workbench
                 .prepare(&experiment.with("scan.slice", (first + index) as i64)?, folder)?;
             solve(&problem, &specs).inspect(|_| bar.inc(1))
         };
-        for (slice, result) in
-            (first..).zip(cores::map(round.min(slices.end - first), Workbench::default, job))
-        {
+        for (slice, result) in (first..).zip(cores::map(
+            round.min(slices.end - first),
+            at_once,
+            Workbench::default,
+            job,
+        )) {
             let (images, notices) =
                 result.map_err(|error| input.locate(error.at(format!("slice {slice}"))))?;
             bar.suspend(|| {
@@ -106,6 +113,7 @@ fn solve(problem: &Arc<Problem>, specs: &[RunSpec]) -> Result<Reconstructed> {
         if let Status::Diverged { passes } = run.status() {
             notices.push(format!("{} diverged at pass {passes:.0}.", spec.name));
         }
+        notices.extend(run.warnings().iter().map(|warning| format!("`{}`: {warning}", spec.name)));
         images.push(run.image());
     }
     Ok((images, notices))

@@ -13,7 +13,7 @@ use crate::system::failure::Outcome;
 use crate::system::folder::Folder;
 use crate::system::input::Input;
 use crate::system::output::{self, Batch};
-use crate::system::{cores, terminal};
+use crate::system::{cores, memory, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -58,7 +58,9 @@ impl Shard {
 pub fn sweep(Arguments { input, out, shard, merge }: &Arguments) -> Outcome {
     let (experiment, folder) = input.load()?;
     let sweep = Sweep::new(&experiment).map_err(|error| input.locate(error))?;
+    let mut at_once = 1;
     if merge.is_none() {
+        at_once = sweep.fit(&folder, memory::available()).map_err(|error| input.locate(error))?;
         terminal::notices(&sweep.check(&folder).map_err(|error| input.locate(error))?);
     }
     let journal = Journal::new(&experiment, &folder)?;
@@ -91,7 +93,7 @@ pub fn sweep(Arguments { input, out, shard, merge }: &Arguments) -> Outcome {
     if merge.is_none() && !done.is_empty() {
         terminal::info(format!("Resuming: {} of {} trials are done.", done.len(), sweep.trials()));
     }
-    run_trials(&sweep, &waiting, &folder, &journal, out)?;
+    run_trials(&sweep, &waiting, at_once, &folder, &journal, out)?;
 
     // Other shards may have finished meanwhile. Whichever is last writes the whole.
     let done = journal.read(&folders)?;
@@ -127,6 +129,7 @@ pub fn sweep(Arguments { input, out, shard, merge }: &Arguments) -> Outcome {
 fn run_trials(
     sweep: &Sweep,
     waiting: &[usize],
+    at_once: usize,
     folder: &Folder,
     journal: &Journal,
     out: &Path,
@@ -137,7 +140,7 @@ fn run_trials(
     let (writer, bar) =
         (journal.append(out)?, terminal::progress("Sweeping", waiting.len() as u64));
     let failed = AtomicBool::new(false);
-    let outcomes = cores::map(waiting.len(), Workbench::default, |workbench, job| {
+    let outcomes = cores::map(waiting.len(), at_once, Workbench::default, |workbench, job| {
         // Once the disk has refused a result, more work would be lost too.
         if failed.load(Ordering::Relaxed) {
             return Ok(());
