@@ -19,6 +19,8 @@ pub struct Imported {
     pub experiment: String,
     pub guesses: Vec<Guess>,
     pub notices: Vec<String>,
+    /// Where the result contradicts physics.
+    pub warnings: Vec<String>,
     pub slices: usize,
     pub sinogram: Picture,
     pub preview: Picture,

@@ -47,6 +47,7 @@ fn with_preview(import: Import) -> Imported {
         sinogram: import.sinogram.view().into(),
         guesses: import.guesses,
         notices: import.notices,
+        warnings: import.warnings,
         slices: import.slices,
     }
 }

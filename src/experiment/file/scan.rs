@@ -1,5 +1,6 @@
 //! The `[scan]` table.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -50,8 +51,21 @@ pub struct ScanSpec {
     pub slice: Option<usize>,
     /// The array that marks each frame as a projection (0), a flat (1) or a dark (2), as in NXtomo.
     pub image_key: Option<String>,
+    /// For each view, how many slices further along the axis the slice lies.
+    pub slice_shifts: Option<Vec<f64>>,
+    /// How many bins the axis moves from one slice to the next, where it is not quite upright.
+    #[serde(skip_serializing_if = "is_off")]
+    pub lean: f64,
+    /// Whether negative numbers are unsigned 16-bit ones that wrapped round.
+    #[serde(skip_serializing_if = "is_off")]
+    pub unsigned: bool,
+    /// How many bins at the start and at the end of each view hold no measurement.
+    pub padding: Option<Vec<usize>>,
     /// What the numbers are.
     pub values: Values,
+    /// Whether line integrals are stored with a minus sign.
+    #[serde(skip_serializing_if = "is_off")]
+    pub negate: bool,
     /// The array of open-beam frames, in `flat_file` or else in the scan's file.
     pub flat: Option<String>,
     /// A file of open-beam frames.
@@ -60,14 +74,33 @@ pub struct ScanSpec {
     pub dark: Option<String>,
     /// A file of frames without beam.
     pub dark_file: Option<String>,
+    /// The flat frames to leave out, from 0.
+    pub skip_flats: Option<Vec<usize>>,
+    /// The dark frames to leave out, from 0.
+    pub skip_darks: Option<Vec<usize>>,
+    /// Whether to leave stray photons out of the means of the flat and dark frames.
+    #[serde(skip_serializing_if = "is_off")]
+    pub field_zingers: bool,
     /// The counts of the open beam, where there is no flat field.
     pub intensity: Option<f64>,
     /// The array with the beam's strength in each frame, by which the frames are divided.
     pub monitor: Option<String>,
+    /// The line integral that air shows, which is taken off: the a, b, c, … of a + bs + cs² + …, where s runs from
+    /// −1 to 1 across the stored bins.
+    pub air: Option<Vec<f64>>,
     /// How many bins at the start and at the end of each view see only air, and give its I₀.
     pub margins: Option<Vec<usize>>,
+    /// The stored views to leave out, from 0.
+    pub skip_views: Option<Vec<usize>>,
+    /// Each stored view once, in the order in which the sinogram has them.
+    pub order: Option<Vec<usize>>,
     /// The first bin to keep, and the one after the last.
     pub crop: Option<Vec<usize>>,
+    /// Whether to replace lone samples that stray photons hit.
+    #[serde(skip_serializing_if = "is_off")]
+    pub zingers: bool,
+    /// For each stored view, how many bins the object lies from where it should.
+    pub shifts: Option<Vec<f64>>,
     /// How many neighbouring bins are averaged into one.
     pub binning: usize,
     /// The width, in binned bins, of the filter that suppresses rings. 0 is none.
@@ -76,6 +109,18 @@ pub struct ScanSpec {
     pub drop_last: bool,
     /// Keeps one view in this many.
     pub view_step: usize,
+    /// How many times as wide as the measured circle the object is. Above 1, a run says what that means.
+    #[serde(skip_serializing_if = "is_one")]
+    pub overhang: f64,
+}
+
+/// A file names only the corrections that its scan needs.
+fn is_off<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn is_one(value: &f64) -> bool {
+    *value == 1.0
 }
 
 impl Default for ScanSpec {
@@ -84,19 +129,33 @@ impl Default for ScanSpec {
             axes: None,
             slice: None,
             image_key: None,
+            slice_shifts: None,
+            lean: 0.0,
+            unsigned: false,
+            padding: None,
             values: Values::Attenuation,
+            negate: false,
             flat: None,
             flat_file: None,
             dark: None,
             dark_file: None,
+            skip_flats: None,
+            skip_darks: None,
+            field_zingers: false,
             intensity: None,
             monitor: None,
+            air: None,
             margins: None,
+            skip_views: None,
+            order: None,
             crop: None,
+            zingers: false,
+            shifts: None,
             binning: 1,
             rings: 0,
             drop_last: false,
             view_step: 1,
+            overhang: 1.0,
         }
     }
 }
@@ -122,14 +181,36 @@ impl ScanSpec {
         Ok(first..end - (end - first) % self.binning)
     }
 
-    /// The views that are kept, out of `views`.
+    /// The stored bins that are not padding, out of `bins`.
+    pub(in crate::experiment) fn measured_bins(&self, bins: usize) -> Result<Range<usize>> {
+        match self.padding.as_deref() {
+            None => Ok(0..bins),
+            Some(&[first, last]) if first + last < bins => Ok(first..bins - last),
+            Some(padding) => Err(Error::new(
+                format!("`padding` cannot be {padding:?}"),
+                format!(
+                    "Give two numbers of bins, for the start and the end of a view, that add up to less than {bins}"
+                ),
+            )),
+        }
+    }
+
+    /// The places in `order` of the views that are not skipped, out of `views`.
+    pub(in crate::experiment) fn sound_views(&self, views: usize) -> Vec<usize> {
+        let skipped: HashSet<usize> = self.skip_views.iter().flatten().copied().collect();
+        let stored = |place: usize| self.order.as_ref().map_or(place, |order| order[place]);
+        (0..views).filter(|&place| !skipped.contains(&stored(place))).collect()
+    }
+
+    /// The places in `order` of the views that are kept, out of `views`.
     pub(in crate::experiment) fn kept_views(&self, views: usize) -> Vec<usize> {
-        (0..views - usize::from(self.drop_last && views > 1))
-            .step_by(self.view_step.max(1))
-            .collect()
+        let end = views - usize::from(self.drop_last && views > 1);
+        let sound = self.sound_views(views).into_iter().filter(|&place| place < end);
+        sound.step_by(self.view_step.max(1)).collect()
     }
 }
 
 pub(in crate::experiment) const INDEX: Kind = Count(0, 1 << 24);
 pub(in crate::experiment) const FACTOR: Kind = Count(1, 1024);
+pub(in crate::experiment) const OVERHANG: Kind = Kind::Number(1.0, 8.0);
 pub(in crate::experiment) const RING_WIDTH: Kind = Count(0, 101);

@@ -2,17 +2,19 @@
 
 use std::f64::consts::TAU;
 
-use super::axis::Turn;
-use super::inspect::closing_gap;
 use super::listed::Listed;
-use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed};
-use super::treatment::Treated;
+use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed, needless};
+use super::trial::{FLOOR, Trial, beats};
 use crate::experiment::file::{AngleUnit, OperatorSpec};
 use crate::experiment::statistics::rounded;
-use crate::operator::Geometry;
 use crate::{Error, Result, vector};
 
-pub(super) fn in_degrees(listed: Listed, ledger: &mut Ledger) -> Result<Vec<f64>> {
+pub(super) fn in_degrees(
+    listed: Listed,
+    trial: &Trial,
+    fan: f64,
+    ledger: &mut Ledger,
+) -> Result<Vec<f64>> {
     let (low, high) = vector::range(&listed.angles);
     if low == high || !listed.angles.iter().all(|angle| angle.abs() < 1e6) {
         return Err(Error::new(
@@ -21,99 +23,105 @@ pub(super) fn in_degrees(listed: Listed, ledger: &mut Ledger) -> Result<Vec<f64>
         ));
     }
     let range = rounded(high - low, 4);
+    let from_radians: Vec<f64> = listed.angles.iter().map(|angle| angle.to_degrees()).collect();
     let unit = ledger.settle(Question::AngleUnit, || match listed.unit {
-        _ if range > 2.02 * TAU && listed.unit != Some(AngleUnit::Radians) => {
-            guessed(AngleUnit::Degrees, format!("They cover {range}, too much for radians."))
-        }
         Some(AngleUnit::Degrees) if range <= 1.01 * TAU => assumed(
             AngleUnit::Radians,
             format!("The file says degrees, but they cover only {range}."),
         ),
         Some(unit) => from_file(unit, "the array's name or `units`"),
-        None => {
+        None if range <= 2.02 * TAU => {
             guessed(AngleUnit::Radians, format!("They cover only {range}, too little for degrees."))
         }
+        None => propose_unit(&listed.angles, &from_radians, range, &|angles| {
+            trial.least_misfit(angles, fan)
+        }),
     });
-    Ok(listed
-        .angles
-        .into_iter()
-        .map(|angle| if unit == AngleUnit::Radians { angle.to_degrees() } else { angle })
-        .collect())
+    Ok(if unit == AngleUnit::Radians { from_radians } else { listed.angles })
 }
 
-pub(super) fn settle_even_angles(
-    scan: &Treated,
-    fan: f64,
-    ledger: &mut Ledger,
-) -> Result<Vec<f64>> {
-    let views = scan.sinogram.nrows();
-    let mirror = |span, apart| {
-        Turn::new(&scan.sinogram, &Geometry::even_angles(views, span), 0.0).mirror(apart)
-    };
-    let span = ledger.settle(Question::Span, || {
-        match (mirror(360.0, 180.0), mirror(360.0, 90.0), mirror(180.0, 180.0)) {
-            (Some(half), Some(quarter), _) if half.mismatch < 0.5 * quarter.mismatch => {
-                guessed(360.0, "The second half of the views mirrors the first.")
-            }
-            _ if fan != 0.0 => {
-                assumed(360.0, "Most fan scans make a full turn. The views do not confirm it.")
-            }
-            (_, Some(quarter), Some(ends)) if ends.mismatch < 0.2 * quarter.mismatch => {
-                guessed(180.0, "The last view mirrors the first.")
-            }
-            _ => {
-                assumed(180.0, "Most parallel scans make half a turn. The views do not confirm it.")
-            }
-        }
-    });
-    if span.abs() <= 1.01 * TAU {
-        let remedy = format!(
-            "Give it in degrees: {span} radians are {:.1}. For so narrow a scan, list its `angles`",
-            span.to_degrees()
-        );
-        return Err(Error::new(format!("a `span` of {span}° is too narrow to be meant"), remedy));
+/// Radians keep growing in a golden-angle or interlaced scan, so their range does not tell.
+fn propose_unit(
+    degrees: &[f64],
+    from_radians: &[f64],
+    range: f64,
+    misfit: &dyn Fn(&[f64]) -> f64,
+) -> Proposal<AngleUnit> {
+    // People and scanners write degrees as round numbers, and radians never are.
+    if degrees.iter().all(|angle| (20.0 * angle - (20.0 * angle).round()).abs() < 1e-3) {
+        return guessed(AngleUnit::Degrees, format!("They are round numbers, and cover {range}."));
     }
-    let endpoint = ledger.settle(Question::Endpoint, || {
-        let gap = match span.abs() {
-            360.0 => Some(closing_gap(&scan.sinogram, None)),
-            180.0 if fan == 0.0 => {
-                mirror(180.0, 180.0).map(|centre| closing_gap(&scan.sinogram, Some(centre.bin)))
-            }
-            _ => None,
-        };
-        let round =
-            |steps: usize| (20.0 * span / steps as f64).fract() == 0.0 || steps.is_multiple_of(50);
-        match (round(views), round(views - 1), gap) {
-            (false, true, _) => guessed(
-                true,
-                format!("{} steps divide the range more roundly than {views}.", views - 1),
-            ),
-            (true, false, _) => guessed(false, format!("{views} steps divide the range roundly.")),
-            (_, _, Some(..0.45)) => {
-                guessed(true, "The last view is more like the first than neighbouring views are.")
-            }
-            _ => guessed(false, "Nothing shows that the last view repeats the first."),
-        }
-    });
-    Ok((0..views)
-        .map(|view| view as f64 * span / (views - usize::from(endpoint)).max(1) as f64)
-        .collect())
+    let (as_degrees, as_radians) = (misfit(degrees), misfit(from_radians));
+    let is_usual = (90.0..=361.0).contains(&range) && as_degrees < 3.0 * FLOOR;
+    if beats(as_radians, 0.6, as_degrees) {
+        guessed(
+            AngleUnit::Radians,
+            "A reconstruction fits the views only if they are radians, over several turns.",
+        )
+    } else if beats(as_degrees, 0.6, as_radians) || is_usual {
+        guessed(
+            AngleUnit::Degrees,
+            format!("They cover {range}, and a reconstruction fits the views."),
+        )
+    } else {
+        assumed(
+            AngleUnit::Degrees,
+            format!("They cover {range}. As radians over several turns they fit no better."),
+        )
+    }
 }
 
-pub(super) fn propose_reversal(scan: &Treated, angles: &[f64], fan: f64) -> Proposal<bool> {
+/// Whether views that follow each other are not neighbours, as in a golden-angle or interlaced scan.
+pub(super) fn propose_sorting(angles: &[f64]) -> Proposal<bool> {
+    let steps = || {
+        angles.windows(2).map(|pair| ((pair[1] - pair[0] + 180.0).rem_euclid(360.0) - 180.0).abs())
+    };
+    let (low, high) = vector::range(angles);
+    if steps().sum::<f64>() > 1.2 * (high - low).min(360.0) {
+        guessed(
+            true,
+            "They were not taken in order. Filters, thinning and subsets need neighbours side by side.",
+        )
+    } else {
+        needless(false)
+    }
+}
+
+/// The stored views in the order of their angles, and those angles within one turn.
+pub(super) fn sorted(angles: &[f64]) -> (Vec<usize>, Vec<f64>) {
+    let (low, high) = vector::range(angles);
+    let within = |view: usize| {
+        if high - low < 360.0 { angles[view] } else { angles[view].rem_euclid(360.0) }
+    };
+    let mut order: Vec<usize> = (0..angles.len()).collect();
+    order.sort_by(|&a, &b| within(a).total_cmp(&within(b)));
+    let angles = order.iter().map(|&view| within(view)).collect();
+    (order, angles)
+}
+
+pub(super) fn propose_reversal(trial: &Trial, angles: &[f64], fan: f64) -> Proposal<bool> {
     if fan == 0.0 {
         return guessed(false, "For a parallel beam, reversing only mirrors the image.");
     }
-    let mismatch = |fan| {
-        Some(Turn::new(&scan.sinogram, angles, fan)).filter(|turn| turn.arc > 200.0)?.mirror(180.0)
-    };
+    let mismatch =
+        |fan| Some(trial.turn(angles, fan)).filter(|turn| turn.arc > 200.0)?.mirror(180.0);
     match mismatch(-fan)
         .zip(mismatch(fan))
         .map(|(reversed, forward)| reversed.mismatch / forward.mismatch)
     {
         Some(..0.8) => guessed(true, "Opposite rays agree better with the rotation reversed."),
         Some(1.25..) => guessed(false, "Opposite rays agree better this way round."),
-        _ => guessed(false, "The data does not tell. The wrong way round blurs the image's rim."),
+        _ => match [fan, -fan].map(|fan| trial.centred_misfit(angles, fan)) {
+            [forward, reversed] if beats(reversed, 0.75, forward) => {
+                guessed(true, "A reconstruction fits the views better with the rotation reversed.")
+            }
+            [forward, reversed] if beats(forward, 0.75, reversed) => {
+                guessed(false, "A reconstruction fits the views better this way round.")
+            }
+            _ => {
+                guessed(false, "The data does not tell. The wrong way round blurs the image's rim.")
+            }
+        },
     }
 }
 

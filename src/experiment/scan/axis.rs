@@ -5,28 +5,20 @@
 
 use ndarray::Array2;
 
-use super::inspect::smoothed;
-use crate::experiment::statistics::mean;
+use super::inspect::masses;
+use super::mirror::{Centre, Pair, best_mirror};
+use crate::experiment::statistics::fit;
 use crate::operator::Coverage;
 
 /// The most pairs of views that are compared.
-const PAIRS: usize = 48;
+const PAIRS: usize = 96;
 
-/// A view, and what the same lines measure half a turn away. NaN is where nothing does.
-type Pair = (Vec<f32>, Vec<f32>);
-
-/// Where the axis projects, in bins from 0.
-#[derive(Clone, Copy)]
-pub(super) struct Centre {
-    pub bin: f64,
-    /// 0 if opposite views mirror each other exactly, and about 1 if they are unrelated.
-    pub mismatch: f64,
-}
+/// From this many degrees on, nearly every line is measured from both sides.
+pub(super) const NEARLY_FULL: f64 = 300.0;
 
 /// A sinogram that can be read at any angle between its views.
-pub(super) struct Turn {
-    /// Smoothed along the detector, which quietens the noise and moves no mirror line.
-    sinogram: Array2<f32>,
+pub(super) struct Turn<'a> {
+    sinogram: &'a Array2<f32>,
     /// Each view's angle from the start of the covered arc, and its index, in order.
     views: Vec<(f64, usize)>,
     /// The length of that arc.
@@ -35,8 +27,8 @@ pub(super) struct Turn {
     fan: f64,
 }
 
-impl Turn {
-    pub fn new(sinogram: &Array2<f32>, angles_deg: &[f64], fan: f64) -> Self {
+impl<'a> Turn<'a> {
+    pub fn new(sinogram: &'a Array2<f32>, angles_deg: &[f64], fan: f64) -> Self {
         let coverage = Coverage::new(angles_deg);
         let along = |angle: &f64| (angle - coverage.start.to_degrees()).rem_euclid(360.0);
         let mut views: Vec<(f64, usize)> = angles_deg.iter().map(along).zip(0..).collect();
@@ -47,7 +39,7 @@ impl Turn {
             views.insert(0, (last.0 - 360.0, last.1));
             views.push((first.0 + 360.0, first.1));
         }
-        Self { sinogram: smoothed(sinogram, sinogram.ncols() / 80), views, arc, fan }
+        Self { sinogram, views, arc, fan }
     }
 
     /// Interpolates between the views around an angle, or extrapolates from the two nearest.
@@ -96,13 +88,10 @@ impl Turn {
             return None;
         }
         // A full turn may have its axis near one edge, to see a wider object.
-        let edge = if self.arc >= 360.0 { bins / 16 } else { bins / 5 }.max(2);
+        let edge = if self.arc >= NEARLY_FULL { bins / 64 } else { bins / 5 }.max(2);
         let search = |roughly: f64| {
             let pairs = Some(self.pairs(roughly, apart)).filter(|pairs| !pairs.is_empty());
-            best_mirror(
-                &pairs.or_else(|| self.seam().map(|seam| vec![seam]))?,
-                2 * edge..2 * (bins - 1 - edge) + 1,
-            )
+            best_mirror(&pairs.or_else(|| self.seam().map(|seam| vec![seam]))?, edge)
         };
         let first = search((bins - 1) as f64 / 2.0)?;
         if self.fan == 0.0 { Some(first) } else { search(first.bin) }
@@ -110,69 +99,14 @@ impl Turn {
 
     /// The axis and its possible error, from the object's centre of mass, which circles it: c + a cos θ + b sin θ.
     pub fn balance(&self) -> Option<(f64, f64)> {
-        let centroid = |&(angle, view): &(f64, usize)| {
-            let weigh = |(mass, moment), (bin, &value): (usize, &f32)| {
-                (mass + f64::from(value), moment + bin as f64 * f64::from(value))
-            };
-            let (mass, moment) = self.sinogram.row(view).iter().enumerate().fold((0.0, 0.0), weigh);
+        let masses = masses(self.sinogram);
+        let row = |&(angle, view): &(f64, usize)| {
             let (sin, cos) = libm::sincos(angle.to_radians());
-            [1.0, moment / mass, cos, sin]
+            (vec![1.0, cos, sin], masses[view].1)
         };
-        // Take from the constant and the centroids all that a sinusoid can explain.
-        let mut rows: Vec<[f64; 4]> = self.views.iter().map(centroid).collect();
-        let dot = |rows: &[[f64; 4]], a: usize, b: usize| {
-            rows.iter().map(|row| row[a] * row[b]).sum::<f64>()
-        };
-        for (from, basis) in [(0, 3), (1, 3), (2, 3), (0, 2), (1, 2)] {
-            let share = dot(&rows, from, basis) / dot(&rows, basis, basis);
-            rows.iter_mut().for_each(|row| row[from] -= share * row[basis]);
-        }
-        let centre = dot(&rows, 1, 0) / dot(&rows, 0, 0);
-        let misfit: f64 = rows.iter().map(|row| (row[1] - centre * row[0]).powi(2)).sum();
+        let (terms, errors) = fit(self.views.iter().map(row))?;
         // Misfit is seldom noise, so it is not taken to average out over the views.
-        let error = (misfit / dot(&rows, 0, 0)).sqrt();
-        (rows.len() > 3
-            && error.is_finite()
-            && (0.0..self.sinogram.ncols() as f64).contains(&centre))
-        .then_some((centre, error))
+        let error = errors[0] * (self.views.len() as f64 - 3.0).sqrt();
+        (0.0..self.sinogram.ncols() as f64).contains(&terms[0]).then_some((terms[0], error))
     }
-}
-
-/// Tries each of `doubled`, which are twice the centre so that bins meet bins, and refines the best by a parabola.
-fn best_mirror(pairs: &[Pair], doubled: std::ops::Range<usize>) -> Option<Centre> {
-    let bins = pairs[0].0.len();
-    let level = f64::from(mean(pairs.iter().flat_map(|pair| pair.0.iter().copied())));
-    let sums = |doubled: usize| {
-        let overlap = doubled.saturating_sub(bins - 1)..bins.min(doubled + 1);
-        let (mut difference, mut sum, mut squares, mut count) = (0.0, 0.0, 0.0, 0.0);
-        for (near, far) in pairs {
-            for (&a, &b) in near[overlap.clone()]
-                .iter()
-                .zip(far[overlap.clone()].iter().rev())
-                .filter(|(_, b)| !b.is_nan())
-            {
-                let (a, b) = (f64::from(a) - level, f64::from(b) - level);
-                (difference, sum, squares, count) = (
-                    difference + (a - b) * (a - b),
-                    sum + a + b,
-                    squares + a * a + b * b,
-                    count + 2.0,
-                );
-            }
-        }
-        (difference, squares - sum * sum / f64::max(count, 1.0))
-    };
-    let sums: Vec<(f64, f64)> = doubled.clone().map(sums).collect();
-    // Air mirrors air about any bin, so an overlap with little in it must not win.
-    let little = 0.01 * sums.iter().fold(0.0, |most, sum| sum.1.max(most));
-    let score = |index: usize| (sums[index].0 + little) / (sums[index].1 + little);
-    let best = (1..sums.len() - 1).min_by(|&a, &b| score(a).total_cmp(&score(b)))?;
-    let (before, here, after) = (score(best - 1), score(best), score(best + 1));
-    let shift = (0.5 * (before - after) / (before - 2.0 * here + after).max(f64::MIN_POSITIVE))
-        .clamp(-1.0, 1.0);
-    let centre = Centre {
-        bin: ((doubled.start + best) as f64 + shift) / 2.0,
-        mismatch: sums[best].0 / sums[best].1,
-    };
-    (centre.bin.is_finite() && centre.mismatch.is_finite()).then_some(centre)
 }

@@ -1,28 +1,39 @@
 //! Settles the `[operator]` table: the beam, the views that are kept and the axis.
 
-use super::angles::{in_degrees, propose_reversal, settle_even_angles, write_angles};
-use super::axis::Turn;
+use super::angles::{in_degrees, propose_reversal, propose_sorting, sorted, write_angles};
 use super::beam::settle_beam;
 use super::listed::Listed;
 use super::load::Loader;
 use super::metadata::Metadata;
-use super::question::{Ledger, Proposal, Question, assumed, guessed};
+use super::question::{Ledger, Question, guessed, needless};
+use super::span::settle_even_angles;
 use super::treatment::Treated;
+use super::trial::Trial;
+use super::{alignment, physics};
 use crate::experiment::file::OperatorSpec;
+use crate::experiment::files::Files;
 use crate::experiment::statistics::rounded;
 use crate::{Error, Result};
 
 /// Views are thinned to at most this many.
 const QUICK_VIEWS: usize = 1000;
 
-/// The `[operator]` of the binned sinogram. Also settles which views `scan` keeps.
+/// A scanner that has been tested against the scan.
+pub(super) struct Scanner {
+    /// It describes the binned sinogram.
+    pub operator: OperatorSpec,
+    /// The width, in binned bins, of the circle that the detector sweeps.
+    pub across: usize,
+    pub warnings: Vec<String>,
+}
+
+/// Also settles the order of the views in `scan`, their alignment, and which of them it keeps.
 pub(super) fn settle(
-    loader: &Loader,
-    file: Metadata,
+    (loader, file, files): (&Loader, Metadata, &dyn Files),
     listed: Option<Listed>,
     scan: &mut Treated,
     ledger: &mut Ledger,
-) -> Result<OperatorSpec> {
+) -> Result<Scanner> {
     let mut operator = settle_beam(file, ledger)?;
     let (views, bins) = scan.sinogram.dim();
     let binning = scan.spec.binning as f64;
@@ -32,12 +43,24 @@ pub(super) fn settle(
         .zip(operator.origin_detector)
         .map_or(0.0, |(source, detector)| pitch / (source + detector));
 
+    let mut trial = Trial::new(scan);
     let mut angles = match listed {
-        Some(listed) => in_degrees(listed.for_views(loader, scan)?, ledger)?,
-        None => settle_even_angles(scan, fan, ledger)?,
+        Some(listed) => in_degrees(listed.for_views(loader, scan)?, &trial, fan, ledger)?,
+        None => settle_even_angles(scan, &trial, fan, ledger)?,
     };
-    if ledger.settle(Question::Reverse, || propose_reversal(scan, &angles, fan)) {
+    let is_listed = ledger.origin(Question::Span).is_none();
+    if is_listed && ledger.settle(Question::SortViews, || propose_sorting(&angles)) {
+        let order;
+        (order, angles) = sorted(&angles);
+        scan.spec.order = Some(order);
+        scan.filter(ledger)?;
+        trial = Trial::new(scan);
+    }
+    if ledger.settle(Question::Reverse, || propose_reversal(&trial, &angles, fan)) {
         angles.iter_mut().for_each(|angle| *angle = 0.0 - *angle);
+    }
+    if fan == 0.0 && alignment::settle((loader, file.scan, files), scan, &trial, &angles, ledger)? {
+        trial = Trial::new(scan);
     }
     scan.spec.drop_last =
         ledger.settle(Question::DropLast, || match (angles[views - 1] - angles[0]).abs() - 360.0 {
@@ -49,6 +72,9 @@ pub(super) fn settle(
     scan.spec.view_step =
         ledger.settle(Question::ViewStep, || match (views - 1).div_ceil(QUICK_VIEWS) {
             0 | 1 => guessed(1, format!("{views} views are few enough.")),
+            _ if propose_sorting(&angles).0 => {
+                guessed(1, "Views that are out of order cannot be thinned evenly.")
+            }
             step => guessed(
                 step,
                 format!("Thins {views} views, for a quick first result. 1 keeps them all."),
@@ -59,8 +85,12 @@ pub(super) fn settle(
     let first = scan.spec.kept_bins(scan.stored_bins)?.start as f64 + (binning - 1.0) / 2.0;
     let middle = (scan.stored_bins as f64 - 1.0) / 2.0;
     let centre = ledger.settle(Question::Centre, || {
-        let (bin, origin, reason) =
-            propose_centre(&Turn::new(&scan.sinogram, &angles, fan), (middle - first) / binning);
+        let (bin, origin, reason) = match scan.spec.shifts {
+            Some(_) => {
+                guessed((middle - first) / binning, "The views are aligned about the middle.")
+            }
+            None => trial.centre(&angles, fan, (middle - first) / binning),
+        };
         (((first + bin * binning) * 100.0).round() / 100.0, origin, reason)
     });
     if !(-0.5..=2.0 * middle + 0.5).contains(&centre) {
@@ -76,23 +106,16 @@ pub(super) fn settle(
         &mut operator,
         scan.spec.kept_views(views).into_iter().map(|view| angles[view]).collect(),
     );
-    Ok(operator)
-}
 
-/// In binned bins.
-fn propose_centre(turn: &Turn, middle: f64) -> Proposal<f64> {
-    if let Some(centre) = turn.mirror(180.0).filter(|centre| centre.mismatch < 0.3) {
-        return guessed(centre.bin, "Opposite views mirror each other best about this bin.");
-    }
-    match turn.balance() {
-        Some((bin, error))
-            if error < 0.3 && turn.arc > 150.0 || (bin - middle).abs() > 2.0 + 10.0 * error =>
-        {
-            assumed(bin, "No views mirror each other, but the centre of mass circles this bin.")
-        }
-        _ => assumed(
-            middle,
-            "The middle of the detector: no views mirror each other, so the data does not tell.",
-        ),
-    }
+    let (offset, is_full_turn) = (operator.offset, trial.is_full_turn(&angles));
+    scan.spec.overhang = ledger.settle(Question::Overhang, || match trial.ends.overhang(offset, is_full_turn) {
+        1.0 => needless(1.0),
+        widths => guessed(widths, "The object reaches past the detector. With no room for the rest, that would pile up on the image's rim."),
+    });
+    // With the axis well to one side, the detector sweeps a circle wider than itself.
+    let is_lopsided = offset.abs() > bins as f64 / 8.0 || trial.ends.is_cut();
+    let across = bins + if is_lopsided { 2 * offset.abs() as usize } else { 0 };
+    let reading = physics::Reading { angles: &angles, centre: (centre - first) / binning, fan };
+    let warnings = physics::test(scan, &trial, reading, ledger);
+    Ok(Scanner { operator, across, warnings })
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView2};
 
 use super::dataset::{self, candidates, is_ambiguous};
 use super::geometry;
@@ -64,8 +64,10 @@ pub struct Import {
     pub experiment: Experiment,
     /// How each question that applies was settled, in the order of [`Question`].
     pub guesses: Vec<Guess>,
-    /// What was clipped or masked.
+    /// What was clipped, masked or passed over.
     pub notices: Vec<String>,
+    /// Where the result contradicts physics, so that its image is probably wrong.
+    pub warnings: Vec<String>,
     /// The experiment's data: (views, bins).
     pub sinogram: Array2<f32>,
     /// The experiment's scanner.
@@ -111,12 +113,14 @@ impl Importer {
         )?;
 
         let mut experiment = Experiment::parse(MODEL.as_bytes())?;
-        experiment.operator = geometry::settle(loader, file, listed, &mut scan, &mut ledger)?;
+        let scanner = geometry::settle((loader, file, files), listed, &mut scan, &mut ledger)?;
+        experiment.operator = scanner.operator;
         experiment.data.file = Some(container.name().into());
         experiment.data.dataset = (container.entries().len() > 1).then(|| file.scan.path().into());
-        let sinogram = scan.sinogram.select(Axis(0), &scan.spec.kept_views(scan.sinogram.nrows()));
+        let sinogram = scan.kept();
+        let across = (scanner.across as f64 * scan.spec.overhang) as usize;
         experiment.scan = Some(scan.spec);
-        let geometry = settle_image(&mut experiment, &mut ledger)?;
+        let geometry = settle_image(&mut experiment, across, &mut ledger)?;
         experiment.objective.weight = ledger.settle(Question::Weight, || {
             // Real data also differs from the model by more than its noise.
             let sigma = noise(&sinogram).max(0.004 * peak(&sinogram));
@@ -136,6 +140,7 @@ impl Importer {
             experiment,
             guesses: ledger.guesses,
             notices: scan.notices,
+            warnings: scanner.warnings,
             sinogram,
             geometry,
             slices: scan.slices,
@@ -143,17 +148,23 @@ impl Importer {
     }
 }
 
-fn settle_image(experiment: &mut Experiment, ledger: &mut Ledger) -> Result<Geometry> {
+/// The image is `across` binned bins wide, unless the user says otherwise.
+fn settle_image(
+    experiment: &mut Experiment,
+    across: usize,
+    ledger: &mut Ledger,
+) -> Result<Geometry> {
     let operator = &experiment.operator;
-    let (bins, offset) = (operator.bins.unwrap_or(1), operator.offset.abs());
     let bin = operator.pitch.unwrap_or(1.0) / experiment.magnification();
-    // With the axis well to one side, the detector sweeps a circle wider than itself.
-    let across = bins + if offset > bins as f64 / 8.0 { 2 * offset as usize } else { 0 };
+    // Room for an overhang must not take in the source.
+    let up_to_source =
+        operator.source_origin.map_or(usize::MAX, |source| (1.4 * source / bin) as usize);
+    let across = across.min(up_to_source.max(operator.bins.unwrap_or(1)));
     let pixel: Option<f64> =
         ledger.answers.get(Question::Pixel).and_then(|pixel| pixel.parse().ok());
     let size = ledger.settle(Question::Size, || {
         let size = pixel.map_or(across, |pixel| (across as f64 * bin / pixel).round() as usize);
-        guessed(size.max(2), "The image covers what the detector sees.")
+        guessed(size.clamp(2, 4096), "The image covers what the detector sees.")
     });
     let reason = if size == across {
         "One binned bin, as seen at the axis."
@@ -201,7 +212,10 @@ impl Import {
             "# Written by Sinoptic's import. Each comment names the option of `sinoptic import` that changes it.\n\
              # [operator] describes the sinogram as [scan] leaves it, so import again to crop or bin otherwise.\n",
         );
-        for guess in &self.guesses {
+        for warning in &self.warnings {
+            let _ = writeln!(text, "# Warning: {warning}");
+        }
+        for guess in self.guesses.iter().filter(|guess| !guess.reason.is_empty()) {
             let place = guess
                 .question
                 .keys()

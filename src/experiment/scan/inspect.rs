@@ -1,77 +1,53 @@
 //! What a sinogram's own values tell about it. Every test is a ratio, so none depends on units.
 
-use ndarray::{Array2, ArrayView1, Axis};
+use ndarray::{Array2, ArrayView1, Axis, Zip};
 
-use super::clean::running_median;
 use super::raw::mean_frame;
 use crate::experiment::statistics::{NORMAL_QUARTILE, mean, median, quantile, roughness};
 
-fn spread(values: &[f32]) -> f64 {
-    let middle = mean(values.iter().copied());
-    mean(values.iter().map(|value| (value - middle).abs())).into()
+/// The mean of each `factor` neighbouring bins.
+pub(super) fn binned(sinogram: &Array2<f32>, factor: usize) -> Array2<f32> {
+    let means = Zip::from(sinogram.exact_chunks((1, factor)))
+        .map_collect(|group| mean(group.iter().copied()));
+    means.as_standard_layout().into_owned()
 }
 
-/// How much the rows' means vary, over how much the columns' do. Every view sees the whole
-/// object, so this is small if the rows are views.
-pub(super) fn row_variation(plane: &Array2<f32>) -> f64 {
-    let rows: Vec<f32> = plane.rows().into_iter().map(|row| mean(row.iter().copied())).collect();
-    spread(&rows) / spread(&mean_frame(plane))
+/// Each value averaged with those up to `reach` to either side. NaN is where one of them is NaN or lacking.
+pub(super) fn smoothed(line: &[f32], reach: usize) -> Vec<f32> {
+    let mut sums = vec![(0.0, 0)];
+    for &value in line {
+        let (sum, gaps) = sums[sums.len() - 1];
+        sums.push(if value.is_finite() { (sum + f64::from(value), gaps) } else { (sum, gaps + 1) });
+    }
+    let average = |bin: usize| {
+        let (before, after) = (sums[bin.checked_sub(reach)?], sums.get(bin + reach + 1)?);
+        (before.1 == after.1).then(|| ((after.0 - before.0) / (2 * reach + 1) as f64) as f32)
+    };
+    (0..line.len()).map(|bin| average(bin).unwrap_or(f32::NAN)).collect()
 }
 
-/// The mean view, by which air is told from the object.
-pub(super) struct Profile {
-    levels: Vec<f32>,
-    /// The levels at the two ends of the detector.
-    ends: [f32; 2],
+/// Each view's sum, and the bin of its centre of mass.
+pub(super) fn masses(sinogram: &Array2<f32>) -> Vec<(f64, f64)> {
+    let weigh = |(mass, moment), (bin, &value): (usize, &f32)| {
+        (mass + f64::from(value), moment + bin as f64 * f64::from(value))
+    };
+    let views = sinogram.rows().into_iter();
+    views
+        .map(|view| view.iter().enumerate().fold((0.0, 0.0), weigh))
+        .map(|(mass, moment)| (mass, moment / mass))
+        .collect()
 }
 
-impl Profile {
-    pub fn new(sinogram: &Array2<f32>) -> Self {
-        let levels = running_median(&mean_frame(sinogram), 5);
-        let few = (levels.len() / 50).max(1);
-        let ends = [
-            median(levels.iter().take(few).copied()),
-            median(levels.iter().rev().take(few).copied()),
-        ];
-        Self { levels, ends }
-    }
-
-    /// The level of the brighter end.
-    pub fn air(&self) -> f32 {
-        self.ends[0].max(self.ends[1])
-    }
-
-    /// Whether the object is a shadow, as it is before the logarithm.
-    pub fn is_shadow(&self) -> bool {
-        let level = mean(self.levels.iter().copied());
-        level > 0.0 && (self.ends[0] + self.ends[1]) / 2.0 > level
-    }
-
-    /// How many bins at each end of a shadow are safely in air.
-    pub fn margins(&self) -> [usize; 2] {
-        let depth = self.air() - quantile(&mut self.levels.clone(), 0.02);
-        let width = |end: f32, levels: &mut dyn Iterator<Item = &f32>| {
-            let level = levels.take_while(|&&level| end - level < 0.03 * depth).count();
-            if self.air() - end > 0.1 * depth {
-                0
-            } else {
-                (level * 3 / 4).min(self.levels.len() / 16).max(1)
-            }
-        };
-        [
-            width(self.ends[0], &mut self.levels.iter()),
-            width(self.ends[1], &mut self.levels.iter().rev()),
-        ]
-    }
+/// How far the views' sums usually lie from their median, as a share of it.
+pub(super) fn mass_spread(sinogram: &Array2<f32>) -> f64 {
+    let sums: Vec<f32> = masses(sinogram).into_iter().map(|(mass, _)| mass as f32).collect();
+    let usual = median(sums.iter().copied());
+    f64::from(mean(sums.iter().map(|sum| (sum - usual).abs())) / usual.abs())
 }
 
-/// Each value averaged with those up to `reach` bins to either side.
-pub(super) fn smoothed(sinogram: &Array2<f32>, reach: usize) -> Array2<f32> {
-    Array2::from_shape_fn(sinogram.dim(), |(view, bin)| {
-        let reach = reach.min(bin).min(sinogram.ncols() - 1 - bin);
-        (bin - reach..=bin + reach).map(|bin| sinogram[[view, bin]]).sum::<f32>()
-            / (2 * reach + 1) as f32
-    })
+/// At most `count` of the rows, evenly chosen.
+pub(super) fn some_views(sinogram: &Array2<f32>, count: usize) -> Array2<f32> {
+    sinogram.slice(ndarray::s![..;sinogram.nrows().div_ceil(count).max(1), ..]).to_owned()
 }
 
 /// A high value that a few outliers do not move.
@@ -122,8 +98,8 @@ pub(super) fn closing_gap(sinogram: &Array2<f32>, mirrored: Option<f64>) -> f64 
     if views < 4 || bins < 8 {
         return 1.0;
     }
-    let ends = smoothed(&sinogram.select(Axis(0), &[0, 1, views - 2, views - 1]), 2);
-    let [first, second, before_last, last] = [0, 1, 2, 3].map(|end| ends.row(end).to_vec());
+    let [first, second, before_last, last] =
+        [0, 1, views - 2, views - 1].map(|view| smoothed(&sinogram.row(view).to_vec(), 2));
     let distance =
         |a: &[f32], b: &[f32]| f64::from(mean(a.iter().zip(b).map(|(a, b)| (a - b) * (a - b))));
     let step = (distance(&first, &second) + distance(&last, &before_last)) / 2.0;

@@ -3,6 +3,8 @@
 //! `[scan]` says how the array of `[data]` becomes line integrals; `[operator]` describes the
 //! result. Guessing happens only on [import](Importer), so a saved experiment always repeats.
 
+mod air;
+mod alignment;
 mod angles;
 mod axis;
 mod beam;
@@ -10,19 +12,32 @@ mod clean;
 mod conventions;
 mod dataset;
 mod fields;
+mod filters;
+mod frames;
 mod geometry;
 mod import;
 mod inspect;
 mod lengths;
 mod listed;
+mod lists;
 mod load;
 mod metadata;
 mod monitor;
 mod pitch;
+mod mirror;
+mod normalise;
+mod orientation;
+mod outline;
+mod overhang;
+mod physics;
 mod question;
 mod raw;
+mod readings;
 mod sinogram;
+mod slab;
+mod span;
 mod treatment;
+mod trial;
 
 pub use import::{Import, Importer};
 pub use question::{Answers, Guess, Origin, Question};

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use crate::choice::choice;
-use crate::experiment::file::scan::{Axes, FACTOR, INDEX, RING_WIDTH, Values};
+use crate::experiment::file::scan::{Axes, FACTOR, INDEX, OVERHANG, RING_WIDTH, Values};
 use crate::experiment::file::{AngleUnit, OperatorKind, POSITIVE, stored_by_name};
 use crate::{Choice, Kind, Result};
 
@@ -14,12 +14,22 @@ choice! {
         Dataset = "dataset", "Array", "The array that holds the scan.";
         Axes = "axes", "Axes", "The order of the array's axes.";
         Slice = "slice", "Slice", "The slice of a stack, from 0.";
+        Unsigned = "unsigned", "Unsigned", "Whether negative numbers are unsigned 16-bit ones that wrapped round.";
+        Padding = "padding", "Padding", "How many bins at each end of a view hold no measurement: N, or FIRST,LAST, or 0.";
         Values = "values", "Values", "What the stored numbers are.";
+        Negate = "negate", "Negate", "Whether line integrals are stored with a minus sign.";
         Flat = "flat", "Flat field", "Open-beam frames: an array in the scan's file, another file, or none.";
         Dark = "dark", "Dark field", "Frames without beam: an array in the scan's file, another file, or none.";
+        SkipFlats = "skip-flats", "Skipped flats", "The flat frames to leave out, from 0, such as 0,4:7, or none.";
+        SkipDarks = "skip-darks", "Skipped darks", "The dark frames to leave out, from 0, such as 0,4:7, or none.";
+        FieldZingers = "field-zingers", "Zingers in the fields", "Whether to leave stray photons out of the flats and darks.";
         Intensity = "intensity", "Open beam", "The counts in air, where there is no flat field.";
         Monitor = "monitor", "Beam monitor", "An array in the scan's file with the beam's strength in each frame, or none.";
+        Air = "air", "Air", "The line integral that air shows, which is taken off: a number, A,B,C for A + Bs + Cs² with s from −1 to 1, or 0.";
         Margins = "margins", "Air margins", "How many bins at each end of a view give its I₀: N, or FIRST,LAST, or 0.";
+        SkipViews = "skip-views", "Skipped views", "The stored views to leave out, from 0, such as 0,4:7, or none.";
+        Zingers = "zingers", "Zingers", "Whether to replace lone samples that stray photons hit.";
+        Align = "align", "Align the views", "Whether to shift each view of a parallel beam so that the object stays in place.";
         Crop = "crop", "Crop", "The stored bins to keep, FIRST:END, from 0 and without END.";
         Binning = "binning", "Binning", "How many neighbouring bins are averaged into one.";
         Rings = "rings", "Ring filter", "Suppresses stripes up to half this many binned bins wide. 0 is off.";
@@ -32,9 +42,11 @@ choice! {
         Span = "span", "Angular range", "The degrees that evenly spread views cover.";
         Endpoint = "endpoint", "Range includes its end", "Whether the last view lies at the very end of the range.";
         Reverse = "reverse", "Reverse the rotation", "Whether the scanner turned clockwise, which negates every angle.";
+        SortViews = "sort-views", "Sort the views", "Whether to put the views in the order of their angles.";
         DropLast = "drop-last", "Drop the last view", "Leaves out a last view that repeats the first.";
         ViewStep = "view-step", "View step", "Keeps one view in this many.";
         Centre = "centre", "Rotation centre", "The stored bin, from 0, onto which the axis projects.";
+        Overhang = "overhang", "Overhang", "How many times as wide as the measured circle the object is. The image grows to hold it.";
         Size = "size", "Image size", "The side of the image, in pixels.";
         Pixel = "pixel", "Pixel size", "The side of a pixel.";
         Weight = "weight", "Weight", "The weight of total variation.";
@@ -48,14 +60,19 @@ impl Question {
     pub fn kind(self) -> Kind {
         match self {
             Self::Dataset | Self::Flat | Self::Dark | Self::Margins | Self::Crop => Kind::Text,
-            // A list of angles may be longer than any text.
-            Self::Angles => Kind::Any,
+            Self::Padding | Self::Air => Kind::Text,
+            Self::Overhang => OVERHANG,
+            // A list may be longer than any text.
+            Self::Angles | Self::SkipFlats | Self::SkipDarks | Self::SkipViews => Kind::Any,
             Self::Axes => Kind::Choice(Axes::ALTERNATIVES),
             Self::Monitor => Kind::Text,
             Self::Values => Kind::Choice(Values::ALTERNATIVES),
             Self::Beam => Kind::Choice(&OperatorKind::ALTERNATIVES[..2]),
             Self::AngleUnit => Kind::Choice(AngleUnit::ALTERNATIVES),
-            Self::Endpoint | Self::Reverse | Self::DropLast => Kind::Flag,
+            Self::Endpoint | Self::Reverse | Self::DropLast | Self::SortViews => Kind::Flag,
+            Self::Unsigned | Self::Negate | Self::FieldZingers | Self::Zingers | Self::Align => {
+                Kind::Flag
+            }
             Self::Slice => INDEX,
             Self::Binning | Self::ViewStep => FACTOR,
             Self::Rings => RING_WIDTH,
@@ -82,6 +99,18 @@ impl Question {
             Self::Intensity => &["scan.intensity"],
             Self::Monitor => &["scan.monitor"],
             Self::Margins => &["scan.margins"],
+            Self::Unsigned => &["scan.unsigned"],
+            Self::Padding => &["scan.padding"],
+            Self::Negate => &["scan.negate"],
+            Self::SkipFlats => &["scan.skip_flats"],
+            Self::SkipDarks => &["scan.skip_darks"],
+            Self::FieldZingers => &["scan.field_zingers"],
+            Self::Air => &["scan.air"],
+            Self::SkipViews => &["scan.skip_views"],
+            Self::Zingers => &["scan.zingers"],
+            Self::Align => &["scan.slice_shifts", "scan.lean", "scan.shifts"],
+            Self::SortViews => &["scan.order"],
+            Self::Overhang => &["scan.overhang"],
             Self::Crop => &["scan.crop"],
             Self::Binning => &["scan.binning"],
             Self::Rings => &["scan.rings"],
@@ -163,7 +192,7 @@ pub struct Guess {
     pub value: String,
     /// Who gave it.
     pub origin: Origin,
-    /// Why, in a sentence.
+    /// Why, in a sentence. It is empty for a correction that the scan does not need.
     pub reason: String,
 }
 
@@ -196,6 +225,11 @@ pub(super) fn guessed<T>(value: T, reason: impl Into<String>) -> Proposal<T> {
 
 pub(super) fn assumed<T>(value: T, reason: impl Into<String>) -> Proposal<T> {
     (value, Origin::Assumed, reason.into())
+}
+
+/// A correction that the scan does not need. It has no reason, as there is nothing to report.
+pub(super) fn needless<T>(value: T) -> Proposal<T> {
+    guessed(value, "")
 }
 
 pub(super) fn from_file<T>(value: T, place: impl std::fmt::Display) -> Proposal<T> {
@@ -238,6 +272,18 @@ impl Ledger<'_> {
         self.try_settle(question, || Ok(propose())).expect("the proposal cannot fail")
     }
 
+    /// Gives another origin and reason to an answer that later tests bear on, unless it is the user's.
+    pub fn revise(&mut self, question: Question, origin: Origin, reason: impl Into<String>) {
+        let guess = self.guesses.iter_mut().find(|guess| guess.question == question);
+        if let Some(guess) = guess.filter(|guess| guess.origin != Origin::Given) {
+            (guess.origin, guess.reason) = (origin, reason.into());
+        }
+    }
+
+    pub fn origin(&self, question: Question) -> Option<Origin> {
+        self.guesses.iter().find(|guess| guess.question == question).map(|guess| guess.origin)
+    }
+
     /// A notice for each answer that nothing asked for.
     pub fn unused(&self) -> impl Iterator<Item = String> {
         let unused =
@@ -248,9 +294,14 @@ impl Ledger<'_> {
             let needs = match question {
                 Question::Slice => "a stack",
                 Question::SourceOrigin | Question::SourceDetector => "a fan beam",
-                Question::AngleUnit => "a list of angles",
+                Question::AngleUnit | Question::SortViews => "a list of angles",
                 Question::Span | Question::Endpoint => "views without a list of angles",
                 Question::Intensity => "counts without a flat field",
+                Question::Negate => "line integrals",
+                Question::Align => "a parallel beam",
+                Question::SkipFlats | Question::SkipDarks | Question::FieldZingers => {
+                    "flat or dark frames"
+                }
                 _ => "counts or transmission",
             };
             format!("`{}` has no effect: it applies only to {needs}.", question.name())

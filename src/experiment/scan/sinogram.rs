@@ -3,6 +3,7 @@
 use ndarray::{Array2, Axis};
 
 use super::clean;
+use super::filters::suppress_rings;
 use super::load::Loader;
 use crate::experiment::file::Experiment;
 use crate::experiment::file::scan::ScanSpec;
@@ -20,10 +21,13 @@ impl Loader {
     ) -> Result<Array2<f32>> {
         let name = self.container.name();
         let raw =
-            self.raw(self.container.choose(experiment.data.dataset.as_deref())?, spec, files)?;
+            self.aligned(self.container.choose(experiment.data.dataset.as_deref())?, spec, files)?;
         let mut sinogram =
             clean::line_integrals(raw, spec, notices).map_err(|error| error.at(name))?;
-        clean::suppress_rings(&mut sinogram, spec.rings);
+        suppress_rings(&mut sinogram, spec.rings);
+        if spec.overhang > 1.0 {
+            notices.push("The object is wider than the detector. Only the circle that every view sees is measured, and its level is uncertain.".into());
+        }
         let sinogram = sinogram.select(Axis(0), &spec.kept_views(sinogram.nrows()));
         let (views, bins) = sinogram.dim();
         match experiment.data_shape().filter(|shape| *shape != (views, bins)) {

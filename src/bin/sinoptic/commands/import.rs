@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
-use sinoptic::experiment::scan::{Answers, Import, Importer, Origin, Question};
+use sinoptic::experiment::scan::{Answers, Guess, Import, Importer, Origin, Question};
 use sinoptic::operator::Filter;
 use sinoptic::{Choice, Error, Kind, io};
 
@@ -45,7 +45,9 @@ impl clap::Args for Options {
                 }
                 Kind::Count(..) => option.value_name("N"),
                 Kind::Number(..) => option.value_name("NUMBER").allow_negative_numbers(true),
-                _ => option.value_name("TEXT").allow_hyphen_values(*question == Question::Angles),
+                _ => option
+                    .value_name("TEXT")
+                    .allow_hyphen_values(matches!(question, Question::Angles | Question::Air)),
             }
         };
         command
@@ -75,15 +77,7 @@ pub fn import(arguments: &Arguments) -> Outcome {
     let mut answers = Answers::default();
     arguments.answers.0.iter().try_for_each(|(question, text)| answers.set(*question, text))?;
     let here = Folder::default();
-    let as_option = |error: Error| {
-        let quoted = Question::ALL.iter().map(|question| question.name());
-        Error::new(
-            error.cause(),
-            quoted.fold(error.remedy().to_owned(), |remedy, name| {
-                remedy.replace(&format!("`{name}`"), &format!("--{name}"))
-            }),
-        )
-    };
+    let as_option = |error: Error| Error::new(error.cause(), with_options(error.remedy()));
     let mut import =
         Importer::open(&arguments.scan, &here)?.import(&answers, &here).map_err(as_option)?;
     let inputs =
@@ -120,12 +114,12 @@ pub fn import(arguments: &Arguments) -> Outcome {
         .into());
     }
 
-    import
-        .guesses
-        .iter()
-        .filter(|guess| guess.origin != Origin::Given)
-        .for_each(|guess| terminal::info(format!("  {guess}")));
+    let told = |guess: &&Guess| guess.origin != Origin::Given && !guess.reason.is_empty();
+    for guess in import.guesses.iter().filter(told) {
+        terminal::info(format!("  {}", with_options(&guess.to_string())));
+    }
     terminal::notices(&import.notices);
+    import.warnings.iter().for_each(|warning| terminal::warn("warning", with_options(warning)));
     if let Some(path) = &arguments.preview {
         let image = import.preview(1024, Filter::SheppLogan);
         output::write(path, &io::write_png(image.view(), Import::window(image.view())))?;
@@ -139,6 +133,13 @@ pub fn import(arguments: &Arguments) -> Outcome {
         out.display()
     ));
     Ok(())
+}
+
+/// Writes each question that a message names as the option that answers it.
+fn with_options(message: &str) -> String {
+    let names = Question::ALL.iter().map(|question| question.name());
+    names
+        .fold(message.into(), |text, name| text.replace(&format!("`{name}`"), &format!("--{name}")))
 }
 
 /// A file's name as an experiment in `folder` gives it: relative, so that the two can move together, unless they lie far apart.

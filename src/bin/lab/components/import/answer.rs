@@ -96,7 +96,10 @@ pub fn Reason(session: ImportSession, question: Question, id: String) -> impl In
     });
     let is_doubtful =
         move || guess.read().as_ref().is_some_and(|guess| guess.origin == Origin::Assumed);
-    let text = move || guess.get().map_or(question.describe().summary.into(), |guess| guess.reason);
+    let text = move || {
+        let reason = guess.get().map(|guess| guess.reason).filter(|reason| !reason.is_empty());
+        reason.unwrap_or_else(|| question.describe().summary.into())
+    };
     view! {
         <p class="help" id=id>
             <strong class="doubt" hidden=move || !is_doubtful()>"Check. "</strong>

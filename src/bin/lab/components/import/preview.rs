@@ -1,6 +1,8 @@
 //! What the present answers make of the scan.
 
 use leptos::prelude::*;
+use sinoptic::Choice;
+use sinoptic::experiment::scan::{Guess, Origin, Question};
 
 use super::centre::CentreSlider;
 use crate::components::picture::{PictureCanvas, ZoomablePicture, fitted};
@@ -35,7 +37,7 @@ pub fn Preview(session: ImportSession) -> impl IntoView {
     }
 }
 
-/// The sinogram, its name and shape, and the importer's notices.
+/// The sinogram, its name and shape, and what the importer found and corrected.
 #[component]
 pub fn ScanSummary(session: ImportSession) -> impl IntoView {
     let sinogram = move || Some(session.imported.read().as_ref()?.sinogram.clone());
@@ -45,6 +47,17 @@ pub fn ScanSummary(session: ImportSession) -> impl IntoView {
         let imported = session.imported.read();
         let notices = imported.iter().flat_map(|scan| &scan.notices).cloned();
         notices.map(|text| view! { <p class="help"><CodeText text /></p> }).collect_view()
+    };
+    let warnings = move || {
+        let imported = session.imported.read();
+        let warnings = imported.iter().flat_map(|scan| &scan.warnings).cloned();
+        warnings.map(|text| view! { <p class="import-warning"><CodeText text /></p> }).collect_view()
+    };
+    let corrections = move || {
+        let imported = session.imported.read();
+        let made = imported.iter().flat_map(|scan| &scan.guesses).filter(|guess| is_correction(guess));
+        let labels: Vec<_> = made.map(|guess| guess.question.describe().label.to_lowercase()).collect();
+        (!labels.is_empty()).then(|| format!("Corrected: {}. See More.", labels.join(", ")))
     };
     view! {
         <div class="import-file">
@@ -57,6 +70,18 @@ pub fn ScanSummary(session: ImportSession) -> impl IntoView {
                 <p class="help">"It stays on this computer."</p>
             </div>
         </div>
-        {notices}
+        <div class="import-findings" role="status">
+            {warnings}
+            {notices}
+            <p class="help">{corrections}</p>
+        </div>
     }
+}
+
+/// A correction has a reason only if the scan needs it.
+fn is_correction(guess: &Guess) -> bool {
+    use Question::*;
+    let corrections =
+        [Unsigned, Padding, Negate, SkipFlats, SkipDarks, FieldZingers, Air, Margins, SkipViews, Zingers, Align, SortViews, Overhang];
+    corrections.contains(&guess.question) && guess.origin != Origin::Given && !guess.reason.is_empty()
 }

@@ -44,7 +44,7 @@ pub fn Questions(session: ImportSession) -> impl IntoView {
     view! {
         {FIRST.iter().map(row).collect_view()}
         <details>
-            <summary>"More: flats, binning, rings, angles, weight" {doubts}</summary>
+            <summary>"More: flats, corrections, binning, angles, weight" {doubts}</summary>
             <div class="stack">
                 <div class="row outlined">
                     <FileButton label="Add flats, darks or angles" icon=Icon::Open on_files />

@@ -1,0 +1,91 @@
+//! Cuts one slice out of a stack whose views are shifted along the axis, or whose axis leans.
+
+use ndarray::{Array2, Array3, Axis};
+
+use super::clean::check_one_for_each_view;
+use super::filters::between;
+use super::load::{Loader, slice_count};
+use super::raw::{Raw, unwrapped};
+use crate::experiment::file::scan::{Axes, ScanSpec};
+use crate::experiment::files::Files;
+use crate::io::Entry;
+use crate::{Error, Result};
+
+impl Loader {
+    /// The slice that `spec` asks for, with its fields.
+    pub(super) fn aligned(&self, entry: &Entry, spec: &ScanSpec, files: &dyn Files) -> Result<Raw> {
+        let raw = self.raw(entry, spec, files)?;
+        if spec.slice_shifts.is_none() && spec.lean == 0.0 {
+            return Ok(raw);
+        }
+        if entry.rank() != Some(3) || !can_align_slices(&raw, spec) {
+            return Err(Error::new(
+                "`slice_shifts` and `lean` need a stack without flat or dark frames",
+                "Leave them out, or normalise the stack first",
+            ));
+        }
+        let (views, bins) = raw.values.dim();
+        let or_zeros = |key, shifts: &Option<Vec<f64>>| {
+            let shifts = shifts.clone().unwrap_or_else(|| vec![0.0; views]);
+            check_one_for_each_view(key, shifts.len(), views).map(|()| shifts)
+        };
+        let (along, across) =
+            (or_zeros("slice_shifts", &spec.slice_shifts)?, or_zeros("shifts", &spec.shifts)?);
+        let roles = spec.axes.unwrap_or(Axes::ViewSliceBin).roles();
+        let slices = slice_count(entry, &roles);
+        let slice = spec.slice.unwrap_or(slices / 2) as f64;
+
+        // A lean is a small turn of the picture, about the middle slice and the object.
+        let sideways = spec.lean * (slice - (slices - 1) as f64 / 2.0);
+        let height = |view: usize, bin: usize| {
+            let from_axis = bin as f64 - (bins - 1) as f64 / 2.0 - across[view];
+            (slice + along[view] - spec.lean * from_axis).clamp(0.0, (slices - 1) as f64)
+        };
+        let ends = || (0..views).flat_map(|view| [height(view, 0), height(view, bins - 1)]);
+        let first = ends().fold(f64::MAX, f64::min) as usize;
+        let last = ends().fold(0.0, f64::max).ceil() as usize;
+        let mut slab = self.block(entry, &roles, "slice", first..last + 1)?;
+        if spec.unsigned {
+            slab.mapv_inplace(unwrapped);
+        }
+        let values = Array2::from_shape_fn((views, bins), |(view, bin)| {
+            let column = |stored: usize| {
+                between(
+                    |slice| slab[[view, slice, stored]],
+                    last + 1 - first,
+                    height(view, bin) - first as f64,
+                )
+            };
+            between(column, bins, bin as f64 + sideways)
+        });
+        Ok(Raw { values, ..raw })
+    }
+
+    /// The part of a stack within a range along the axis with one `role`, as (views, slices, bins).
+    pub(super) fn block(
+        &self,
+        entry: &Entry,
+        roles: &[&str],
+        role: &str,
+        range: std::ops::Range<usize>,
+    ) -> Result<Array3<f32>> {
+        let mut remaining = roles.iter();
+        let select = |&length: &usize| {
+            if length > 1 && remaining.next() == Some(&role) { range.clone() } else { 0..length }
+        };
+        let region: Vec<_> = entry.shape().iter().map(select).collect();
+        let mut block = self.container.read_region(entry, &region)?;
+        for axis in (0..region.len()).rev().filter(|&axis| entry.shape()[axis] == 1) {
+            block = block.remove_axis(Axis(axis));
+        }
+        let place =
+            |wanted| roles.iter().position(|role| *role == wanted).expect("a stack has each role");
+        let block: Array3<f32> = block.into_dimensionality().expect("a stack has three long axes");
+        Ok(block.permuted_axes(["view", "slice", "bin"].map(place)))
+    }
+}
+
+/// Fields belong to the detector's own pixels, so a picture that has them cannot be moved before it is normalised.
+pub(super) fn can_align_slices(raw: &Raw, spec: &ScanSpec) -> bool {
+    raw.flat.is_none() && raw.dark.is_none() && spec.image_key.is_none()
+}

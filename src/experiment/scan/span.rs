@@ -1,0 +1,121 @@
+//! Settles the angles of views that nothing lists.
+
+use std::f64::consts::TAU;
+
+use super::inspect::closing_gap;
+use super::question::{Ledger, Origin, Proposal, Question, assumed, guessed};
+use super::treatment::Treated;
+use super::trial::{FLOOR, Trial, beats};
+use crate::operator::Geometry;
+use crate::{Error, Result};
+
+pub(super) fn settle_even_angles(
+    scan: &Treated,
+    trial: &Trial,
+    fan: f64,
+    ledger: &mut Ledger,
+) -> Result<Vec<f64>> {
+    let views = scan.sinogram.nrows();
+    let span = ledger.settle(Question::Span, || propose_span(trial, views, fan));
+    if span.abs() <= 1.01 * TAU {
+        let remedy = format!(
+            "Give it in degrees: {span} radians are {:.1}. For so narrow a scan, list its `angles`",
+            span.to_degrees()
+        );
+        return Err(Error::new(format!("a `span` of {span}° is too narrow to be meant"), remedy));
+    }
+    let is_fitted = ledger.origin(Question::Span) != Some(Origin::Given) && span % 180.0 != 0.0;
+    let endpoint = ledger.settle(Question::Endpoint, || match is_fitted {
+        true => guessed(false, "The range was fitted without it."),
+        false => propose_endpoint(scan, trial, span, fan),
+    });
+    Ok((0..views)
+        .map(|view| view as f64 * span / (views - usize::from(endpoint)).max(1) as f64)
+        .collect())
+}
+
+fn propose_span(trial: &Trial, views: usize, fan: f64) -> Proposal<f64> {
+    // Whether the last view lies at the end of the range is not known yet, so it is put halfway.
+    let angles = |span: f64| Geometry::even_angles(views, span * (1.0 + 0.5 / views as f64));
+    let misfit = |span: f64| trial.least_misfit(&angles(span), fan);
+    let mismatch = |span, apart| {
+        trial
+            .turn(&Geometry::even_angles(views, span), 0.0)
+            .mirror(apart)
+            .map_or(f64::NAN, |centre| centre.mismatch)
+    };
+    let (half, full, unrelated) = (misfit(180.0), misfit(360.0), mismatch(360.0, 90.0));
+    let usual = if beats(half, 0.55, full) {
+        guessed(180.0, "A reconstruction fits the views as half a turn, and not as a full one.")
+    } else if mismatch(360.0, 180.0) < 0.5 * unrelated {
+        guessed(360.0, "The second half of the views mirrors the first.")
+    } else if beats(full, 0.55, half) {
+        guessed(360.0, "A reconstruction fits the views as a full turn, and not as half of one.")
+    } else if fan != 0.0 {
+        assumed(360.0, "Most fan scans make a full turn. The views do not confirm it.")
+    } else if mismatch(180.0, 180.0) < 0.2 * unrelated {
+        guessed(180.0, "The last view mirrors the first.")
+    } else {
+        assumed(180.0, "Most parallel scans make half a turn. The views do not confirm it.")
+    };
+    let of_usual = if usual.0 == 180.0 { half } else { full };
+    let (span, least) = best_span(&misfit, (usual.0, of_usual));
+    // A narrower range measures fewer lines twice, so it fits more easily.
+    let share = if span < 180.0 { 0.6 } else { 0.75 };
+    if beats(least, share, of_usual) && (span / usual.0 - 1.0).abs() > 0.015 {
+        let reason = format!(
+            "A reconstruction fits the views better with about this range than with {}°.",
+            usual.0
+        );
+        return assumed(span.round(), reason);
+    }
+    usual
+}
+
+/// Walks downhill from the usual range, or from the best of a few others if that fits badly.
+fn best_span(misfit: &dyn Fn(f64) -> f64, usual: (f64, f64)) -> (f64, f64) {
+    let lower = |best: (f64, f64), span: f64| {
+        Some((span, misfit(span))).filter(|tried| tried.1 < best.1).unwrap_or(best)
+    };
+    let mut best = usual;
+    if best.1 < FLOOR / 2.0 {
+        return best;
+    }
+    if best.1 > 4.0 * FLOOR {
+        best = [90.0, 120.0, 150.0, 215.0, 250.0, 290.0, 325.0, 410.0, 540.0, 720.0]
+            .into_iter()
+            .fold(best, lower);
+    }
+    for step in [0.06, 0.04, 0.02, 0.01, 0.005] {
+        best = [1.0 - step, 1.0 + step].map(|factor| factor * best.0).into_iter().fold(best, lower);
+        if best == usual && step < 0.05 {
+            break;
+        }
+    }
+    best
+}
+
+fn propose_endpoint(scan: &Treated, trial: &Trial, span: f64, fan: f64) -> Proposal<bool> {
+    let views = scan.sinogram.nrows();
+    let gap = match span.abs() {
+        360.0 => Some(closing_gap(&scan.sinogram, None)),
+        180.0 if fan == 0.0 => {
+            let centre = trial.turn(&Geometry::even_angles(views, 180.0), 0.0).mirror(180.0);
+            centre.map(|centre| closing_gap(&scan.sinogram, Some(centre.bin)))
+        }
+        _ => None,
+    };
+    let round =
+        |steps: usize| (20.0 * span / steps as f64).fract() == 0.0 || steps.is_multiple_of(50);
+    match (round(views), round(views - 1), gap) {
+        (false, true, _) => guessed(
+            true,
+            format!("{} steps divide the range more roundly than {views}.", views - 1),
+        ),
+        (true, false, _) => guessed(false, format!("{views} steps divide the range roundly.")),
+        (_, _, Some(..0.45)) => {
+            guessed(true, "The last view is more like the first than neighbouring views are.")
+        }
+        _ => guessed(false, "Nothing shows that the last view repeats the first."),
+    }
+}
