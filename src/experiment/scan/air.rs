@@ -46,7 +46,7 @@ pub(super) fn settle(raw: &Raw, spec: &mut ScanSpec, ledger: &mut Ledger) -> Res
         let safe = |bins: usize| (bins * 3 / 4).min(measured.len() / 8);
         let [first, last] = outline.as_ref().map_or([0, 0], |outline| outline.always_air.map(safe));
         match &outline {
-            _ if first + last == 0 => needless("0".into()),
+            _ if first + last < 2 => needless("0".into()),
             Some(outline) if outline.drift > 0.5 * MATTERS * outline.depth => guessed(
                 format!("{first},{last}"),
                 format!("The air's level strays by {} from view to view, so these outer bins give each its own.", rounded(outline.drift.into(), 2)),

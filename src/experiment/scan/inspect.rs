@@ -68,7 +68,11 @@ pub(super) fn noise(sinogram: &Array2<f32>) -> f64 {
 
 /// The typical height of the stripes that run through all views, over what noise alone would leave.
 pub(super) fn stripiness(sinogram: &Array2<f32>) -> f64 {
-    let stripes = roughness(&mean_frame(sinogram));
+    let levels = mean_frame(sinogram);
+    // An object that is nearly round about the axis draws stripes too, but none in the air beside it.
+    let outer = (levels.len() / 8).max(8).min(levels.len());
+    let in_air = roughness(&levels[..outer]).midpoint(roughness(&levels[levels.len() - outer..]));
+    let stripes = if in_air > 0.0 { roughness(&levels).min(in_air) } else { roughness(&levels) };
     stripes / (noise(sinogram) / (sinogram.nrows() as f64).sqrt()).max(2e-4 * peak(sinogram))
 }
 

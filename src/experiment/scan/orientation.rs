@@ -5,7 +5,7 @@ use ndarray::{Array2, Axis};
 use super::load::{Loader, slice_count};
 use super::metadata::{ANGLES, IMAGE_KEY, Metadata};
 use super::question::{Proposal, assumed, from_file, guessed};
-use super::raw::mean_frame;
+use super::raw::{mean_frame, unwrapped, wraps};
 use crate::experiment::file::scan::Axes;
 use crate::experiment::statistics::{mean, median, quantile};
 use crate::{Error, Result};
@@ -82,7 +82,7 @@ fn find_views(loader: &Loader, file: Metadata, views: Option<usize>) -> Result<P
     let variation = |axes: Axes| {
         let roles = axes.roles();
         let plane = loader.plane(file.scan, &roles, slice_count(file.scan, &roles) / 2);
-        plane.map(|plane| row_variation(&plane))
+        plane.map(|plane| row_variation(&without_wraps(plane)))
     };
     let [usual, other, ..] = fitting[..] else {
         return Ok(guessed(fitting[0], "The short axis is taken for the slices."));
@@ -106,6 +106,10 @@ fn row_variation(plane: &Array2<f32>) -> f64 {
     spread(row_means(plane)) / spread(mean_frame(plane))
 }
 
+fn without_wraps(stored: Array2<f32>) -> Array2<f32> {
+    if wraps(&stored) { stored.mapv(unwrapped) } else { stored }
+}
+
 fn row_means(plane: &Array2<f32>) -> Vec<f32> {
     plane.rows().into_iter().map(|row| mean(row.iter().copied())).collect()
 }
@@ -122,7 +126,7 @@ fn find_axis_of_rotation(
     let (mut along, mut across) = (Vec::new(), Vec::new());
     for view in (0..views).step_by(views.div_ceil(PICTURES)) {
         let block = loader.block(file.scan, &usual.roles(), "view", view..view + 1)?;
-        let picture = object_high(block.index_axis_move(Axis(0), 0));
+        let picture = object_high(without_wraps(block.index_axis_move(Axis(0), 0)));
         along.push(row_means(&picture));
         across.push(mean_frame(&picture));
     }

@@ -183,7 +183,9 @@ impl Sketch {
         let kink = |bin: usize| {
             let back = (bin - 1).min(4);
             let trend = (levels[bin - 1] - levels[bin - 1 - back]) / back.max(1) as f32;
-            (levels[bin] - levels[bin - 1] - trend).abs()
+            let bend = levels[bin] - levels[bin - 1] - trend;
+            // A beam's profile may be steep from the very end.
+            if bin == 1 { bend } else { bend.abs() }
         };
         let bins = levels.len();
         let run = (1..bins).find(|&bin| kink(bin) > smooth || wobble(bin) > steady).unwrap_or(bins);

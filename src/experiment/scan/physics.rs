@@ -74,7 +74,7 @@ fn confirm_parallel_beam(trial: &Trial, reading: Reading, misfit: f64, ledger: &
         let reason =
             "A fan fits the views better. Give `source-origin`, `source-detector` and `pitch`.";
         ledger.revise(Question::Beam, Origin::Assumed, reason);
-    } else if misfit < TOLERATED / 2.0 {
+    } else if misfit < TOLERATED {
         let reason =
             "The file gives no distance from a source, and a fan fits the views no better.";
         ledger.revise(Question::Beam, Origin::Guessed, reason);

@@ -30,6 +30,15 @@ pub(super) fn unwrapped(value: f32) -> f32 {
     if value < 0.0 { value + 65536.0 } else { value }
 }
 
+/// Whether neighbours are far closer when read as unsigned. Zeros may be padding, and do not count.
+pub(super) fn wraps(stored: &Array2<f32>) -> bool {
+    let jumps = |read: fn(f32) -> f32| {
+        let pairs = stored.windows((1, 2)).into_iter().map(|pair| (pair[[0, 0]], pair[[0, 1]]));
+        pairs.filter(|&(a, b)| a * b != 0.0 && (read(a) - read(b)).abs() > 32768.0).count()
+    };
+    jumps(|value| value) > 2 * jumps(unwrapped)
+}
+
 /// Refuses a `key` that names a frame that is not there, or every frame.
 pub(super) fn check_skipped(key: &str, skipped: &[usize], frames: usize) -> Result<()> {
     let distinct: std::collections::HashSet<_> = skipped.iter().collect();

@@ -7,7 +7,7 @@ use super::inspect::{mass_spread, some_views};
 use super::lists::ends;
 use super::outline::Outline;
 use super::question::{Ledger, Proposal, Question, assumed, guessed, needless};
-use super::raw::{Raw, unwrapped};
+use super::raw::{Raw, unwrapped, wraps};
 use crate::experiment::file::scan::{ScanSpec, Values};
 use crate::experiment::statistics::{mean, median, quantile, rounded};
 use crate::{Error, Result};
@@ -65,12 +65,8 @@ fn propose_unsigned(raw: &Raw, stored: &Array2<f32>) -> Proposal<bool> {
     if !stored.iter().all(fits) {
         return needless(false);
     }
-    let jumps = |read: fn(f32) -> f32| {
-        let pairs = stored.windows((1, 2)).into_iter();
-        pairs.filter(|pair| (read(pair[[0, 1]]) - read(pair[[0, 0]])).abs() > 32768.0).count()
-    };
     let usual = median(stored.iter().copied());
-    if jumps(|value| value) > 2 * jumps(unwrapped) {
+    if wraps(stored) {
         guessed(
             true,
             "Values jump by about 65536: unsigned counts were stored as signed, and wrapped round.",
@@ -175,8 +171,19 @@ fn propose_reading(stored: &Array2<f32>) -> Proposal<Reading> {
             let (reading, air) = in_air(air);
             guessed(reading, format!("The object is a shadow, and the air around it is {air}."))
         }
+        // A beam that fades multiplies the counts, and only adds to their logarithm.
+        _ if could_be_counts
+            && outline(&stored.mapv(|value| -libm::logf(value.max(1e-3 * high))), true)
+                .is_some() =>
+        {
+            guessed(Reading::Counts, "The object is a shadow in a beam that varies.")
+        }
         _ => {
             let (reading, middle) = match is_shadow(stored) {
+                false if low > 0.1 * high && stored.iter().all(|value| value.fract() == 0.0) => (
+                    Reading::Counts,
+                    "higher, but the values are whole and far from 0, as counts are",
+                ),
                 true if !could_be_counts => (Reading::Negated, "lower, and negative"),
                 true => (in_air(high).0, "darker, as in a shadow"),
                 false => (Reading::Integrals, "higher, as in line integrals"),

@@ -153,9 +153,10 @@ fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
         _ if sinogram.nrows() < 30 => {
             guessed(0, "There are too few views to tell stripes from the object.")
         }
-        (2.0.., _) | (_, 1..) if filter_harms(sinogram) => {
-            guessed(0, "The filter would take more from the object's fine detail than from stripes.")
-        }
+        (2.0.., _) | (_, 1..) if filter_harms(sinogram) => guessed(
+            0,
+            "The filter would take more from the object's fine detail than from stripes.",
+        ),
         (_, faulty @ 1..) => guessed(
             RING_FILTER,
             format!("Bins that stand out over many views, and would draw rings: {faulty}."),
@@ -173,7 +174,8 @@ fn filter_harms(sinogram: &Array2<f32>) -> bool {
     let mut taken = sinogram.clone();
     suppress_rings(&mut taken, RING_FILTER);
     taken -= sinogram;
-    let power = |values: &mut dyn Iterator<Item = f32>| f64::from(mean(values.map(|value| value * value)));
+    let power =
+        |values: &mut dyn Iterator<Item = f32>| f64::from(mean(values.map(|value| value * value)));
     let quarters = taken.axis_chunks_iter(Axis(0), taken.nrows().div_ceil(4));
     let lasting = power(&mut quarters.flat_map(|quarter| mean_frame(&quarter.to_owned())));
     let passing = power(&mut taken.iter().copied()) - lasting;

@@ -62,7 +62,8 @@ impl Trial {
             / sketch.len() as f64)
             .sqrt();
         let noise = noise(&sinogram);
-        let air = scan.spec.margins.as_ref().map_or(f64::INFINITY, |ends| (ends[0] + ends[1]) as f64);
+        let air =
+            scan.spec.margins.as_ref().map_or(f64::INFINITY, |ends| (ends[0] + ends[1]) as f64);
         // A median is a quarter noisier than a mean.
         let flicker = 1.25 * noise * (scan.spec.binning as f64 / air).sqrt();
         let noise = (noise * (0.375 / factor as f64).sqrt()).hypot(flicker) / size;
@@ -108,6 +109,19 @@ impl Trial {
             }
             (Some(bin), ..) => by_mirror(bin),
             (_, Some((bin, _)), _) => by_mass(bin),
+            (.., Some((bin, _)))
+                if !self.ends.is_cut()
+                    && beats(
+                        self.misfit(angles, bin, fan),
+                        0.7,
+                        self.misfit(angles, middle, fan),
+                    ) =>
+            {
+                guessed(
+                    bin,
+                    "The centre of mass circles this bin, and a reconstruction fits the views better with it.",
+                )
+            }
             (.., Some((bin, error)))
                 if error < 0.3 && turn.arc > 150.0 || (bin - middle).abs() > 2.0 + 10.0 * error =>
             {

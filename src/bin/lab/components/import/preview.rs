@@ -51,12 +51,16 @@ pub fn ScanSummary(session: ImportSession) -> impl IntoView {
     let warnings = move || {
         let imported = session.imported.read();
         let warnings = imported.iter().flat_map(|scan| &scan.warnings).cloned();
-        warnings.map(|text| view! { <p class="import-warning"><CodeText text /></p> }).collect_view()
+        warnings
+            .map(|text| view! { <p class="import-warning"><CodeText text /></p> })
+            .collect_view()
     };
     let corrections = move || {
         let imported = session.imported.read();
-        let made = imported.iter().flat_map(|scan| &scan.guesses).filter(|guess| is_correction(guess));
-        let labels: Vec<_> = made.map(|guess| guess.question.describe().label.to_lowercase()).collect();
+        let made =
+            imported.iter().flat_map(|scan| &scan.guesses).filter(|guess| is_correction(guess));
+        let labels: Vec<_> =
+            made.map(|guess| guess.question.describe().label.to_lowercase()).collect();
         (!labels.is_empty()).then(|| format!("Corrected: {}. See More.", labels.join(", ")))
     };
     view! {
@@ -81,7 +85,22 @@ pub fn ScanSummary(session: ImportSession) -> impl IntoView {
 /// A correction has a reason only if the scan needs it.
 fn is_correction(guess: &Guess) -> bool {
     use Question::*;
-    let corrections =
-        [Unsigned, Padding, Negate, SkipFlats, SkipDarks, FieldZingers, Air, Margins, SkipViews, Zingers, Align, SortViews, Overhang];
-    corrections.contains(&guess.question) && guess.origin != Origin::Given && !guess.reason.is_empty()
+    let corrections = [
+        Unsigned,
+        Padding,
+        Negate,
+        SkipFlats,
+        SkipDarks,
+        FieldZingers,
+        Air,
+        Margins,
+        SkipViews,
+        Zingers,
+        Align,
+        SortViews,
+        Overhang,
+    ];
+    corrections.contains(&guess.question)
+        && guess.origin != Origin::Given
+        && !guess.reason.is_empty()
 }
