@@ -1,6 +1,6 @@
 //! Settles the angle of each view.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use super::listed::Listed;
 use super::question::{Ledger, Proposal, Question, assumed, from_file, guessed, needless};
@@ -50,6 +50,14 @@ fn propose_unit(
     // People and scanners write degrees as round numbers, and radians never are.
     if degrees.iter().all(|angle| (20.0 * angle - (20.0 * angle).round()).abs() < 1e-3) {
         return guessed(AngleUnit::Degrees, format!("They are round numbers, and cover {range}."));
+    }
+    let golden = PI * (5f64.sqrt() - 1.0) / 2.0;
+    let step = (degrees[1] - degrees[0]).abs();
+    if [golden, PI - golden, 2.0 * golden, TAU - 2.0 * golden]
+        .iter()
+        .any(|golden| (step - golden).abs() < 2e-5)
+    {
+        return guessed(AngleUnit::Radians, "Their step is a golden angle in radians.");
     }
     let (as_degrees, as_radians) = (misfit(degrees), misfit(from_radians));
     let is_usual = (90.0..=361.0).contains(&range) && as_degrees < 3.0 * FLOOR;

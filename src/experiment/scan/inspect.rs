@@ -1,9 +1,8 @@
 //! What a sinogram's own values tell about it. Every test is a ratio, so none depends on units.
 
-use ndarray::{Array2, ArrayView1, Axis, Zip};
+use ndarray::{Array2, ArrayView1, Zip};
 
-use super::raw::mean_frame;
-use crate::experiment::statistics::{NORMAL_QUARTILE, mean, median, quantile, roughness};
+use crate::experiment::statistics::{NORMAL_QUARTILE, mean, median, quantile};
 
 /// The mean of each `factor` neighbouring bins.
 pub(super) fn binned(sinogram: &Array2<f32>, factor: usize) -> Array2<f32> {
@@ -64,35 +63,6 @@ pub(super) fn noise(sinogram: &Array2<f32>) -> f64 {
     });
     // The weights have norm 6.
     f64::from(median(sizes)) / (6.0 * NORMAL_QUARTILE)
-}
-
-/// The typical height of the stripes that run through all views, over what noise alone would leave.
-pub(super) fn stripiness(sinogram: &Array2<f32>) -> f64 {
-    let levels = mean_frame(sinogram);
-    // An object that is nearly round about the axis draws stripes too, but none in the air beside it.
-    let outer = (levels.len() / 8).max(8).min(levels.len());
-    let in_air = roughness(&levels[..outer]).midpoint(roughness(&levels[levels.len() - outer..]));
-    let stripes = if in_air > 0.0 { roughness(&levels).min(in_air) } else { roughness(&levels) };
-    stripes / (noise(sinogram) / (sinogram.nrows() as f64).sqrt()).max(2e-4 * peak(sinogram))
-}
-
-/// How many bins stand out alone for a quarter of the scan or longer, as faulty ones do.
-pub(super) fn faulty_bins(sinogram: &Array2<f32>) -> usize {
-    let views = sinogram.nrows().div_ceil(4);
-    let least = (0.025 * peak(sinogram)).max(8.0 * noise(sinogram) / (views as f64).sqrt()) as f32;
-    let stands_out = |five: &[f32]| {
-        let between = five[1].midpoint(five[3]);
-        let bend = |outer: f32, inner: f32| (outer - 2.0 * inner + between).abs();
-        (five[2] - between).abs()
-            > least.max(2.0 * bend(five[0], five[1]).max(bend(five[4], five[3])))
-    };
-    let quarters: Vec<Vec<f32>> = sinogram
-        .axis_chunks_iter(Axis(0), views)
-        .map(|quarter| mean_frame(&quarter.to_owned()))
-        .collect();
-    (5..=sinogram.ncols())
-        .filter(|&end| quarters.iter().any(|levels| stands_out(&levels[end - 5..end])))
-        .count()
 }
 
 /// How far the last view is from the first, over how far neighbouring views are from each other:

@@ -36,6 +36,7 @@ mod readings;
 mod sinogram;
 mod slab;
 mod span;
+mod stripes;
 mod treatment;
 mod trial;
 

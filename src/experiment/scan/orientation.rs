@@ -21,10 +21,10 @@ pub(super) fn propose_axes(
 ) -> Result<Proposal<Axes>> {
     match (file.scan.axes.as_deref(), file.scan.rank()) {
         (Some("theta:y:x"), Some(3)) => {
-            return Ok(from_file(Axes::ViewSliceBin, "the array's `axes`"));
+            return Ok(from_file(Axes::ViewSliceBin, "the array's own list of axes"));
         }
         (Some("y:theta:x"), Some(3)) => {
-            return Ok(from_file(Axes::SliceViewBin, "the array's `axes`"));
+            return Ok(from_file(Axes::SliceViewBin, "the array's own list of axes"));
         }
         _ => {}
     }

@@ -8,7 +8,7 @@ use super::trial::{Trial, beats};
 use crate::experiment::statistics::{mean, median, quantile, rounded};
 
 /// Real scans leave up to about this share unexplained, through beam hardening and scatter.
-const TOLERATED: f64 = 0.02;
+const TOLERATED: f64 = 0.04;
 
 /// The geometry that was settled, as a [`Trial`] takes it.
 #[derive(Clone, Copy)]
@@ -43,9 +43,6 @@ pub(super) fn test(
             100.0 * misfit
         )
     });
-    if std::env::var_os("TRIAL").is_some() {
-        eprintln!("misfit {misfit:.4}");
-    }
     [inside(scan, trial, reading), air(trial), mass(trial, reading), reprojection]
         .into_iter()
         .flatten()

@@ -4,24 +4,21 @@ use ndarray::{Array2, Axis};
 
 use super::fields::settle_fields;
 use super::filters::suppress_rings;
-use super::inspect::{faulty_bins, noise, stripiness};
 use super::lists::pair;
 use super::load::{Loader, slice_count};
 use super::metadata::Metadata;
 use super::normalise::normalised;
 use super::orientation::propose_axes;
 use super::question::{Ledger, Proposal, Question, guessed, needless};
-use super::raw::{Raw, mean_frame};
+use super::raw::Raw;
+use super::stripes::propose_rings;
 use super::{air, clean, frames, readings};
 use crate::Result;
 use crate::experiment::file::scan::{ScanSpec, Values};
 use crate::experiment::files::Files;
-use crate::experiment::statistics::mean;
 
 /// Wider detectors are binned to this, at which a data pass takes a fraction of a second.
 const QUICK_BINS: usize = 400;
-
-const RING_FILTER: usize = 5;
 
 /// A scan as line integrals, and how it got there.
 pub(super) struct Treated {
@@ -146,38 +143,4 @@ fn propose_zingers(integrals: &Array2<f32>, spec: &ScanSpec) -> Proposal<bool> {
     } else {
         needless(false)
     }
-}
-
-fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
-    match (stripiness(sinogram), faulty_bins(sinogram)) {
-        _ if sinogram.nrows() < 30 => {
-            guessed(0, "There are too few views to tell stripes from the object.")
-        }
-        (2.0.., _) | (_, 1..) if filter_harms(sinogram) => guessed(
-            0,
-            "The filter would take more from the object's fine detail than from stripes.",
-        ),
-        (_, faulty @ 1..) => guessed(
-            RING_FILTER,
-            format!("Bins that stand out over many views, and would draw rings: {faulty}."),
-        ),
-        (ratio @ 2.0.., _) => guessed(
-            RING_FILTER,
-            format!("Stripes through all views are {ratio:.0} times what noise would leave."),
-        ),
-        _ => guessed(0, "No stripes stand out."),
-    }
-}
-
-/// What the filter takes from a stripe is alike in many views. What it takes from the object comes and goes.
-fn filter_harms(sinogram: &Array2<f32>) -> bool {
-    let mut taken = sinogram.clone();
-    suppress_rings(&mut taken, RING_FILTER);
-    taken -= sinogram;
-    let power =
-        |values: &mut dyn Iterator<Item = f32>| f64::from(mean(values.map(|value| value * value)));
-    let quarters = taken.axis_chunks_iter(Axis(0), taken.nrows().div_ceil(4));
-    let lasting = power(&mut quarters.flat_map(|quarter| mean_frame(&quarter.to_owned())));
-    let passing = power(&mut taken.iter().copied()) - lasting;
-    passing - noise(sinogram).powi(2) > lasting
 }

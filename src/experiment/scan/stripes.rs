@@ -1,0 +1,80 @@
+//! Settles whether the ring filter does more good than harm.
+
+use ndarray::{Array2, ArrayView1, Axis};
+
+use super::filters::suppress_rings;
+use super::inspect::{noise, peak};
+use super::question::{Proposal, guessed};
+use super::raw::mean_frame;
+use crate::experiment::statistics::{mean, median, roughness};
+
+const WIDTH: usize = 5;
+
+pub(super) fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
+    if sinogram.nrows() < 30 {
+        return guessed(0, "There are too few views to tell stripes from the object.");
+    }
+    let (noise, height, faulty) = (noise(sinogram), height(sinogram), faulty_bins(sinogram));
+    let ratio = height / (noise / (sinogram.nrows() as f64).sqrt()).max(2e-4 * peak(sinogram));
+    if faulty == 0 && (ratio < 2.0 || ratio.is_nan()) {
+        return guessed(0, "No stripes stand out.");
+    }
+    // The filter also takes off noise, and rounds off the object's sharpest turns.
+    let (lasting, passing) = taken(sinogram);
+    let [all_lasting, all_passing] =
+        [&lasting, &passing].map(|powers| f64::from(mean(powers.iter().copied())));
+    if faulty > 0 && f64::from(median(passing)) - noise * noise <= all_lasting {
+        guessed(
+            WIDTH,
+            format!("Bins that stand out over many views, and would draw rings: {faulty}."),
+        )
+    } else if all_lasting + all_passing - 2.0 * noise * noise <= (4.0 * height).powi(2) {
+        guessed(
+            WIDTH,
+            format!("Stripes through all views are {ratio:.0} times what noise would leave."),
+        )
+    } else {
+        guessed(0, "The filter would take more from the object's fine detail than from stripes.")
+    }
+}
+
+/// The power of what the filter takes from each bin: that which lasts for many views, as a stripe does, and the rest.
+fn taken(sinogram: &Array2<f32>) -> (Vec<f32>, Vec<f32>) {
+    let mut change = sinogram.clone();
+    suppress_rings(&mut change, WIDTH);
+    change -= sinogram;
+    let powers = |bin: ArrayView1<f32>| {
+        let quarters = bin.axis_chunks_iter(Axis(0), bin.len().div_ceil(4));
+        let lasting = mean(quarters.map(|quarter| mean(quarter.iter().copied()).powi(2)));
+        (lasting, mean(bin.iter().map(|value| value * value)) - lasting)
+    };
+    change.columns().into_iter().map(powers).unzip()
+}
+
+/// The typical height of the stripes that run through all views.
+fn height(sinogram: &Array2<f32>) -> f64 {
+    let levels = mean_frame(sinogram);
+    // An object that is nearly round about the axis draws stripes too, but none in the air beside it.
+    let outer = (levels.len() / 8).max(8).min(levels.len());
+    let in_air = roughness(&levels[..outer]).midpoint(roughness(&levels[levels.len() - outer..]));
+    if in_air > 0.0 { roughness(&levels).min(in_air) } else { roughness(&levels) }
+}
+
+/// How many bins stand out alone for a quarter of the scan or longer, as faulty ones do.
+fn faulty_bins(sinogram: &Array2<f32>) -> usize {
+    let views = sinogram.nrows().div_ceil(4);
+    let least = (0.025 * peak(sinogram)).max(8.0 * noise(sinogram) / (views as f64).sqrt()) as f32;
+    let stands_out = |five: &[f32]| {
+        let between = five[1].midpoint(five[3]);
+        let bend = |outer: f32, inner: f32| (outer - 2.0 * inner + between).abs();
+        (five[2] - between).abs()
+            > least.max(2.0 * bend(five[0], five[1]).max(bend(five[4], five[3])))
+    };
+    let quarters: Vec<Vec<f32>> = sinogram
+        .axis_chunks_iter(Axis(0), views)
+        .map(|quarter| mean_frame(&quarter.to_owned()))
+        .collect();
+    (5..=sinogram.ncols())
+        .filter(|&end| quarters.iter().any(|levels| stands_out(&levels[end - 5..end])))
+        .count()
+}
