@@ -1,14 +1,42 @@
 //! What the page shows of a bare scan.
 
+use std::cell::Cell;
+
+use super::files::OpenFiles;
 use crate::app::protocol::{Imported, ScanReport};
-use crate::experiment::Files;
-use crate::experiment::scan::{Answers, Guess, Import, Importer, Origin, Question};
+use crate::experiment::scan::{Answers, Draft, Guess, Import, Importer, Origin, Question};
 use crate::operator::Filter;
 use crate::{Error, Result};
 
 const PREVIEW_SIDE: usize = 400;
 
-pub fn report(importer: &Importer, mut answers: Answers, files: &dyn Files) -> Result<ScanReport> {
+/// A scan that stays open while the user changes their answers.
+pub struct OpenScan {
+    importer: Importer,
+    /// The last draft, and how many files there were then. Files are only ever added.
+    draft: Cell<Option<(usize, Draft)>>,
+}
+
+impl OpenScan {
+    pub fn new(importer: Importer) -> Self {
+        Self { importer, draft: Cell::new(None) }
+    }
+
+    fn import(&self, answers: &Answers, files: &OpenFiles) -> Result<Import> {
+        let kept = self
+            .draft
+            .take()
+            .filter(|(count, draft)| *count == files.0.len() && draft.suits(answers));
+        let draft =
+            kept.map_or_else(|| self.importer.draft(answers, files), |(_, draft)| Ok(draft))?;
+        let import = draft.finish(answers);
+        self.draft.set(Some((files.0.len(), draft)));
+        import
+    }
+}
+
+pub fn report(scan: &OpenScan, mut answers: Answers, files: &OpenFiles) -> Result<ScanReport> {
+    let importer = &scan.importer;
     let arrays: Vec<_> = importer
         .arrays()
         .iter()
@@ -19,7 +47,7 @@ pub fn report(importer: &Importer, mut answers: Answers, files: &dyn Files) -> R
     if offers {
         answers.set(Question::Dataset, &arrays[0].0)?;
     }
-    let outcome = importer.import(&answers, files).map(|mut import| {
+    let outcome = scan.import(&answers, files).map(|mut import| {
         if let [Guess { origin, reason, .. }, ..] = &mut import.guesses[..]
             && offers
         {

@@ -27,8 +27,7 @@ const MEMORY: u64 = 3_800_000_000;
 #[derive(Default)]
 pub struct Service {
     workbench: Workbench,
-    /// A scan stays open while the user changes their answers.
-    importer: Cache<Importer>,
+    importer: Cache<scan::OpenScan>,
     /// A sweep holds the solutions that its trials share.
     sweep: Cache<Sweep>,
     runners: BTreeMap<JobId, Runner>,
@@ -132,7 +131,9 @@ impl Service {
 
     fn import(&mut self, job: JobId, files: &[OpenFile], answers: Answers) -> Result<Reply> {
         let open = OpenFiles(files);
-        let importer = self.importer.get(job, || Importer::open(&files[0].name, &open))?;
+        let importer = self
+            .importer
+            .get(job, || Importer::open(&files[0].name, &open).map(scan::OpenScan::new))?;
         Ok(Reply::Scan(scan::report(importer, answers, &open)?.into()))
     }
 

@@ -11,12 +11,19 @@ use super::treatment::Treated;
 use super::trial::Trial;
 use super::{alignment, physics};
 use crate::experiment::file::OperatorSpec;
-use crate::experiment::files::Files;
 use crate::experiment::statistics::rounded;
 use crate::{Error, Result};
 
 /// Views are thinned to at most this many.
 const QUICK_VIEWS: usize = 1000;
+
+/// The beam and the angles, about an axis that is yet to be placed.
+pub(super) struct Views {
+    operator: OperatorSpec,
+    angles: Vec<f64>,
+    fan: f64,
+    trial: Trial,
+}
 
 /// A scanner that has been tested against the scan.
 pub(super) struct Scanner {
@@ -24,16 +31,17 @@ pub(super) struct Scanner {
     pub operator: OperatorSpec,
     /// The width, in binned bins, of the circle that the detector sweeps.
     pub across: usize,
+    pub overhang: f64,
     pub warnings: Vec<String>,
 }
 
 /// Also settles the order of the views in `scan`, their alignment, and which of them it keeps.
-pub(super) fn settle(
-    (loader, file, files): (&Loader, Metadata, &dyn Files),
+pub(super) fn settle_views(
+    (loader, file): (&Loader, Metadata),
     listed: Option<Listed>,
     scan: &mut Treated,
     ledger: &mut Ledger,
-) -> Result<Scanner> {
+) -> Result<Views> {
     let mut operator = settle_beam(file, ledger)?;
     let (views, bins) = scan.sinogram.dim();
     let binning = scan.spec.binning as f64;
@@ -59,7 +67,9 @@ pub(super) fn settle(
     if ledger.settle(Question::Reverse, || propose_reversal(&trial, &angles, fan)) {
         angles.iter_mut().for_each(|angle| *angle = 0.0 - *angle);
     }
-    if fan == 0.0 && alignment::settle((loader, file.scan, files), scan, &trial, &angles, ledger)? {
+    if fan == 0.0
+        && alignment::settle((loader, file.scan, file.files), scan, &trial, &angles, ledger)?
+    {
         trial = Trial::new(scan);
     }
     scan.spec.drop_last =
@@ -80,7 +90,16 @@ pub(super) fn settle(
                 format!("Thins {views} views, for a quick first result. 1 keeps them all."),
             ),
         });
+    (operator.bins, operator.pitch) = (Some(bins), Some(pitch));
+    let kept = scan.spec.kept_views(views).into_iter().map(|view| angles[view]);
+    write_angles(&mut operator, kept.collect());
+    Ok(Views { operator, angles, fan, trial })
+}
 
+pub(super) fn settle_axis(scan: &Treated, views: &Views, ledger: &mut Ledger) -> Result<Scanner> {
+    let (Views { angles, trial, .. }, fan) = (views, views.fan);
+    let (mut operator, bins) = (views.operator.clone(), scan.sinogram.ncols());
+    let binning = scan.spec.binning as f64;
     // Binned bin j is the mean of the stored bins from `first` + j · binning on.
     let first = scan.spec.kept_bins(scan.stored_bins)?.start as f64 + (binning - 1.0) / 2.0;
     let middle = (scan.stored_bins as f64 - 1.0) / 2.0;
@@ -89,7 +108,7 @@ pub(super) fn settle(
             Some(_) => {
                 guessed((middle - first) / binning, "The views are aligned about the middle.")
             }
-            None => trial.centre(&angles, fan, (middle - first) / binning),
+            None => trial.centre(angles, fan, (middle - first) / binning),
         };
         (((first + bin * binning) * 100.0).round() / 100.0, origin, reason)
     });
@@ -101,21 +120,16 @@ pub(super) fn settle(
     }
     operator.offset =
         (((centre - first) / binning - (bins as f64 - 1.0) / 2.0) * 1e4).round() / 1e4;
-    (operator.bins, operator.pitch) = (Some(bins), Some(pitch));
-    write_angles(
-        &mut operator,
-        scan.spec.kept_views(views).into_iter().map(|view| angles[view]).collect(),
-    );
 
-    let (offset, is_full_turn) = (operator.offset, trial.is_full_turn(&angles));
-    scan.spec.overhang = ledger.settle(Question::Overhang, || match trial.ends.overhang(offset, is_full_turn) {
+    let (offset, is_full_turn) = (operator.offset, trial.is_full_turn(angles));
+    let overhang = ledger.settle(Question::Overhang, || match trial.ends.overhang(offset, is_full_turn) {
         1.0 => needless(1.0),
         widths => guessed(widths, "The object reaches past the detector. With no room for the rest, that would pile up on the image's rim."),
     });
     // With the axis well to one side, the detector sweeps a circle wider than itself.
     let is_lopsided = offset.abs() > bins as f64 / 8.0 || trial.ends.is_cut();
     let across = bins + if is_lopsided { 2 * offset.abs() as usize } else { 0 };
-    let reading = physics::Reading { angles: &angles, centre: (centre - first) / binning, fan };
-    let warnings = physics::test(scan, &trial, reading, ledger);
-    Ok(Scanner { operator, across, warnings })
+    let reading = physics::Reading { angles, centre: (centre - first) / binning, fan, overhang };
+    let warnings = physics::test(trial, reading, ledger);
+    Ok(Scanner { operator, across, overhang, warnings })
 }

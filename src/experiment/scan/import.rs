@@ -5,20 +5,21 @@ use std::fmt::Write;
 use ndarray::{Array2, ArrayView2};
 
 use super::dataset::{self, candidates, is_ambiguous};
-use super::geometry;
+use super::geometry::{self, Views};
 use super::inspect::{noise, peak};
 use super::listed::Listed;
 use super::load::Loader;
 use super::metadata::Metadata;
 use super::question::{Answers, Guess, Ledger, Origin, Question, guessed};
-use super::treatment;
+use super::treatment::{self, Treated};
 use crate::error::excerpt;
 use crate::experiment::file::Experiment;
+use crate::experiment::file::scan::ScanSpec;
 use crate::experiment::files::Files;
 use crate::experiment::statistics::{quantile, rounded};
 use crate::io::Entry;
 use crate::operator::{Filter, Geometry, Grid};
-use crate::{Choice, Result};
+use crate::{Choice, Error, Result};
 
 /// What follows the scan's own tables in an imported experiment.
 const MODEL: &str = r#"
@@ -94,32 +95,74 @@ impl Importer {
 
     /// Takes the answers, reads what it can of the rest from the file, and guesses what is left.
     pub fn import(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
-        let name = self.0.container.name();
-        self.settle(answers, files)
-            .map_err(|error| if error.cause().starts_with(name) { error } else { error.at(name) })
+        self.draft(answers, files)?.finish(answers)
     }
 
-    fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Import> {
+    /// The slow part of an import.
+    pub(crate) fn draft(&self, answers: &Answers, files: &dyn Files) -> Result<Draft> {
+        self.settle(answers, files).map_err(|error| in_file(self.0.container.name(), error))
+    }
+
+    fn settle(&self, answers: &Answers, files: &dyn Files) -> Result<Draft> {
         let (loader, container) = (&self.0, &self.0.container);
         let mut ledger = Ledger { answers, guesses: Vec::new(), notices: Vec::new() };
         let file = Metadata { container, scan: dataset::settle(container, &mut ledger)?, files };
         let listed = Listed::settle(file, &mut ledger)?;
-        let mut scan = treatment::settle(
-            loader,
-            file,
-            listed.as_ref().map(|listed| listed.angles.len()),
-            files,
-            &mut ledger,
-        )?;
+        let count = listed.as_ref().map(|listed| listed.angles.len());
+        let mut scan = treatment::settle(loader, file, count, files, &mut ledger)?;
+        let views = geometry::settle_views((loader, file), listed, &mut scan, &mut ledger)?;
+        scan.notices.append(&mut ledger.notices);
+        Ok(Draft {
+            file: container.name().into(),
+            dataset: (container.entries().len() > 1).then(|| file.scan.path().into()),
+            answers: answers.clone(),
+            guesses: ledger.guesses,
+            scan,
+            views,
+        })
+    }
+}
 
+fn in_file(name: &str, error: Error) -> Error {
+    if error.cause().starts_with(name) { error } else { error.at(name) }
+}
+
+/// An import that lacks only the axis and the image. The page keeps it while the centre is dragged.
+pub(crate) struct Draft {
+    file: String,
+    dataset: Option<String>,
+    answers: Answers,
+    guesses: Vec<Guess>,
+    scan: Treated,
+    views: Views,
+}
+
+impl Draft {
+    const OPEN: [Question; 5] =
+        [Question::Centre, Question::Overhang, Question::Size, Question::Pixel, Question::Weight];
+
+    /// Whether these answers differ from its own only in what is still open.
+    pub fn suits(&self, answers: &Answers) -> bool {
+        let mut settled = Question::ALL.iter().filter(|question| !Self::OPEN.contains(question));
+        settled.all(|&question| answers.get(question) == self.answers.get(question))
+    }
+
+    pub fn finish(&self, answers: &Answers) -> Result<Import> {
+        debug_assert!(self.suits(answers));
+        self.settle(answers).map_err(|error| in_file(&self.file, error))
+    }
+
+    fn settle(&self, answers: &Answers) -> Result<Import> {
+        let scan = &self.scan;
+        let mut ledger = Ledger { answers, guesses: self.guesses.clone(), notices: Vec::new() };
+        let scanner = geometry::settle_axis(scan, &self.views, &mut ledger)?;
         let mut experiment = Experiment::parse(MODEL.as_bytes())?;
-        let scanner = geometry::settle((loader, file, files), listed, &mut scan, &mut ledger)?;
         experiment.operator = scanner.operator;
-        experiment.data.file = Some(container.name().into());
-        experiment.data.dataset = (container.entries().len() > 1).then(|| file.scan.path().into());
+        experiment.data.file = Some(self.file.clone());
+        experiment.data.dataset = self.dataset.clone();
+        experiment.scan = Some(ScanSpec { overhang: scanner.overhang, ..scan.spec.clone() });
         let sinogram = scan.kept();
-        let across = (scanner.across as f64 * scan.spec.overhang) as usize;
-        experiment.scan = Some(scan.spec);
+        let across = (scanner.across as f64 * scanner.overhang) as usize;
         let geometry = settle_image(&mut experiment, across, &mut ledger)?;
         experiment.objective.weight = ledger.settle(Question::Weight, || {
             // Real data also differs from the model by more than its noise.
@@ -132,14 +175,13 @@ impl Importer {
             );
             guessed(rounded(0.5 * sigma * column_norm, 2), reason)
         });
-        scan.notices.append(&mut ledger.notices);
-        scan.notices.extend(ledger.unused());
+        let notices = scan.notices.iter().cloned().chain(ledger.unused()).collect();
         experiment.validate()?;
         ledger.guesses.sort_by_key(|guess| guess.question as usize);
         Ok(Import {
             experiment,
             guesses: ledger.guesses,
-            notices: scan.notices,
+            notices,
             warnings: scanner.warnings,
             sinogram,
             geometry,

@@ -45,4 +45,6 @@ pub use question::{Answers, Guess, Origin, Question};
 
 pub use super::file::scan::{Axes, ScanSpec, Values};
 
+#[cfg(feature = "worker")]
+pub(crate) use import::Draft;
 pub(super) use load::Loader;

@@ -3,7 +3,6 @@
 use super::inspect::{masses, noise, peak, some_views};
 use super::outline::Outline;
 use super::question::{Ledger, Origin, Question};
-use super::treatment::Treated;
 use super::trial::{Trial, beats};
 use crate::experiment::statistics::{mean, median, quantile, rounded};
 
@@ -16,15 +15,11 @@ pub(super) struct Reading<'a> {
     pub angles: &'a [f64],
     pub centre: f64,
     pub fan: f64,
+    pub overhang: f64,
 }
 
 /// What does not hold, each with its likely cause and the options that bear on it.
-pub(super) fn test(
-    scan: &Treated,
-    trial: &Trial,
-    reading: Reading,
-    ledger: &mut Ledger,
-) -> Vec<String> {
+pub(super) fn test(trial: &Trial, reading: Reading, ledger: &mut Ledger) -> Vec<String> {
     if let Some(warning) = no_object(trial) {
         return vec![warning];
     }
@@ -43,7 +38,7 @@ pub(super) fn test(
             100.0 * misfit
         )
     });
-    [inside(scan, trial, reading), air(trial), mass(trial, reading), reprojection]
+    [inside(trial, reading), air(trial), mass(trial, reading), reprojection]
         .into_iter()
         .flatten()
         .collect()
@@ -78,10 +73,10 @@ fn confirm_parallel_beam(trial: &Trial, reading: Reading, misfit: f64, ledger: &
     }
 }
 
-fn inside(scan: &Treated, trial: &Trial, reading: Reading) -> Option<String> {
+fn inside(trial: &Trial, reading: Reading) -> Option<String> {
     let offset = reading.centre - (trial.sinogram.ncols() - 1) as f64 / 2.0;
     (trial.ends.overhang(offset, trial.is_full_turn(reading.angles)) > 1.0).then(|| {
-        let remedy = match scan.spec.overhang {
+        let remedy = match reading.overhang {
             1.0 => "Its rest piles up on the image's rim, unless `overhang` gives it room.",
             _ => "Only the circle that every view sees is measured, and its level is uncertain.",
         };

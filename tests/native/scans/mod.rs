@@ -1,8 +1,10 @@
 //! From a scanner's file to a reconstruction: generated scans, whose truth is known, and four real ones.
 
 mod cleaning;
+mod corrections;
 mod guesses;
 mod layouts;
+mod physics;
 mod public;
 
 use rand::rngs::Xoshiro256PlusPlus;

@@ -79,5 +79,29 @@ fn real_scans_find_their_centres_and_look_as_they_should() {
         let reference = format!("{}/looks-like.png", scan.split('/').next().unwrap());
         let (import, likeness) = real(scan, &given, &reference, width);
         assert!((centre(&import) - axis).abs() <= 1.0 && likeness > 0.97, "{scan}");
+        let doubts = import.guesses.iter().filter(|guess| guess.origin == Origin::Assumed).count();
+        assert_eq!((import.warnings, doubts), (vec![], 0), "{scan}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(shared_data), ignore = "../shared/data is absent")]
+fn the_needle_of_a_tilt_series_shows_its_layers() {
+    let files = folder(std::fs::read(shared("haadf-tilt/HAADF.mrc")).unwrap());
+    let aligned = import(&files, &[]).unwrap();
+    assert_eq!([guess(&aligned, "axes"), guess(&aligned, "align")], ["view-bin-slice", "true"]);
+    assert_eq!(aligned.warnings, [""; 0]);
+    let core = |slice: usize| {
+        let mut experiment = aligned.experiment.clone();
+        experiment.scan.as_mut().unwrap().slice = Some(slice);
+        let data = Workbench::default().prepare(&experiment, &files).unwrap().data.clone();
+        let mut image = Array2::zeros((256, 256));
+        aligned.geometry.fbp(Filter::Hann, data.as_slice().unwrap(), image.as_slice_mut().unwrap());
+        image.slice(s![122..146, 122..146]).mean().unwrap()
+    };
+    // In the pictures, dim and bright layers take turns about every 17 pixels.
+    let layers = [95, 113, 131, 148, 166].map(core);
+    for (dim, bright) in [(0, 1), (2, 1), (2, 3), (4, 3)] {
+        assert!(layers[bright] > 1.15 * layers[dim], "{layers:?}");
     }
 }
