@@ -137,7 +137,8 @@ pub(super) fn propose_reversal(trial: &Trial, angles: &[f64], fan: f64) -> Propo
 pub(super) fn write_angles(operator: &mut OperatorSpec, angles: Vec<f64>) {
     let views = angles.len();
     let step = (angles[views - 1] - angles[0]) / (views - 1).max(1) as f64;
-    let span = rounded(step * views as f64, 6);
+    let span = step * views as f64;
+    let span = rounded(span, if span.abs() < 1000.0 { 6 } else { 9 });
     if angles
         .iter()
         .enumerate()
