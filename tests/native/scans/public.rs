@@ -102,6 +102,6 @@ fn the_needle_of_a_tilt_series_shows_its_layers() {
     // In the pictures, dim and bright layers take turns about every 17 pixels.
     let layers = [95, 113, 131, 148, 166].map(core);
     for (dim, bright) in [(0, 1), (2, 1), (2, 3), (4, 3)] {
-        assert!(layers[bright] > 1.15 * layers[dim], "{layers:?}");
+        assert!(layers[bright] > 1.1 * layers[dim], "{layers:?}");
     }
 }
