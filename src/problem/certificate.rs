@@ -102,7 +102,11 @@ impl Certificate {
         let stiffness = self.model.mean_curvature()? * self.model.rough_norm_squared()?;
         let tau = (REACH / stiffness).clamp(1e-30, 1e30) as f32;
         let u = self.g.prox(x - tau * slope.clone(), tau)?;
-        let subgradient = |term: &Term| term.f.subgradient(term.forward(&u)?.into_owned());
+        let subgradient = |term: &Term| match self.anchor.is_none() && term.is_pixelwise() {
+            false => term.f.subgradient(term.forward(&u)?.into_owned()),
+            // Nothing will correct p, so at a kink it must be the very one that the prox found.
+            true => term.f.prox_conjugate((x / tau - &slope).eval(), &tau.recip().into()),
+        };
         let mut p = self.g.duals().map_or_else(|| terms.iter().map(subgradient).collect(), Ok)?;
         for (term, p) in terms.iter().zip(&mut p) {
             *p = checked(term.range(x.grid()), std::mem::take(p))?;

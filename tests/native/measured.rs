@@ -196,6 +196,28 @@ fn a_map_with_holes_and_no_bound_says_that_it_has_no_certificate() {
 }
 
 #[test]
+fn bounds_give_a_map_with_holes_a_true_certificate() {
+    let weights = Array2::from_shape_fn((24, 27), |(row, column)| ((row * column) % 4) as f32);
+    let problems = [("tv-weight-map", "inf"), ("tv-weight-map", "0.8"), ("pet-randoms", "inf")];
+    for (name, upper) in problems {
+        for regulariser in ["tikhonov", "l1", "smooth", "tv", "huber-tv"] {
+            let changes = format!(
+                "objective.regulariser = '{regulariser}'; objective.upper = {upper}; objective.weights_file = 'w'"
+            );
+            let problem =
+                prepare(&measured_case(name), &changes, ("w", write_npy(weights.view()))).unwrap();
+            let least = race(&problem, "pdhg; passes = 1000").objective();
+            let outcome = race(&problem, "auto; tolerance = 1e-2");
+            let lowers =
+                outcome.samples.iter().filter_map(|row| Some(row.objective? - row.gap_bound?));
+            let lower = lowers.fold(f64::NEG_INFINITY, f64::max);
+            let least = least.min(outcome.objective());
+            assert!((0.98 * least..least).contains(&lower), "{name}, {changes}: {lower}, {least}");
+        }
+    }
+}
+
+#[test]
 fn the_certificate_of_a_quadratic_is_as_sharp_in_any_units() {
     let case = measured_case("mri-own-coils");
     let data = case.problem().data.clone();
