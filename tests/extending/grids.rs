@@ -45,8 +45,10 @@ fn two_methods_agree_on_every_regulariser_of_a_volume() {
         if regulariser == Regulariser::None || !denoising(&v, prior).has_objective() {
             continue;
         }
-        let [first, second] =
-            ["auto", "condat-vu"].map(|name| solve(&v, prior, name, 3000).solution());
+        // Its Lipschitz constant is over a thousand, so Condat–Vũ's steps are short.
+        let passes = if regulariser == Regulariser::RelativeDifference { 12_000 } else { 3000 };
+        let [first, second] = [("auto", 3000), ("condat-vu", passes)]
+            .map(|(name, passes)| solve(&v, prior, name, passes).solution());
         assert_near(&first, &second, 0.01, regulariser.name());
         assert!((&first - &v).norm() > 0.02 * v.norm(), "{regulariser:?} did nothing");
     }

@@ -82,7 +82,7 @@ fn copies_of_built_in_terms_have_the_same_minimiser() {
     let built_in = "objective = { regulariser = 'l1', weight = 6, lower = 0, upper = 0.5 }";
     let own = "objective = { fidelity = 'squares', regulariser = 'vee', slope = 3, weight = 2, lower = 0, upper = 0.5 }";
     let solve = |objective: &str, name: &str| {
-        race(&format!("{objective}\nrun = [{{ algorithm = '{name}', passes = 8000 }}]"))[0]
+        race(&format!("{objective}\nrun = [{{ algorithm = '{name}', passes = 16000 }}]"))[0]
             .solution()
     };
     let expected = solve(built_in, "auto");
