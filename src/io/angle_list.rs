@@ -37,6 +37,11 @@ impl AngleList {
         let is_plain =
             |axis| [1, 2].iter().all(|&index| line(axis, index).iter().all(|&angle| angle == 0.0));
         let (angles, notice) = match (array.shape(), titled) {
+            (_, None) if entry.columns.len() == 1 && table::is_numbering(array.iter().copied()) => {
+                let cause =
+                    format!("its one column, `{}`, only counts the views", entry.columns[0]);
+                return Err(Error::new(cause, "If these are the angles, head them with `angle`"));
+            }
             _ if entry.rank() == Some(1) => (array.iter().copied().collect(), None),
             ([_, _], Some(titled)) => (column(titled), None),
             ([_, 2], None) if table::is_numbering(column(0)) => {

@@ -37,6 +37,13 @@ impl Part {
         Self::in_memory(path, aview1(values).to_owned().into_dyn())
     }
 
+    /// Says that the rays are parallel, as those of a microscope are.
+    pub fn parallel_beam() -> Self {
+        Self::new(Entry::new("beam", &[], Content::Text("parallel".into())), |_| {
+            Ok(ArrayD::default(Vec::new()))
+        })
+    }
+
     /// An entry that should be there, with why it cannot be read.
     pub fn broken(path: &str, error: Error) -> Self {
         Self::new(

@@ -109,7 +109,10 @@ impl Container {
         match (&fitting[..], highest) {
             ([entry], _) => Ok(entry),
             (_, Some(_)) => Err(self.refuse("the file holds several arrays", fitting)),
-            (_, None) => Err(self.refuse("the file holds no array of real numbers", fitting)),
+            (_, None) => match fitting.iter().find(|entry| entry.fault().is_some()) {
+                Some(broken) => Ok(broken),
+                None => Err(self.refuse("the file holds no array of real numbers", fitting)),
+            },
         }
     }
 
@@ -153,6 +156,11 @@ impl Container {
         Error::new(cause, remedy).at(&self.name)
     }
 
+    /// Refuses an entry that is not of real numbers, with the reason.
+    pub(crate) fn check_real(&self, entry: &Entry) -> Result<usize> {
+        self.index(entry, entry.rank().is_some(), "a full array of real numbers")
+    }
+
     /// All the values of an entry.
     pub fn read(&self, entry: &Entry) -> Result<ArrayD<f32>> {
         self.read_region(entry, &whole(entry.shape()))
@@ -160,7 +168,7 @@ impl Container {
 
     /// The values of an entry within one range of indices for each axis.
     pub fn read_region(&self, entry: &Entry, region: &[Range<usize>]) -> Result<ArrayD<f32>> {
-        let index = self.index(entry, entry.rank().is_some(), "a full array of real numbers")?;
+        let index = self.check_real(entry)?;
         self.region(index, region).map_err(|error| error.at(&self.name))
     }
 

@@ -136,6 +136,8 @@ pub(super) fn open(name: &str, file: Window, neighbours: &dyn Neighbours) -> Res
             Some(angle_list::read(&name, neighbours.open(&name).ok()?))
         });
         parts.extend(beside.or(angles.map(|angles| Part::list("angles", &angles).in_units("deg"))));
+        // With angles, it is a tilt series.
+        parts.extend((parts.len() > 1).then(Part::parallel_beam));
         let pixel = pixel.map(|metres| metres * 1e10).or(header.pixel());
         parts.extend(pixel.map(|pixel| Part::number("pixel_size", pixel).in_units("angstrom")));
     }

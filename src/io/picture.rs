@@ -7,7 +7,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::limits::{check_inflation, check_shape, damaged};
 use super::number::{Format, Number, unsigned};
-use super::source::Window;
+use super::source::{Source, Window};
 use crate::{Error, Result};
 
 const MAX_JPEG_BYTES: usize = 1 << 28;
@@ -16,8 +16,9 @@ pub(super) const PNG: &[u8] = b"\x89PNG";
 pub(super) const JPEG: &[u8] = b"\xFF\xD8\xFF";
 
 /// Whether a file's values are shades, with no unit of their own.
-pub(crate) fn is_photograph(bytes: &[u8]) -> bool {
-    bytes.starts_with(PNG) || bytes.starts_with(JPEG)
+pub(crate) fn is_photograph(file: &dyn Source) -> bool {
+    let mut head = [0; 4];
+    file.read_at(0, &mut head).is_ok() && (head.starts_with(PNG) || head.starts_with(JPEG))
 }
 
 /// The grey of a colour, by the weights of ITU-R BT.601. Equal channels give exactly their value.

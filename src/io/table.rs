@@ -150,7 +150,12 @@ fn parse_with(lines: &mut dyn Iterator<Item = Line>, separator: Option<char>) ->
             let named =
                 heading.as_ref().is_some_and(|(_, titles)| has_row_names(titles, &cells, text));
             let next = lines.peek().map(|(_, text)| self::cells(text, separator));
-            let numbered = heading.is_none() && numbers_columns(&cells, &next.unwrap_or_default());
+            let is_title = |above: &[&str]| {
+                2 * above.iter().filter(|cell| !cell.is_empty()).count() <= cells.len()
+            };
+            let is_first =
+                heading.as_ref().is_none_or(|(_, above)| !table.numbered && is_title(above));
+            let numbered = is_first && numbers_columns(&cells, &next.unwrap_or_default());
             if numbered || !cells[usize::from(named)..].iter().all(|cell| number(cell).is_some()) {
                 check_heading(heading.as_ref(), cells.len())?;
                 table.numbered = numbered;
@@ -172,7 +177,10 @@ fn parse_with(lines: &mut dyn Iterator<Item = Line>, separator: Option<char>) ->
 fn has_row_names(titles: &[&str], cells: &[&str], line: &str) -> bool {
     let quotes_first = line.trim_start().starts_with('"') && line.matches('"').count() == 2;
     let short = titles.len() + 1 == cells.len();
-    (titles.len() == cells.len() && titles.len() > 1 && titles[0].is_empty())
+    // Any word in the corner of numbered columns is the name of the index.
+    let is_corner =
+        |title: &str| title.is_empty() || (titles.len() > 2 && numbers_columns(titles, cells));
+    (titles.len() == cells.len() && titles.len() > 1 && is_corner(titles[0]))
         || (short && (quotes_first || is_numbering(titles.iter().map(|title| index(title)))))
 }
 
@@ -182,7 +190,8 @@ fn numbers_columns(cells: &[&str], next: &[&str]) -> bool {
     match cells {
         // After a corner, which may name the index.
         [corner, rest @ ..] if number(corner).is_none_or(f32::is_nan) => {
-            rest.len() > 1 && counts(rest)
+            let rest = rest.strip_suffix(&[""]).unwrap_or(rest);
+            rest.len() > 1 && is_numbering(rest.iter().map(|cell| number(cell).unwrap_or(f32::NAN)))
         }
         // Tabs and spaces hide an empty corner.
         _ if next.len() == cells.len() + 1 => {
@@ -226,6 +235,8 @@ struct Table<'a> {
     /// Whether any cell of the first row, or of the first column, is not in bare digits.
     decimal_row: bool,
     decimal_column: bool,
+    /// Whether any whole number has a decimal point, so that one without stands out.
+    padded: bool,
     /// The first cell with a decimal point, and the first with a decimal comma.
     point: Option<Line<'a>>,
     comma: Option<Line<'a>>,
@@ -242,6 +253,7 @@ impl<'a> Table<'a> {
         let decimal = |cell: &&str| !cell.is_empty() && index(cell).is_nan();
         self.decimal_row |= self.rows == 0 && cells.iter().any(decimal);
         self.decimal_column |= cells.first().is_some_and(decimal);
+        self.padded |= cells.iter().any(|cell| cell.ends_with(".0"));
         self.rows += 1;
         check_shape(&[self.rows, self.used.len()])?;
         for (column, &cell) in cells.iter().enumerate() {
@@ -292,15 +304,34 @@ impl<'a> Table<'a> {
             ArrayView2::from_shape((self.rows, self.used.len()), &self.values).map_err(damaged)?;
         let mut table = all.slice_move(s![.., first..end]);
         let mut notices = Vec::new();
-        if !self.decimal_row && !self.numbered && starts_with_index(table) {
+        let corner = self
+            .titles
+            .first()
+            .filter(|title| self.numbered && self.skipped > 0 && number(title).is_none());
+        notices.extend(corner.map(|title| {
+            format!("The table's first column, `{title}`, labels its rows, and was left out.")
+        }));
+        if !self.decimal_row && !self.numbered && starts_with_index(table, self.padded) {
             table.slice_collapse(s![1.., ..]);
             notices.push(index_notice("row", "columns"));
         }
         let index_column =
-            !self.decimal_column && self.skipped == 0 && starts_with_index(table.t());
+            !self.decimal_column && self.skipped == 0 && starts_with_index(table.t(), self.padded);
         if index_column {
             table.slice_collapse(s![.., 1..]);
             notices.push(index_notice("column", "rows"));
+        }
+        let kept = [
+            (self.decimal_row, table, "row", "columns"),
+            (self.decimal_column, table.t(), "column", "rows"),
+        ];
+        for (is_decimal, lines, line, counted) in kept {
+            let counts = lines.ncols() >= 3
+                && lines.nrows() >= 3
+                && is_numbering(lines.row(0).iter().copied());
+            if counts && !is_decimal && notices.is_empty() && !self.numbered && self.skipped == 0 {
+                notices.push(format!("The table's first {line} was taken as data. If it only numbers the {counted}, remove it."));
+            }
         }
         let mut part = Part::in_memory("data", table.to_owned().into_dyn());
         // Titles are counted from the right, since the corner may have none.
@@ -317,13 +348,13 @@ impl<'a> Table<'a> {
 }
 
 /// Whether the first row only numbers the columns. Short rows count up by chance, and a ramp does in every row.
-fn starts_with_index(table: ArrayView2<f32>) -> bool {
+fn starts_with_index(table: ArrayView2<f32>, padded: bool) -> bool {
     let is_ramp =
         |row: ArrayView1<f32>| row.windows(2).into_iter().all(|pair| pair[1] - pair[0] == 1.0);
     table.ncols() >= 8
         && table.nrows() >= 3
         && is_numbering(table.row(0).iter().copied())
-        && !is_ramp(table.row(1))
+        && (padded || !is_ramp(table.row(1)))
 }
 
 fn index_notice(line: &str, counted: &str) -> String {

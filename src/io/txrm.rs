@@ -153,7 +153,9 @@ fn geometry(streams: &Streams, views: usize) -> Vec<Part> {
     let distances = source.zip(streams.length("ImageInfo/DtoRADistance"));
     // Microscopes with X-ray optics have a parallel beam, and write 1 for both distances.
     let cone = streams.integer("ImageInfo/XrayGeometry").is_none_or(|geometry| geometry == 1);
-    if let Some((source, detector)) = distances.filter(|&both| cone && both != (1.0, 1.0)) {
+    if !cone || distances == Some((1.0, 1.0)) {
+        parts.push(Part::parallel_beam());
+    } else if let Some((source, detector)) = distances {
         parts.push(Part::number("source_origin", source).in_units("mm"));
         parts.push(Part::number("origin_detector", detector).in_units("mm"));
     }

@@ -134,6 +134,16 @@ fn a_tiff_variant_that_the_decoder_lacks_is_named() {
 }
 
 #[test]
+fn a_tiff_stack_is_what_its_description_says() {
+    let (_, mut bytes) = samples("stack-pages.tif").remove(0);
+    let at = bytes.windows(4).position(|window| window == b"[3, ").unwrap();
+    bytes[at + 1] = b'4';
+    assert!(refusal(&bytes).contains("promises 4 pages"));
+    let file = Container::open("upload", Arc::new(samples("refused-channel").remove(0).1)).unwrap();
+    assert_eq!(file.read(file.find("channel2").unwrap()).unwrap(), (stack() + 1.0).into_dyn());
+}
+
+#[test]
 fn npy_gives_the_same_image_in_any_order_type_and_rank() {
     let by_rows = [1_i16, -2, 3, 4, 5, 6];
     let files = [
@@ -206,6 +216,8 @@ fn tables_read_as_people_save_them() {
         "1,5\t-2\t3\n4,0\t5\t6\n",
         ",0,1,2\n0,1.5,-2,3\n1,4,5,6\n",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"a\",1.5,-2,3\n\"b\",4,5,6\n",
+        "Scan 12\n,0,1,2,\n0,1.5,-2,3,\n1,4,5,6,\n",
+        "view;0.0;1.0;2.0\n0.0;1.5;-2;3\n1.0;4;5;6\n",
         "Sinogram of 2024\n1.5, -2, 3\n4, 5, 6\n",
     ];
     let expected = array![[1.5, -2.0, 3.0], [4.0, 5.0, 6.0]].into_dyn();

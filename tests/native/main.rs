@@ -21,6 +21,7 @@ mod paper;
 mod preparation;
 
 mod random_experiments;
+mod scanners;
 mod scans;
 mod sketching;
 mod support;

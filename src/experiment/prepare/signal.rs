@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayD, Axis, aview1};
 
-use super::arrays::{check_finite, read_any, table};
+use super::arrays::{check_finite, read_any, read_array, table};
 use super::instrument::{Instrument, flat, flat_mut};
 use super::mri;
 use crate::array::Array;
@@ -148,7 +148,9 @@ fn measurements(
         }
         (Some(name), None) => {
             let container = files.container(name)?;
-            container.read(container.choose(spec.dataset.as_deref())?)
+            let entry = container.choose(spec.dataset.as_deref())?;
+            notices.extend(entry.notices.iter().cloned());
+            container.read(entry)
         }
         (None, _) => Ok(aview1(spec.values.as_deref().unwrap_or_default())
             .mapv(|value| value as f32)
@@ -173,8 +175,7 @@ pub(super) fn object(
 
 /// An array as it is, or a photograph in grey from 0 to 1.
 fn picture(files: &dyn Files, name: &str) -> Result<Array2<f32>> {
-    let bytes = files.read(name)?;
-    let mut array = io::read_array(name, &bytes, None)?;
+    let mut array = read_array(files, name)?;
     if let ([_, _, 3 | 4], Some(last)) =
         (&io::long_axes(array.shape())[..], array.shape().iter().rposition(|&length| length > 1))
     {
@@ -182,7 +183,7 @@ fn picture(files: &dyn Files, name: &str) -> Result<Array2<f32>> {
     }
     check_finite(&array, "Replace them with numbers").map_err(|error| error.at(name))?;
     let brightest = array.fold(0.0f32, |most, &value| most.max(value));
-    if brightest > 1.0 && io::is_photograph(&bytes) {
+    if brightest > 1.0 && io::is_photograph(&*files.open(name)?) {
         array /= brightest;
     }
     table(&array).map_err(|error| error.at(name))

@@ -8,7 +8,7 @@ use crate::experiment::file::scan::Axes;
 /// The order of a stack's axes, where the file states it or its convention does.
 pub(super) fn stated_axes(file: Metadata) -> Option<Proposal<Axes>> {
     if let Some(axes) = file.scan.axes.as_deref().and_then(|names| named_axes(file, names)) {
-        return Some(from_file(axes, "the array's `axes`"));
+        return Some(from_file(axes, "the array's own list of axes"));
     }
     let [first, middle, last] = file.scan.long_axes()[..] else { return None };
     let listed = file.list(IMAGE_KEY).or(file.list(ANGLES)).map(|list| list.long_axes()[0]);

@@ -106,10 +106,7 @@ pub(super) fn settle<'a>(container: &'a Container, ledger: &mut Ledger) -> Resul
         }
     })?;
     let scan = container.find(&path)?;
-    if scan.rank().is_none() {
-        // It says why not.
-        container.read(scan)?;
-    }
+    container.check_real(scan)?;
     let notice = |fault: Error| format!("What may be the scan was passed over. {}.", fault.cause());
     ledger.notices.extend(passed_over.map(notice).into_iter().chain(scan.notices.clone()));
     Ok(scan)

@@ -67,8 +67,9 @@ impl Loader {
     }
 
     pub(super) fn raw(&self, entry: &Entry, spec: &ScanSpec, files: &dyn Files) -> Result<Raw> {
+        self.container.check_real(entry)?;
         let roles = roles(entry, spec);
-        if entry.rank().is_some_and(|rank| rank != roles.len()) {
+        if entry.rank() != Some(roles.len()) {
             let fitting = Axes::ALL
                 .iter()
                 .filter(|axes| Some(axes.roles().len()) == entry.rank())
@@ -269,6 +270,7 @@ impl Experiment {
         let (Some(spec), Some(name)) = (&self.scan, &self.data.file) else { return Ok(1) };
         let loader = Loader::open(name, files)?;
         let entry = loader.container.choose(self.data.dataset.as_deref())?;
+        loader.container.check_real(entry)?;
         Ok(slice_count(entry, &roles(entry, spec)))
     }
 }

@@ -2,9 +2,10 @@
 
 use ndarray::{Array2, Axis};
 
+use super::conventions::stated_axes;
 use super::load::{Loader, slice_count};
 use super::metadata::{ANGLES, IMAGE_KEY, Metadata};
-use super::question::{Proposal, assumed, from_file, guessed};
+use super::question::{Proposal, assumed, guessed};
 use super::raw::{mean_frame, unwrapped, wraps};
 use crate::experiment::file::scan::Axes;
 use crate::experiment::statistics::{mean, median, quantile};
@@ -19,14 +20,8 @@ pub(super) fn propose_axes(
     file: Metadata,
     views: Option<usize>,
 ) -> Result<Proposal<Axes>> {
-    match (file.scan.axes.as_deref(), file.scan.rank()) {
-        (Some("theta:y:x"), Some(3)) => {
-            return Ok(from_file(Axes::ViewSliceBin, "the array's own list of axes"));
-        }
-        (Some("y:theta:x"), Some(3)) => {
-            return Ok(from_file(Axes::SliceViewBin, "the array's own list of axes"));
-        }
-        _ => {}
+    if let Some(stated) = stated_axes(file) {
+        return Ok(stated);
     }
     let proposal = find_views(loader, file, views)?;
     let turned = match proposal.0 {
@@ -56,7 +51,7 @@ fn find_views(loader: &Loader, file: Metadata, views: Option<usize>) -> Result<P
     let lengths = file.scan.long_axes();
     let orders: &[Axes] = match lengths[..] {
         [_, _] => &[Axes::ViewBin, Axes::BinView],
-        [first, _, last] if first > 4 * last => {
+        [first, middle, last] if first > 4 * last && middle > last => {
             &[Axes::ViewBinSlice, Axes::BinViewSlice, Axes::BinSliceView]
         }
         [_, _, _] => &[Axes::ViewSliceBin, Axes::SliceViewBin, Axes::SliceBinView],

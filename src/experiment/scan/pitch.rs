@@ -33,6 +33,8 @@ pub(super) fn find_pitch(file: Metadata, axes: Option<Axes>, magnification: f64)
         return Some(pitch);
     }
     let at_axis = file.find_length(AT_AXIS, &|_| true);
+    // HelTomo's `Post` is after any binning, which the camera's size then lacks.
+    let is_final = at_axis.is_some_and(|entry| leaf(entry).ends_with("post"));
     // NXtomo names the sizes at the sample and on the detector alike.
     let at_axis = at_axis.or_else(|| file.find_length(CAMERA, &|entry| group(entry) == "sample"));
     let at_axis = at_axis.and_then(|entry| {
@@ -48,7 +50,7 @@ pub(super) fn find_pitch(file: Metadata, axes: Option<Axes>, magnification: f64)
             Some(camera)
         }
         // In a parallel beam they only set the scale, but in a fan the wrong one distorts the image.
-        (Some(at_axis), Some(camera)) if magnification != 1.0 => {
+        (Some(at_axis), Some(camera)) if magnification != 1.0 && !is_final => {
             let doubt = format!(
                 "The pitch is {} by {}, but {} by {}. The first was taken.",
                 at_axis.value, at_axis.place, camera.value, camera.place

@@ -40,9 +40,7 @@ pub(super) fn settle(
     ledger: &mut Ledger,
 ) -> Result<Treated> {
     let mut spec = ScanSpec::default();
-    let axes = ledger.try_settle(Question::Axes, || {
-        super::conventions::stated_axes(file).map_or_else(|| propose_axes(loader, file, views), Ok)
-    })?;
+    let axes = ledger.try_settle(Question::Axes, || propose_axes(loader, file, views))?;
     let slices = slice_count(file.scan, &axes.roles());
     spec.axes = Some(axes);
     if slices > 1 {

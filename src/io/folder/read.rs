@@ -8,8 +8,8 @@ use super::settings::Settings;
 use super::{bruker, nikon};
 use crate::io::angle_list;
 use crate::io::assembly::{Part, assemble};
-use crate::io::entry::Opened;
-use crate::io::limits::check_entries;
+use crate::io::entry::{Entry, Opened};
+use crate::io::limits::{check_entries, describe_shape};
 use crate::io::neighbours::{Neighbours, split_extension};
 use crate::io::source::Window;
 use crate::{Error, Result};
@@ -42,6 +42,13 @@ impl Found {
             })
         };
         FIELDS.iter().find(named).map(|field| field.0)
+    }
+
+    fn name(&self) -> &str {
+        match &self.series.files[..] {
+            [only] => &only.1,
+            _ => &self.series.pattern,
+        }
     }
 
     fn is_nested(&self) -> bool {
@@ -147,7 +154,7 @@ impl Sorting<'_> {
             found.retain(|one| !one.is_nested() || one.field(&[]).is_some());
         }
         found.sort_by_key(|one| std::cmp::Reverse(one.size));
-        let largest = found.first().ok_or_else(|| no_images(names))?.size;
+        let largest = found.first().ok_or_else(|| no_images(names, &self.notices))?.size;
         // A sample may be called "flatworm", so a name does not outweigh a far larger series.
         let main = found.iter().position(|one| one.field(&[]).is_none() && one.size >= largest / 4);
         let main = found.remove(main.unwrap_or(0));
@@ -157,14 +164,7 @@ impl Sorting<'_> {
         let (rivals, small): (Vec<&Found>, Vec<&Found>) =
             others.into_iter().partition(|one| one.size >= main.size / 4);
         if !small.is_empty() {
-            let patterns: Vec<&str> = small
-                .iter()
-                .take(8)
-                .map(|one| match &one.series.files[..] {
-                    [only] => only.1.as_str(),
-                    _ => one.series.pattern.as_str(),
-                })
-                .collect();
+            let patterns: Vec<&str> = small.iter().take(8).map(|one| one.name()).collect();
             self.notices.push(format!(
                 "These images were passed over, as their names mark them as neither flats nor darks: {}.",
                 patterns.join(", ")
@@ -177,8 +177,16 @@ impl Sorting<'_> {
             parts.push(self.projections(path, &one.series, &fields)?);
         }
         for (path, ..) in FIELDS.into_iter().rev() {
-            let series = fields.iter().filter(|one| one.field(&usual) == Some(path));
-            let names: Vec<_> = series.flat_map(|one| self.paths(&one.series)).collect();
+            let mut names = Vec::new();
+            for one in fields.iter().filter(|one| one.field(&usual) == Some(path)) {
+                match self.misfit(&one.series, &parts[0].entry) {
+                    None => names.extend(self.paths(&one.series)),
+                    Some(cause) => parts[0]
+                        .entry
+                        .notices
+                        .push(format!("{} was passed over as {path}: {cause}.", one.name())),
+                }
+            }
             if !names.is_empty() {
                 let stack = frames::stack(path, &names, self.neighbours);
                 parts.push(stack.unwrap_or_else(|error| Part::broken(path, error)));
@@ -190,6 +198,17 @@ impl Sorting<'_> {
             }
         }
         Ok(parts)
+    }
+
+    /// Why a series cannot be a field of these projections, if it cannot.
+    fn misfit(&self, series: &Series, projections: &Entry) -> Option<String> {
+        match frames::stack("", &self.paths(series), self.neighbours) {
+            Ok(field) if field.entry.shape()[1..] == projections.shape()[1..] => None,
+            Ok(field) => {
+                Some(format!("its images are {}", describe_shape(&field.entry.shape()[1..])))
+            }
+            Err(error) => Some(error.cause().into()),
+        }
     }
 
     fn paths(&self, series: &Series) -> Vec<Option<String>> {
@@ -226,7 +245,7 @@ impl Sorting<'_> {
     }
 }
 
-fn no_images(names: &[String]) -> Error {
+fn no_images(names: &[String], notices: &[String]) -> Error {
     let files: Vec<&str> =
         names.iter().map(String::as_str).filter(|name| !name.ends_with('/')).take(8).collect();
     let remedy = match files.is_empty() {
@@ -236,5 +255,6 @@ fn no_images(names: &[String]) -> Error {
             files.join(", ")
         ),
     };
-    Error::new("the folder holds no images", remedy)
+    let told = notices.iter().map(|notice| format!(". {}", notice.trim_end_matches('.')));
+    Error::new(format!("the folder holds no images{}", String::from_iter(told)), remedy)
 }

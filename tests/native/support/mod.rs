@@ -5,6 +5,7 @@ pub mod desk;
 pub mod racing;
 pub mod random;
 pub mod roll;
+pub mod scanners;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

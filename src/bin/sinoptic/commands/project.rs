@@ -58,10 +58,10 @@ pub fn back(Back { input, data, out }: &Back) -> Outcome {
 /// A file's array, and whether it is complex, which only a complex image's operator takes.
 fn read_array(path: &Path, instrument: &Instrument) -> Outcome<(ArrayD<f32>, bool)> {
     let file = Folder::default().container(&path.to_string_lossy())?;
-    let entry = match instrument.operator().grid().planes {
-        1 => file.choose(None)?,
-        _ => file.choose_preferring(None, Entry::is_complex)?,
-    };
+    if instrument.operator().grid().planes == 1 {
+        return Ok((file.read(file.choose(None)?)?, false));
+    }
+    let entry = file.choose_preferring(None, Entry::is_complex)?;
     let array = if entry.is_complex() { file.read_complex(entry) } else { file.read(entry) };
     Ok((array?, entry.is_complex()))
 }
