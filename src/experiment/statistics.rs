@@ -37,12 +37,15 @@ pub(super) fn roughness(line: &[f32]) -> f64 {
     f64::from(median(line.windows(5).map(bend))) / (NORMAL_QUARTILE * 70f64.sqrt())
 }
 
+/// The terms of an equation, and its value.
+type Row = (Vec<f64>, f64);
+
 /// The least-squares coefficients that make each row's terms add up to its value, and their standard errors.
 /// `None` if the rows do not determine them.
-pub(super) fn fit(rows: impl IntoIterator<Item = (Vec<f64>, f64)>) -> Option<(Vec<f64>, Vec<f64>)> {
+pub(super) fn fit(rows: impl IntoIterator<Item = Row>) -> Option<(Vec<f64>, Vec<f64>)> {
     let rows: Vec<_> = rows.into_iter().filter(|row| row.1.is_finite()).collect();
     let terms = rows.first()?.0.len();
-    let sum = |of: &dyn Fn(&(Vec<f64>, f64)) -> f64| rows.iter().map(of).sum::<f64>();
+    let sum = |of: &dyn Fn(&Row) -> f64| rows.iter().map(of).sum::<f64>();
     // Gauss–Jordan elimination turns [AᵀA | I | Aᵀv] into [I | (AᵀA)⁻¹ | x].
     let equation = |i: usize| {
         let products = (0..terms).map(|j| sum(&|row| row.0[i] * row.0[j]));
