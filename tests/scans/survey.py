@@ -18,7 +18,7 @@ import objects
 import scanner
 from scipy import ndimage, optimize
 
-ALARM = re.compile(r"^(?:error:|warning:|notice: (?!`auto`: (?:Chose|It starts))|.*CHECK).*", re.MULTILINE)
+ALARM = re.compile(r"^(?:error:|warning:|notice:|.*CHECK).*", re.MULTILINE)
 RUN = ["--passes", "8", "--reference", "none", "--quiet"]
 # An image is wrong if its error is above both this, and this many times that of the same scan without faults.
 SMALL_ERROR, WORSE = 0.08, 1.5

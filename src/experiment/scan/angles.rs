@@ -47,17 +47,10 @@ fn propose_unit(
     range: f64,
     misfit: &dyn Fn(&[f64]) -> f64,
 ) -> Proposal<AngleUnit> {
-    // People and scanners write degrees as round numbers, and radians never are.
-    if degrees.iter().all(|angle| (20.0 * angle - (20.0 * angle).round()).abs() < 1e-3) {
-        return guessed(AngleUnit::Degrees, format!("They are round numbers, and cover {range}."));
-    }
-    let golden = PI * (5f64.sqrt() - 1.0) / 2.0;
-    let step = (degrees[1] - degrees[0]).abs();
-    if [golden, PI - golden, 2.0 * golden, TAU - 2.0 * golden]
-        .iter()
-        .any(|golden| (step - golden).abs() < 2e-5)
-    {
-        return guessed(AngleUnit::Radians, "Their step is a golden angle in radians.");
+    // People and scanners step by round numbers of degrees, and radians never are.
+    let mut twentieths = degrees.iter().map(|angle| 20.0 * (angle - degrees[0]));
+    if twentieths.all(|step| (step - step.round()).abs() < 2e-3) {
+        return guessed(AngleUnit::Degrees, format!("Their steps are round, and cover {range}."));
     }
     let (as_degrees, as_radians) = (misfit(degrees), misfit(from_radians));
     let is_usual = (90.0..=361.0).contains(&range) && as_degrees < 3.0 * FLOOR;
@@ -71,12 +64,21 @@ fn propose_unit(
             AngleUnit::Degrees,
             format!("They cover {range}, and a reconstruction fits the views."),
         )
+    } else if is_golden(degrees[1] - degrees[0]) {
+        guessed(AngleUnit::Radians, "Their step is a golden angle in radians.")
     } else {
         assumed(
             AngleUnit::Degrees,
             format!("They cover {range}. As radians over several turns they fit no better."),
         )
     }
+}
+
+/// Whether a step divides half a turn or a whole one, in radians, in the golden ratio.
+fn is_golden(step: f64) -> bool {
+    let golden = PI * (5f64.sqrt() - 1.0) / 2.0;
+    let steps = [golden, PI - golden, 2.0 * golden, TAU - 2.0 * golden];
+    steps.iter().any(|golden| (step.abs() - golden).abs() < 1e-5)
 }
 
 /// Whether views that follow each other are not neighbours, as in a golden-angle or interlaced scan.

@@ -20,15 +20,18 @@ pub(super) fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
         return guessed(0, "No stripes stand out.");
     }
     // The filter also takes off noise, and rounds off the object's sharpest turns.
-    let (lasting, passing) = taken(sinogram);
-    let [all_lasting, all_passing] =
-        [&lasting, &passing].map(|powers| f64::from(mean(powers.iter().copied())));
-    if faulty > 0 && f64::from(median(passing)) - noise * noise <= all_lasting {
+    let mut taken = sinogram.clone();
+    suppress_rings(&mut taken, WIDTH);
+    taken -= sinogram;
+    let [all, brief, lasting] =
+        [1, 4, sinogram.nrows().div_ceil(4)].map(|views| powers(&taken, views));
+    let passing = f64::from(median(all.iter().zip(&lasting).map(|(all, lasting)| all - lasting)));
+    if faulty > 0 && passing - noise * noise <= f64::from(mean(lasting)) {
         guessed(
             WIDTH,
             format!("Bins that stand out over many views, and would draw rings: {faulty}."),
         )
-    } else if all_lasting + all_passing - 2.0 * noise * noise <= (4.0 * height).powi(2) {
+    } else if f64::from(mean(brief)) - noise * noise / 4.0 <= (1.5 * height).powi(2) {
         guessed(
             WIDTH,
             format!("Stripes through all views are {ratio:.0} times what noise would leave."),
@@ -38,17 +41,12 @@ pub(super) fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
     }
 }
 
-/// The power of what the filter takes from each bin: that which lasts for many views, as a stripe does, and the rest.
-fn taken(sinogram: &Array2<f32>) -> (Vec<f32>, Vec<f32>) {
-    let mut change = sinogram.clone();
-    suppress_rings(&mut change, WIDTH);
-    change -= sinogram;
-    let powers = |bin: ArrayView1<f32>| {
-        let quarters = bin.axis_chunks_iter(Axis(0), bin.len().div_ceil(4));
-        let lasting = mean(quarters.map(|quarter| mean(quarter.iter().copied()).powi(2)));
-        (lasting, mean(bin.iter().map(|value| value * value)) - lasting)
+/// For each bin, the power of what lasts for this many views.
+fn powers(sinogram: &Array2<f32>, views: usize) -> Vec<f32> {
+    let power = |bin: ArrayView1<f32>| {
+        mean(bin.axis_chunks_iter(Axis(0), views).map(|run| mean(run.iter().copied()).powi(2)))
     };
-    change.columns().into_iter().map(powers).unzip()
+    sinogram.columns().into_iter().map(power).collect()
 }
 
 /// The typical height of the stripes that run through all views.

@@ -115,6 +115,17 @@ fn angles_in_radians_are_never_a_three_degree_scan() {
 }
 
 #[test]
+fn a_step_in_degrees_that_is_nearly_a_golden_angle_in_radians_stays_in_degrees() {
+    let angles: Vec<f64> = (0..150).map(|view| 17.123 + 1.2 * f64::from(view)).collect();
+    let listed: Vec<String> = angles.iter().map(f64::to_string).collect();
+    let files = folder(write_npy(discs(&angles, Beam::Parallel).view()));
+    assert_eq!(
+        guess(&import(&files, &[("angles", &listed.join(" "))]).unwrap(), "angle-unit"),
+        "degrees"
+    );
+}
+
+#[test]
 fn no_small_or_blank_array_panics() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
     for round in 0..400 {
