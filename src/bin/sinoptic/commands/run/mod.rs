@@ -4,6 +4,7 @@ mod command;
 mod figure;
 mod lesson;
 mod race;
+mod repeats;
 mod report;
 mod slices;
 

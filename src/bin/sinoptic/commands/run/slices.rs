@@ -10,6 +10,7 @@ use sinoptic::io::TiffStack;
 use sinoptic::ndarray::Array2;
 use sinoptic::{Error, Result};
 
+use super::repeats::Repeats;
 use crate::system::failure::{Failure, Outcome};
 use crate::system::folder::Folder;
 use crate::system::input::Input;
@@ -59,6 +60,7 @@ pub fn reconstruct(
 
     // A few slices for each core at a time keep the cores busy and the memory small.
     let (bar, round) = (terminal::progress("Slices", slices.len() as u64), 8 * at_once);
+    let mut repeats = Repeats::default();
     for first in slices.clone().step_by(round) {
         let job = |workbench: &mut Workbench, index: usize| {
             let problem = workbench
@@ -73,11 +75,9 @@ pub fn reconstruct(
         )) {
             let (images, notices) =
                 result.map_err(|error| input.locate(error.at(format!("slice {slice}"))))?;
-            bar.suspend(|| {
-                notices
-                    .iter()
-                    .for_each(|notice| terminal::warn("notice", format!("slice {slice}: {notice}")))
-            });
+            for notice in notices.iter().filter(|notice| repeats.is_new(slice, notice)) {
+                bar.suspend(|| terminal::warn("notice", format!("slice {slice}: {notice}")));
+            }
             stacks
                 .iter_mut()
                 .zip(images)
@@ -86,6 +86,7 @@ pub fn reconstruct(
         }
     }
     drop((stacks, bar));
+    repeats.summaries().for_each(|summary| terminal::warn("notice", summary));
     let mut batch = output::Batch::default();
     for (path, mut file) in paths.iter().zip(files) {
         file.rewind().map_err(fail)?;
