@@ -14,7 +14,11 @@ async function install() {
   if (!(await page.clone().text()).includes(RELEASE)) throw new Error("The host is between two releases.");
   const cache = await caches.open(CACHE);
   const addresses = FILES.map((file) => (/worker|fetch-module/.test(file) ? `${file}?${RELEASE}` : file));
-  await cache.addAll(addresses.map((address) => new Request(address, { cache: "no-cache" })));
+  // The page starts without the worker that reads files, so that one comes last.
+  for (const isLate of [false, true]) {
+    const part = addresses.filter((address) => address.startsWith("file-worker") === isLate);
+    await cache.addAll(part.map((address) => new Request(address, { cache: "no-cache" })));
+  }
   await cache.put("./", page);
   await skipWaiting();
 }

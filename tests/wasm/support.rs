@@ -40,5 +40,12 @@ pub fn objectives(progress: &Progress) -> Vec<f64> {
 pub fn open_file(name: &str, serial: u32, bytes: &[u8]) -> OpenFile {
     let blob =
         web_sys::Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(bytes))).unwrap();
-    OpenFile { name: name.into(), serial, content: Attached(blob), packed: None }
+    OpenFile {
+        name: name.into(),
+        is_folder: false,
+        serial,
+        batch: serial,
+        content: Attached(blob),
+        packed: None,
+    }
 }

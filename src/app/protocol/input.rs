@@ -6,7 +6,7 @@ use super::encoding::Attached;
 use crate::Result;
 use crate::experiment::{Experiment, RunSpec};
 
-/// An experiment, as TOML, and the files that it names.
+/// An experiment, as TOML, and the files that it names or that came with those.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Input {
     pub experiment: String,
@@ -20,7 +20,12 @@ impl Input {
         experiment.runs = runs;
         experiment.title.clear();
         let names = experiment.files();
-        let files = names.iter().filter_map(|name| find_file(open, name)).cloned().collect();
+        let named: Vec<&OpenFile> = names.iter().filter_map(|name| find_file(open, name)).collect();
+        let files = open
+            .iter()
+            .filter(|file| named.iter().any(|named| named.batch == file.batch))
+            .cloned()
+            .collect();
         Self { experiment: experiment.to_toml(), files }
     }
 
@@ -29,21 +34,42 @@ impl Input {
     }
 }
 
-/// A file that the user has opened. Sending it copies nothing.
+/// A file or a folder that the user has opened. Sending it copies nothing.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct OpenFile {
+    /// With the folders that it was opened in: `scan/flat_1.tif`.
     pub name: String,
+    /// A folder has no content. Its files are listed beside it.
+    pub is_folder: bool,
     /// Tells apart files that were opened under the same name.
     pub serial: u32,
+    /// The same for files that were opened together, and so may link to each other.
+    pub batch: u32,
     pub content: Attached<web_sys::Blob>,
     /// Its text in a link, if it is small enough. Workers have no use for it.
     #[serde(skip)]
     pub packed: Option<std::sync::Arc<str>>,
 }
 
-/// The file that an experiment means by a path. Browsers tell no folders, so only the last part counts.
+/// The file or folder that an experiment, or a link, means by a path.
+///
+/// Browsers do not tell where the opened ones lie, so the path's leading folders may go,
+/// and the path may start within an opened folder.
 pub fn find_file<'a>(files: &'a [OpenFile], path: &str) -> Option<&'a OpenFile> {
-    let name = path.rsplit(['/', '\\']).next()?;
-    let exact = files.iter().find(|file| file.name == name);
-    exact.or_else(|| files.iter().find(|file| file.name.eq_ignore_ascii_case(name)))
+    let parts: Vec<&str> =
+        path.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
+    let named = |name: &str| {
+        let exact = files.iter().find(|file| file.name == name);
+        exact.or_else(|| files.iter().find(|file| file.name.eq_ignore_ascii_case(name)))
+    };
+    let whole = parts.join("/");
+    let within = || {
+        files.iter().find(|file| match file.name.split_once('/') {
+            Some((_, rest)) => rest == whole,
+            None => file.is_folder && path.starts_with('.') && whole.is_empty(),
+        })
+    };
+    named(&whole)
+        .or_else(within)
+        .or_else(|| (1..parts.len()).find_map(|skipped| named(&parts[skipped..].join("/"))))
 }

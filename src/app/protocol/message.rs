@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::input::{Input, OpenFile};
 use super::picture::Picture;
 use super::progress::{Progress, RunOptions};
-use super::scan::ScanReport;
+use super::scan::{ScanChoice, ScanReport};
 use crate::experiment::Optimum;
 use crate::experiment::advice::{Advice, WeightAdvice};
 use crate::experiment::scan::Answers;
@@ -29,6 +29,8 @@ pub enum Request {
     AdvanceReference,
     /// Answers with a `Picture` of this many pixels a side.
     Thumbnail(Phantom, usize),
+    /// Answers with the `Choice` of a scan, from those of the files that have these names.
+    ChooseScan(Vec<OpenFile>, Vec<String>),
     /// Imports the first of these files, and answers with the `Scan`.
     Import(Vec<OpenFile>, Answers),
     /// Answers with the `Advice` on a problem.
@@ -50,6 +52,7 @@ pub enum Reply {
     Picture(Picture),
     /// As JSON.
     Timings(String),
+    Choice(ScanChoice),
     Scan(Box<ScanReport>),
     Advice(Advice),
     Weight(Option<WeightAdvice>),

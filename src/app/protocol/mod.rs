@@ -16,5 +16,5 @@ pub use input::{Input, OpenFile, find_file};
 pub use message::{JobId, ProblemSummary, Reply, Request};
 pub use picture::Picture;
 pub use progress::{EARLY_PASSES, Frame, Progress, RunInfo, RunOptions, Termination};
-pub use scan::{Imported, ScanReport};
+pub use scan::{Imported, ScanChoice, ScanReport};
 pub use version::handshake;

@@ -5,6 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::picture::Picture;
 use crate::experiment::scan::Guess;
 
+/// Which of several files or folders is the scan.
+#[derive(Default, Serialize, Deserialize)]
+pub struct ScanChoice {
+    pub name: String,
+    /// The files that it leads to by itself.
+    pub used: Vec<String>,
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct ScanReport {
     /// The path and the description of each array that could be the scan.

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use js_sys::Uint8Array;
-use web_sys::{Blob, FileReaderSync};
+use web_sys::FileReaderSync;
 
+use super::blob::OnDisk;
 use crate::app::protocol::{OpenFile, find_file};
 use crate::experiment::Files;
 use crate::io::Source;
@@ -15,27 +16,8 @@ const LARGEST_FILE: f64 = 1e9;
 
 /// A larger scan stays on disk, and only the slice that is wanted is read.
 const LARGEST_HELD: f64 = 64e6;
-
-struct OnDisk(Blob);
-
-impl Source for OnDisk {
-    fn size(&self) -> u64 {
-        self.0.size() as u64
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        let part =
-            self.0.slice_with_f64_and_f64(offset as f64, offset as f64 + buffer.len() as f64);
-        let read = part.and_then(|part| FileReaderSync::new()?.read_as_array_buffer(&part));
-        let bytes = read
-            .ok()
-            .map(|read| Uint8Array::new(&read))
-            .filter(|bytes| bytes.length() as usize == buffer.len());
-        bytes
-            .map(|bytes| bytes.copy_to(buffer))
-            .ok_or_else(|| std::io::Error::other("it has changed or moved"))
-    }
-}
+/// Among more files than this, all stay on disk.
+const MOST_HELD: usize = 8;
 
 pub struct OpenFiles<'a>(pub &'a [OpenFile]);
 
@@ -56,10 +38,32 @@ impl Files for OpenFiles<'_> {
     }
 
     fn open(&self, name: &str) -> Result<Arc<dyn Source>> {
-        match find_file(self.0, name).filter(|file| file.content.0.size() > LARGEST_HELD) {
-            Some(file) => Ok(Arc::new(OnDisk(file.content.0.clone()))),
+        let stays =
+            |file: &&OpenFile| file.content.0.size() > LARGEST_HELD || self.0.len() > MOST_HELD;
+        match find_file(self.0, name).filter(stays) {
+            Some(file) => {
+                Ok(Arc::new(OnDisk { content: file.content.0.clone(), serial: file.serial }))
+            }
             None => Ok(Arc::new(self.read(name)?)),
         }
+    }
+
+    fn list(&self, folder: &str) -> Option<Vec<String>> {
+        let prefix = match find_file(self.0, folder) {
+            Some(found) => format!("{}/", found.is_folder.then_some(&found.name)?),
+            None if folder.is_empty() => String::new(),
+            None => return None,
+        };
+        let inside = |file: &OpenFile| {
+            let name = file.name.strip_prefix(&prefix).filter(|name| !name.contains('/'))?;
+            Some(format!("{name}{}", if file.is_folder { "/" } else { "" }))
+        };
+        Some(self.0.iter().filter_map(inside).collect())
+    }
+
+    /// A link can only lead to what the user has opened.
+    fn check_link(&self, _master: &str, _target: &str) -> Result<()> {
+        Ok(())
     }
 
     fn stamp(&self, name: &str) -> Result<u64> {

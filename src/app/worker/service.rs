@@ -8,6 +8,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::cache::Cache;
+use super::choice::choose_scan;
 use super::files::OpenFiles;
 use super::pictures::{picture, summary};
 use super::runner::Runner;
@@ -17,15 +18,16 @@ use crate::app::timing::timings;
 use crate::experiment::advice::{self, advise, propose_weight};
 use crate::experiment::scan::{Answers, Importer};
 use crate::experiment::sweep::{Sweep, Trial};
-use crate::experiment::{Experiment, Footprint, Problem, Reference, RunSpec, Workbench};
+use crate::experiment::{Experiment, Files, Footprint, Problem, Reference, RunSpec, Workbench};
 use crate::{Error, Result};
 
 const REFERENCE_TIME_SLICE: Duration = Duration::from_millis(120);
 /// WebAssembly has 4 GiB, of which the allocator wastes some.
 const MEMORY: u64 = 3_800_000_000;
 
+/// One that reads no files is linked without the parsers and the import, and so loads sooner.
 #[derive(Default)]
-pub struct Service {
+pub struct Service<const READS_FILES: bool = true> {
     workbench: Workbench,
     importer: Cache<scan::OpenScan>,
     /// A sweep holds the solutions that its trials share.
@@ -36,10 +38,10 @@ pub struct Service {
     claims: BTreeMap<JobId, u64>,
 }
 
-impl Service {
+impl<const READS_FILES: bool> Service<READS_FILES> {
     pub fn answer(&mut self, job: JobId, request: Request) -> Option<Reply> {
         let answer = match request {
-            Request::Benchmark(input) => benchmark(&input),
+            Request::Benchmark(input) => Self::benchmark(&input),
             Request::Prepare(input) => {
                 self.prepare(&input).map(|problem| Reply::Problem(summary(&problem)))
             }
@@ -50,7 +52,13 @@ impl Service {
             Request::Thumbnail(phantom, side) => {
                 Ok(Reply::Picture(phantom.render(side, side).view().into()))
             }
-            Request::Import(files, answers) => self.import(job, &files, answers),
+            Request::ChooseScan(files, names) if READS_FILES => {
+                Ok(Reply::Choice(choose_scan(&files, &names)))
+            }
+            Request::Import(files, answers) if READS_FILES => self.import(job, &files, answers),
+            Request::ChooseScan(..) | Request::Import(..) => {
+                Err(Error::new("this worker reads no files", "Reload the page"))
+            }
             Request::Advise(input) => {
                 self.prepare_for_advice(&input).map(|problem| Reply::Advice(advise(&problem)))
             }
@@ -70,15 +78,23 @@ impl Service {
         Some(answer.unwrap_or_else(|error| Reply::Refused(error.to_string())))
     }
 
+    fn files(input: &Input) -> Box<dyn Files + '_> {
+        if READS_FILES { Box::new(OpenFiles(&input.files)) } else { Box::new(()) }
+    }
+
+    fn benchmark(input: &Input) -> Result<Reply> {
+        timings(&input.parse()?, &*Self::files(input)).map(Reply::Timings)
+    }
+
     fn prepare(&mut self, input: &Input) -> Result<Arc<Problem>> {
-        let (experiment, files) = (input.parse()?, OpenFiles(&input.files));
+        let (experiment, files) = (input.parse()?, Self::files(input));
         // The runs that are still here belong to the problem that this one replaces.
-        Footprint::new(&experiment, &files).fit(&[], MEMORY)?;
-        self.workbench.prepare(&experiment, &files)
+        Footprint::new(&experiment, &*files).fit(&[], MEMORY)?;
+        self.workbench.prepare(&experiment, &*files)
     }
 
     fn prepare_for_advice(&mut self, input: &Input) -> Result<Arc<Problem>> {
-        advice::fit(&input.parse()?, &OpenFiles(&input.files), self.available())?;
+        advice::fit(&input.parse()?, &*Self::files(input), self.available())?;
         self.prepare(input)
     }
 
@@ -90,11 +106,11 @@ impl Service {
         experiment: &Experiment,
         run: &RunSpec,
     ) -> Result<Arc<Problem>> {
-        let files = OpenFiles(&input.files);
-        let footprint = Footprint::new(experiment, &files);
+        let files = Self::files(input);
+        let footprint = Footprint::new(experiment, &*files);
         footprint.fit(std::slice::from_ref(run), self.available())?;
         self.claims.insert(job, footprint.run(run));
-        self.workbench.prepare(experiment, &files)
+        self.workbench.prepare(experiment, &*files)
     }
 
     fn available(&self) -> u64 {
@@ -141,16 +157,12 @@ impl Service {
         let available = self.available();
         let sweep = self.sweep.get(job, || {
             let sweep = Sweep::new(&input.parse()?)?;
-            sweep.fit(&OpenFiles(&input.files), available).map(|_| sweep)
+            sweep.fit(&*Self::files(input), available).map(|_| sweep)
         })?;
-        let mut trial = Trial::new(sweep, index, &mut self.workbench, &OpenFiles(&input.files));
+        let mut trial = Trial::new(sweep, index, &mut self.workbench, &*Self::files(input));
         while trial.advance() {}
         Ok(Reply::Records(trial.records().to_vec()))
     }
-}
-
-fn benchmark(input: &Input) -> Result<Reply> {
-    timings(&input.parse()?, &OpenFiles(&input.files)).map(Reply::Timings)
 }
 
 fn not_started() -> Error {

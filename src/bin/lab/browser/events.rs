@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
-use web_sys::{Element, File, FileList};
+use web_sys::Element;
 
 /// Listens on the window for as long as the calling component lives.
 pub fn listen<E>(event: E, handler: impl Fn(E::EventType) + 'static)
@@ -25,10 +25,4 @@ pub fn pointer_position(event: &web_sys::MouseEvent) -> (f64, f64) {
 /// Keeps a drag going when the pointer leaves the element.
 pub fn capture_pointer(event: &web_sys::PointerEvent) {
     let _ = event_target::<Element>(event).set_pointer_capture(event.pointer_id());
-}
-
-pub fn listed_files(files: Option<FileList>) -> Vec<File> {
-    files.map_or(Vec::new(), |files| {
-        (0..files.length()).filter_map(|index| files.get(index)).collect()
-    })
 }

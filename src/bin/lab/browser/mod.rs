@@ -3,11 +3,13 @@
 mod blobs;
 mod canvas;
 mod events;
+mod folders;
 mod page;
 mod time;
 
 pub use blobs::{blob, bytes_of, copy_of, download, png_of};
 pub use canvas::{Size, fresh_context, watch_size};
-pub use events::{capture_pointer, listed_files, listen, pointer_position};
+pub use events::{capture_pointer, listen, pointer_position};
+pub use folders::{Dropped, in_folder, listed_files};
 pub use page::{create, mark_root, media_matches, page_scrolls, prefers_reduced_motion};
 pub use time::{next_frame, now_seconds, sleep};

@@ -1,4 +1,4 @@
-//! "Open files" and drag-and-drop: an experiment with its arrays, a bare scan or a photograph.
+//! "Open files" and drag-and-drop: an experiment with its arrays, a bare scan, a folder or a photograph.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -8,32 +8,36 @@ use web_sys::File;
 
 use super::files::photograph::{is_photograph, use_photograph};
 use super::files::store;
-use super::links;
 use super::workers::{Failure, Lane, Lease};
-use crate::browser;
+use super::{import, links};
+use crate::browser::{self, Dropped};
 use crate::state::document::Document;
 use crate::state::lab::Lab;
 use crate::state::notices;
 
 const LARGEST_EXPERIMENT: f64 = 4e6;
+const SHORTEST_SERIES: usize = 8;
 
 pub fn accept_drops(lab: Lab) {
     browser::listen(leptos::ev::dragover, |event| event.prevent_default());
     browser::listen(leptos::ev::drop, move |event| {
-        let files =
-            browser::listed_files(event.data_transfer().and_then(|dropped| dropped.files()));
-        if !files.is_empty() {
+        let dropped = event.data_transfer().as_ref().map(Dropped::take).unwrap_or_default();
+        if !dropped.is_empty() {
             event.prevent_default();
-            open(lab, files);
+            open_when_listed(lab, dropped.files());
         }
     });
 }
 
 pub fn open(lab: Lab, files: Vec<File>) {
-    lab.scan_files.set(Vec::new());
+    open_when_listed(lab, std::future::ready(Ok(files)));
+}
+
+fn open_when_listed(lab: Lab, files: impl Future<Output = Result<Vec<File>, String>> + 'static) {
+    lab.scan_files.set(None);
     lab.opening.set(true);
     spawn_local(async move {
-        match open_by_kind(lab, files).await {
+        match async { open_by_kind(lab, files.await?).await }.await {
             Ok(true) => links::lab::show(lab),
             Ok(false) => {}
             Err(message) => notices::error(message),
@@ -44,15 +48,46 @@ pub fn open(lab: Lab, files: Vec<File>) {
     });
 }
 
+/// The experiments and the other files. In a folder, a `.toml` file may be anything, or one of many.
+async fn sort(files: Vec<File>) -> (Vec<File>, Vec<File>) {
+    let (documents, others): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|file| file.name().to_lowercase().ends_with(".toml"));
+    let at_depth = |depth| {
+        Vec::from_iter(
+            documents.iter().filter(|file| file.name().matches('/').count() == depth).cloned(),
+        )
+    };
+    let (loose, inside) = (at_depth(0), at_depth(1));
+    let is_own = match &inside[..] {
+        [file] if loose.is_empty() && file.size() <= LARGEST_EXPERIMENT => {
+            store::read(file).await.is_ok_and(|text| Experiment::parse(&text).is_ok())
+        }
+        _ => false,
+    };
+    (if is_own { inside } else { loose }, others)
+}
+
+/// Whether these are the numbered images of one scan, chosen without their folder.
+fn is_series(files: &[File]) -> bool {
+    let is_numbered = |file: &&File| {
+        let name = file.name();
+        let stem = name.rsplit_once('.').map_or(name.as_str(), |(stem, _)| stem);
+        !name.contains('/') && stem.contains(|c: char| c.is_ascii_digit())
+    };
+    files.iter().filter(is_numbered).count() >= SHORTEST_SERIES
+}
+
 /// Returns whether the Lab has something new to show.
 async fn open_by_kind(lab: Lab, files: Vec<File>) -> Result<bool, String> {
     let document = lab.document;
-    let (experiments, others): (Vec<_>, Vec<_>) =
-        files.into_iter().partition(|file| file.name().to_lowercase().ends_with(".toml"));
-    let mut arrays = Vec::new();
-    for file in &others {
-        arrays.push(store::from_file(file).await?);
+    if files.is_empty() {
+        return Err("The folder is empty. Choose the one that holds the projections.".into());
     }
+    let (experiments, mut others) = sort(files).await;
+    if experiments.is_empty() && document.pending.read_value().is_none() && is_series(&others) {
+        others = browser::in_folder(&others, "scan");
+    }
+    let arrays = store::from_files(&others).await?;
     let uses_arrays = |experiment: &Experiment| {
         experiment.files().iter().any(|name| protocol::find_file(&arrays, name).is_some())
     };
@@ -87,7 +122,7 @@ async fn open_by_kind(lab: Lab, files: Vec<File>) -> Result<bool, String> {
         (None, _) => {
             // They may yet turn out to be the arrays of an experiment that is opened next.
             document.files.set(document.files_with(arrays.clone()));
-            lab.import_scan(arrays);
+            lab.scan_files.set(Some(import::sort_out(arrays).await?));
             Ok(false)
         }
     }

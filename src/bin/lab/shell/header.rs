@@ -28,6 +28,7 @@ pub fn Header(open_tab: Memo<Tab>) -> impl IntoView {
             <nav aria-label="Sections">{Tab::ALL.into_iter().map(link).collect_view()}</nav>
             <div class="actions">
                 <FileButton label="Open files" icon=Icon::Open on_files />
+                <FileButton label="Open a folder" icon=Icon::Folder folder=true on_files />
                 <ShareButton />
                 <ExportButtons />
             </div>

@@ -33,14 +33,13 @@ impl Document {
         }
     }
 
-    /// The files that are open, with these in place of any of the same names.
+    /// The files that are open, with these in place of any of the same names. A folder is replaced whole.
     pub fn files_with(self, mut files: Vec<OpenFile>) -> Vec<OpenFile> {
-        let kept: Vec<_> = self
-            .files
-            .get_untracked()
-            .into_iter()
-            .filter(|old| files.iter().all(|new| new.name != old.name))
-            .collect();
+        let outermost =
+            |file: &OpenFile| file.name.split('/').next().unwrap_or_default().to_owned();
+        let replaced: std::collections::BTreeSet<String> = files.iter().map(outermost).collect();
+        let mut kept = self.files.get_untracked();
+        kept.retain(|old| !replaced.contains(&outermost(old)));
         files.extend(kept);
         files
     }

@@ -10,6 +10,16 @@ use super::notices;
 /// A real scan is far larger than a phantom, and the first passes are where methods differ.
 const PASSES: f64 = 15.0;
 
+/// A scan, and what was opened with it.
+#[derive(Clone)]
+pub struct ScanFiles {
+    pub scan: OpenFile,
+    /// Those that may be its flats, darks or angles.
+    pub loose: Vec<OpenFile>,
+    /// Those that it leads to by itself, and the contents of folders.
+    pub others: Vec<OpenFile>,
+}
+
 #[derive(Clone, Copy)]
 pub struct ImportSession {
     /// The scan first.
@@ -29,7 +39,7 @@ pub fn role(file: &OpenFile) -> Option<Question> {
     let roles: [(Question, &[&str]); 3] = [
         (Question::Dark, &["dark"]),
         (Question::Flat, &["flat", "white", "open"]),
-        (Question::Angles, &["angle", "theta"]),
+        (Question::Angles, &["angle", "theta", "ctdata", "tlt"]),
     ];
     roles
         .into_iter()
@@ -38,16 +48,16 @@ pub fn role(file: &OpenFile) -> Option<Question> {
 }
 
 impl ImportSession {
-    pub fn new(files: Vec<OpenFile>) -> Self {
+    pub fn new(ScanFiles { scan, loose, others }: ScanFiles) -> Self {
         let session = Self {
-            files: StoredValue::new(files[..1].to_vec()),
+            files: StoredValue::new([vec![scan], others].concat()),
             answers: RwSignal::default(),
             arrays: RwSignal::default(),
             imported: RwSignal::default(),
             fault: RwSignal::default(),
             busy: RwSignal::default(),
         };
-        files.into_iter().skip(1).for_each(|file| session.add(file));
+        loose.into_iter().for_each(|file| session.add(file));
         session
     }
 

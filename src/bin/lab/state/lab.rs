@@ -1,15 +1,15 @@
 //! The Lab's state, which outlives its tab.
 
 use leptos::prelude::*;
-use sinoptic::app::protocol::OpenFile;
 
 use super::document::Document;
 use super::examples::opening_example;
+use super::import::ScanFiles;
 use super::mode::Mode;
+use super::notices;
 use super::race::{Race, Speed};
 use super::route::Route;
 use super::view::ViewSettings;
-use super::{import, notices};
 
 #[derive(Clone, Copy)]
 pub struct Lab {
@@ -22,8 +22,8 @@ pub struct Lab {
     pub recorded: RwSignal<Route>,
     /// Whether files are being read and tried.
     pub opening: RwSignal<bool>,
-    /// The scan that is being imported, and then the files that came with it.
-    pub scan_files: RwSignal<Vec<OpenFile>>,
+    /// The scan that is being imported.
+    pub scan_files: RwSignal<Option<ScanFiles>>,
 }
 
 impl Lab {
@@ -44,14 +44,6 @@ impl Lab {
 
     pub fn is_open(self) -> bool {
         ["", Self::TAB].contains(&self.route.read_untracked().tab.as_str())
-    }
-
-    /// Starts to import the largest of these files. The others may be its flats, darks or angles.
-    pub fn import_scan(self, mut files: Vec<OpenFile>) {
-        files.sort_by_key(|file| {
-            (import::role(file).is_some(), std::cmp::Reverse(file.content.0.size() as u64))
-        });
-        self.scan_files.set(files);
     }
 
     /// Returns to the last experiment that worked when a worker refuses the present one.

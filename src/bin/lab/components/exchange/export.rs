@@ -53,7 +53,8 @@ fn ResultRows(race: Race, settings: ViewSettings) -> impl IntoView {
         )
     };
     let file = |name: &String| {
-        let file = protocol::find_file(&race.files.read(), name)?.clone();
+        let file =
+            protocol::find_file(&race.files.read(), name).filter(|file| !file.is_folder)?.clone();
         let name = file.name.clone();
         let on_click = move || browser::download(&file.name, &file.content.0);
         Some(view! { <Row name><Button label="Save" on_click /></Row> })

@@ -1,30 +1,26 @@
 //! The dialog, and what can be done with an import that works.
 
 use leptos::prelude::*;
-use sinoptic::app::protocol::OpenFile;
 
 use super::preview::{Preview, ScanSummary};
 use super::questions::Questions;
 use crate::components::widgets::{CodeText, Dialog, DialogKind};
 use crate::services::files::export;
 use crate::services::{import, links};
-use crate::state::import::{ImportSession, with_contenders};
+use crate::state::import::{ImportSession, ScanFiles, with_contenders};
 use crate::state::{context, notices};
 
 /// Opens whenever the Lab is given a scan to import.
 #[component]
 pub fn ImportDialog() -> impl IntoView {
     let (scan_files, open) = (context::lab().scan_files, RwSignal::new(false));
-    Effect::new(move || open.set(!scan_files.read().is_empty()));
-    let panel = move || {
-        let files = scan_files.get();
-        (!files.is_empty()).then(|| view! { <ImportPanel files open /> })
-    };
+    Effect::new(move || open.set(scan_files.read().is_some()));
+    let panel = move || scan_files.get().map(|files| view! { <ImportPanel files open /> });
     view! { <Dialog title="Import a scan" kind=DialogKind::Import open>{panel}</Dialog> }
 }
 
 #[component]
-fn ImportPanel(files: Vec<OpenFile>, open: RwSignal<bool>) -> impl IntoView {
+fn ImportPanel(files: ScanFiles, open: RwSignal<bool>) -> impl IntoView {
     let (lab, session) = (context::lab(), ImportSession::new(files));
     let on_refused = Callback::new(move |reason| {
         open.set(false);

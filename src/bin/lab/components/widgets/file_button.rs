@@ -13,6 +13,9 @@ pub fn FileButton(
     /// As in HTML. With it, only one file can be chosen.
     #[prop(optional)]
     accept: Option<&'static str>,
+    /// Whether it chooses a folder, with all the files in it.
+    #[prop(optional)]
+    folder: bool,
     #[prop(into)] on_files: Callback<Vec<File>>,
 ) -> impl IntoView {
     let on_change = move |event| {
@@ -25,14 +28,15 @@ pub fn FileButton(
         }
     };
     view! {
-        <label class="button" title=label>
+        <label class="button" class:icon-only=folder title=label>
             <IconView icon />
-            <span>{label}</span>
+            <span class:unseen=folder>{label}</span>
             <input
                 type="file"
                 class="unseen"
                 multiple=accept.is_none()
                 accept=accept
+                prop:webkitdirectory=folder
                 on:change=on_change
             />
         </label>

@@ -2,7 +2,7 @@
 
 use sinoptic::app::protocol::Encoded;
 use wasm_bindgen::prelude::*;
-use web_sys::{ErrorEvent, Event, MessageEvent, Worker};
+use web_sys::{ErrorEvent, Event, MessageEvent, Worker, WorkerOptions};
 
 use crate::services::release;
 
@@ -15,11 +15,15 @@ pub struct Connection {
 }
 
 impl Connection {
+    /// `program` is the name of the worker's binary.
     pub fn open(
+        program: &str,
         receive: impl Fn(&JsValue) + 'static,
         fail: impl Fn(&str) + 'static,
     ) -> Option<Self> {
-        let worker = Worker::new(&release::worker_address()).ok()?;
+        let options = WorkerOptions::new();
+        options.set_name(program);
+        let worker = Worker::new_with_options(&release::worker_address(), &options).ok()?;
         let on_message = Closure::new(move |event: MessageEvent| receive(&event.data()));
         let on_error = Closure::new(move |event: Event| {
             event.prevent_default();

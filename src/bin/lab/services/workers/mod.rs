@@ -6,4 +6,4 @@ mod lease;
 mod pool;
 
 pub use lease::Lease;
-pub use pool::{Failure, Lane, worker_count};
+pub use pool::{Failure, Lane, expect_files, worker_count};

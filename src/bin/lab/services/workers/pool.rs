@@ -54,6 +54,9 @@ pub struct Job {
 pub struct Slot {
     index: usize,
     lane: Lane,
+    reads_files: bool,
+    /// Whether it takes new leases.
+    in_service: bool,
     connection: Option<Connection>,
     jobs: Vec<Job>,
     waiting: VecDeque<Call>,
@@ -71,15 +74,20 @@ impl Pool {
         let count = cores.saturating_sub(2).clamp(2, 6);
         let lanes = [vec![Lane::Race; count], vec![Lane::Reference], vec![Lane::Background; count]]
             .concat();
-        let slot = |(index, lane)| Slot {
+        let kinds = [false, true]
+            .into_iter()
+            .flat_map(|reads_files| lanes.iter().map(move |&lane| (lane, reads_files)));
+        let slot = |(index, (lane, reads_files)): (usize, (Lane, bool))| Slot {
             index,
             lane,
+            reads_files,
+            in_service: !reads_files,
             connection: None,
             jobs: Vec::new(),
             waiting: VecDeque::new(),
             working_on: None,
         };
-        Self { slots: lanes.into_iter().enumerate().map(slot).collect(), last_job: 0 }
+        Self { slots: kinds.enumerate().map(slot).collect(), last_job: 0 }
     }
 }
 
@@ -87,16 +95,27 @@ pub fn with_slot<T>(index: usize, action: impl FnOnce(&mut Slot) -> T) -> T {
     POOL.with_borrow_mut(|pool| action(&mut pool.slots[index]))
 }
 
+/// From now on leases go to the workers that read files, which are a larger download.
+/// The others end when their jobs have.
+pub fn expect_files() {
+    POOL.with_borrow_mut(|pool| {
+        for slot in &mut pool.slots {
+            slot.in_service = slot.reads_files;
+            slot.retire_if_idle();
+        }
+    })
+}
+
 /// How many workers a lane has.
 pub fn worker_count(lane: Lane) -> usize {
-    POOL.with_borrow(|pool| pool.slots.iter().filter(|slot| slot.lane == lane).count())
+    POOL.with_borrow(|pool| pool.slots.iter().filter(|slot| slot.serves(lane)).count())
 }
 
 /// Gives a new job to the least busy worker of a lane, and returns that worker's slot.
 pub fn assign(lane: Lane) -> (usize, JobId) {
     POOL.with_borrow_mut(|pool| {
         pool.last_job += 1;
-        let slots = pool.slots.iter_mut().filter(|slot| slot.lane == lane);
+        let slots = pool.slots.iter_mut().filter(|slot| slot.serves(lane));
         let slot = slots.min_by_key(|slot| slot.jobs.len()).unwrap_throw();
         slot.jobs.push(Job { id: pool.last_job, started: false, failure: None });
         (slot.index, pool.last_job)
@@ -112,6 +131,16 @@ impl Call {
 impl Slot {
     pub fn job(&mut self, id: JobId) -> Option<&mut Job> {
         self.jobs.iter_mut().find(|job| job.id == id)
+    }
+
+    fn serves(&self, lane: Lane) -> bool {
+        self.in_service && self.lane == lane
+    }
+
+    fn retire_if_idle(&mut self) {
+        if !self.in_service && self.jobs.is_empty() {
+            self.replace();
+        }
     }
 
     fn is_working_on(&self, id: JobId) -> bool {
@@ -147,6 +176,7 @@ impl Slot {
     fn connect(&mut self) {
         let index = self.index;
         self.connection = Connection::open(
+            if self.reads_files { "file-worker" } else { "worker" },
             move |message| with_slot(index, |slot| slot.receive(message)),
             move |cause| with_slot(index, |slot| slot.fail(cause)),
         );
@@ -178,6 +208,7 @@ impl Slot {
             connection.send(&protocol::encode(&(id, Request::Release)));
         }
         self.jobs.retain(|job| job.id != id);
+        self.retire_if_idle();
         self.dispatch();
         self.is_working_on(id)
     }
