@@ -1,13 +1,17 @@
 //! Every scanner's files and conventions give the scan that they hold, or say what was passed over.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use sinoptic::experiment::scan::{Answers, Import, Importer, Origin, Question};
 use sinoptic::experiment::{Experiment, Files, Workbench};
+use sinoptic::io::{Container, SliceCache, Source};
 use sinoptic::ndarray::{Array2, s};
 use sinoptic::operator::Beam;
 use sinoptic::{Choice, Result};
 
 use crate::support::scanners::{self, VIEWS, conventions, sinogram, tiff};
-use crate::support::{Folder, shared};
+use crate::support::{Folder, samples, shared};
 
 const FAN: Beam = Beam::Fan { source_origin: 80.0, origin_detector: 120.0 };
 
@@ -101,7 +105,10 @@ fn angles_are_taken_from_their_column() {
     let titled = rows(|view| format!("{view}.5,{}\n", 10 * view));
     assert_eq!(with(format!("time,Angle (deg)\n{titled}")), Ok(Some(240.0)));
     assert_eq!(with(rows(|view| format!("{view} {}\n", 10 * view))), Ok(Some(240.0)));
-    assert_eq!(with(format!("0\n0\n{}", rows(|view| format!("{}\n", 10 * view)))), Ok(Some(240.0)));
+    assert_eq!(
+        with(format!("0\n0.001\n{}", rows(|view| format!("{}\n", 10 * view)))),
+        Ok(Some(240.0))
+    );
     assert!(with(titled).unwrap_err().cause().contains("not a list of angles"));
     let counted = format!("view\n{}", rows(|view| format!("{view}\n")));
     assert!(with(counted).unwrap_err().cause().contains("only counts the views"));
@@ -200,6 +207,33 @@ fn files_are_ordered_by_the_number_that_counts_them() {
     ];
     let padded = read(|view| format!("{view:04}.tif"));
     names.into_iter().for_each(|name| assert_eq!(read(name), padded, "{}", name(1)));
+}
+
+/// Counts the bytes that are read.
+struct Counted(Vec<u8>, AtomicUsize);
+
+impl Source for Counted {
+    fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        self.1.fetch_add(buffer.len(), Ordering::Relaxed);
+        self.0.read_at(offset, buffer)
+    }
+}
+
+#[test]
+fn with_a_cache_only_the_first_slice_of_a_compressed_stack_reads_its_file() {
+    let source = Arc::new(Counted(samples("stack-latest.h5").remove(0).1, AtomicUsize::new(0)));
+    let cache = Arc::new(SliceCache::new(0..18, std::io::Cursor::new(Vec::new())));
+    for slice in 0..18 {
+        let file = Container::open("stack", source.clone()).unwrap().with_cache(cache.clone());
+        source.1.store(0, Ordering::Relaxed);
+        let read = file.read_region(&file.entries()[0], &[0..3, slice..slice + 1, 0..21]).unwrap();
+        assert_eq!(read[[2, 0, 5]], ((21 * slice + 5) % 113 + 2) as f32);
+        assert_eq!(source.1.load(Ordering::Relaxed) > 0, slice == 0);
+    }
 }
 
 /// The files of a folder of the shared data, under `scan`.
@@ -320,10 +354,35 @@ mod command_line {
         desk.write("scan.toml", "image.size = 8\noperator = { views = 3, bins = 21 }\ndata.file = 'plain'\n[scan]\n[[run]]\nalgorithm = 'fbp'");
         desk.succeed("run scan.toml -o plain.out --slices 2:17");
         for name in ["stack-gzip.h5", "stack-lz4.h5", "stack-pages.tif", "stack-compressed.mat"] {
-            desk.write(name, &crate::support::samples(name)[0].1);
+            desk.write(name, &samples(name)[0].1);
             desk.succeed(&format!("run scan.toml -o out --slices 2:17 --set data.file={name}"));
             assert_eq!(desk.array("out/fbp.tif"), desk.array("plain.out/fbp.tif"), "{name}");
         }
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_sweep_on_one_slice_needs_less_memory_than_its_stack() {
+        let desk = Desk::new("large-stack");
+        let header = "{'descr': '<f4', 'fortran_order': False, 'shape': (24, 500000, 32), }";
+        desk.write(
+            "stack.npy",
+            [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:117}\n").as_bytes()].concat(),
+        );
+        // The rest is a hole, which takes no room on the disk.
+        let stack = std::fs::File::options().write(true).open(desk.0.join("stack.npy")).unwrap();
+        stack.set_len(128 + 4 * 24 * 500_000 * 32).unwrap();
+        desk.write("a.toml", "image.size = 8\noperator = { views = 24, bins = 32 }\ndata.file = 'stack.npy'\n[scan]\nair = [-1]\n[[run]]\nalgorithm = 'pgd'\npasses = 2");
+        let capped = "ulimit -v 1000000 && exec \"$0\" sweep a.toml -o out --threads 2 --set sweep.repeats=1";
+        let mut shell = std::process::Command::new("sh");
+        let ended = shell
+            .args(["-c", capped, env!("CARGO_BIN_EXE_sinoptic")])
+            .current_dir(&desk.0)
+            .output()
+            .unwrap();
+        std::fs::remove_file(desk.0.join("stack.npy")).unwrap();
+        assert!(ended.status.success(), "{}", String::from_utf8_lossy(&ended.stderr));
+        assert_eq!(desk.rows("out/sweep.csv").len(), 1);
     }
 
     #[test]

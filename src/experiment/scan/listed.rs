@@ -10,7 +10,7 @@ use crate::experiment::file::AngleUnit;
 use crate::experiment::file::scan::Axes;
 use crate::experiment::statistics::rounded;
 use crate::io::{AngleList, Container, Entry, unit_by_name};
-use crate::{Choice, Error, Result};
+use crate::{Choice, Error, Result, vector};
 
 /// Angles as a file or the user lists them.
 pub(super) struct Listed {
@@ -143,7 +143,9 @@ impl Listed {
     fn fitted(mut self, file: Metadata, name: &str, frames: Option<usize>) -> Self {
         let (listed, lost) = (self.angles.len(), &file.scan.lost);
         let mut distinct = Self::new(self.angles.clone());
-        distinct.angles.dedup();
+        // A motor at rest is not read exactly alike each time.
+        let (low, high) = vector::range(&self.angles);
+        distinct.angles.dedup_by(|a, b| (*a - *b).abs() <= 0.02 * (high - low) / listed as f64);
         if self.fits(file) {
             return self;
         } else if !lost.is_empty() && listed + lost.len() == file.scan.shape()[0] && listed > 0 {
