@@ -178,6 +178,13 @@ fn many_strips_of_few_rows_keep_their_bins() {
 }
 
 #[test]
+fn a_folder_with_one_tilt_series_keeps_what_its_header_says() {
+    let files = ["tilt.mrc", "tilt.rawtlt"]
+        .map(|name| (format!("scan/{name}"), conventions()[name].clone()));
+    assert_reads("scan", &files.into(), &[], Beam::Parallel, 0.25);
+}
+
+#[test]
 fn a_missing_file_leaves_the_other_views_in_their_places() {
     let mut files = scanners::folder_of_tiffs();
     let read = |files: &Folder| {

@@ -6,12 +6,12 @@ use super::frames::{self, note_lost};
 use super::series::{self, Series};
 use super::settings::Settings;
 use super::{bruker, nikon};
-use crate::io::angle_list;
 use crate::io::assembly::{Part, assemble};
 use crate::io::entry::{Entry, Opened};
 use crate::io::limits::{check_entries, describe_shape};
 use crate::io::neighbours::{Neighbours, split_extension};
 use crate::io::source::Window;
+use crate::io::{angle_list, format};
 use crate::{Error, Result};
 
 /// For each field: its entry, what its words may contain, and short words that stand for it.
@@ -97,6 +97,9 @@ pub(in crate::io) fn open_folder(
             neighbours.open(&format!("{folder}{}", series.files[series.files.len() / 2].1))?;
         found.push(Found { size: middle.size().saturating_mul(series.files.len() as u64), series });
     }
+    if let Some(opened) = tilt_series(&folder, &found, neighbours) {
+        return Ok(opened);
+    }
     let mut parts = Sorting { folder: &folder, neighbours, notices }.stacks(found, &names)?;
     if let Some((name, others)) = angles.split_first() {
         let name = format!("{folder}{name}");
@@ -134,6 +137,19 @@ fn described(
         return Err(Error::new("the folder describes several scans", remedy));
     }
     Ok(scans.pop().map(|scan| scan.1))
+}
+
+/// The one stack that is all of a folder's scan, if it knows its own angles. Taken as frames, it would lose them.
+fn tilt_series(folder: &str, found: &[Found], neighbours: &dyn Neighbours) -> Option<Opened> {
+    let largest = found.iter().map(|one| one.size).max()?;
+    let mut weighty =
+        found.iter().filter(|one| one.size >= largest / 4 || one.field(&[]).is_some());
+    let ([(_, file)], None) = (&weighty.next()?.series.files[..], weighty.next()) else {
+        return None;
+    };
+    let name = format!("{folder}{file}");
+    let opened = format::open(&name, Window::new(neighbours.open(&name).ok()?), neighbours).ok()?;
+    opened.0.iter().any(|entry| entry.path() == "angles").then_some(opened)
 }
 
 struct Sorting<'a> {
