@@ -5,7 +5,7 @@ use super::beam::settle_beam;
 use super::listed::Listed;
 use super::load::Loader;
 use super::metadata::Metadata;
-use super::question::{Ledger, Question, guessed, needless};
+use super::question::{Ledger, Origin, Question, guessed, needless};
 use super::span::settle_even_angles;
 use super::treatment::Treated;
 use super::trial::Trial;
@@ -70,6 +70,11 @@ pub(super) fn settle_views(
     if fan == 0.0
         && alignment::settle((loader, file.scan, file.files), scan, &trial, &angles, ledger)?
     {
+        ledger.revise(
+            Question::Span,
+            Origin::Assumed,
+            "Views that jump about do not tell their range.",
+        );
         trial = Trial::new(scan);
     }
     scan.spec.drop_last =

@@ -56,8 +56,12 @@ impl Outline {
         {
             return None;
         }
+        // A small object far from the axis leaves every bin in the air most of the time.
+        if runs[0].bins + runs[1].bins >= bins {
+            runs.iter_mut().for_each(|run| run.bins = run.bins.min(bins / 4));
+        }
         let air: Vec<usize> = (0..runs[0].bins).chain(bins - runs[1].bins..bins).collect();
-        if air.is_empty() || air.len() >= bins {
+        if air.is_empty() {
             return None;
         }
 

@@ -60,39 +60,58 @@ fn propose_span(trial: &Trial, views: usize, fan: f64) -> Proposal<f64> {
     };
     let of_usual = if usual.0 == 180.0 { half } else { full };
     let (span, least) = best_span(&misfit, (usual.0, of_usual));
+    if (span / usual.0 - 1.0).abs() <= 0.015 {
+        return usual;
+    }
     // A narrower range measures fewer lines twice, so it fits more easily.
-    let share = if span < 180.0 { 0.6 } else { 0.75 };
-    if beats(least, share, of_usual) && (span / usual.0 - 1.0).abs() > 0.015 {
+    if beats(least, if span < 180.0 { 0.6 } else { 0.75 }, of_usual) {
         let reason = format!(
             "A reconstruction fits the views better with about this range than with {}°.",
             usual.0
         );
-        return assumed(span.round(), reason);
+        assumed(span.round(), reason)
+    } else if is_gain(least, of_usual) {
+        assumed(
+            usual.0,
+            format!("The usual range, though about {span:.0}° fits the views a little better."),
+        )
+    } else {
+        usual
     }
-    usual
 }
 
-/// Walks downhill from the usual range, or from the best of a few others if that fits badly.
+/// A round object hides most of a wrong range, so even a small gain is a hint.
+fn is_gain(misfit: f64, other: f64) -> bool {
+    misfit < 0.8 * other && other - misfit > FLOOR / 3.0
+}
+
+/// Walks downhill from the usual range, and from the best of a few others if that one is in doubt.
 fn best_span(misfit: &dyn Fn(f64) -> f64, usual: (f64, f64)) -> (f64, f64) {
     let lower = |best: (f64, f64), span: f64| {
         Some((span, misfit(span))).filter(|tried| tried.1 < best.1).unwrap_or(best)
     };
-    let mut best = usual;
-    if best.1 < FLOOR / 2.0 {
-        return best;
-    }
-    if best.1 > 4.0 * FLOOR {
-        best = [90.0, 120.0, 150.0, 215.0, 250.0, 290.0, 325.0, 410.0, 540.0, 720.0]
-            .into_iter()
-            .fold(best, lower);
-    }
-    for step in [0.06, 0.04, 0.02, 0.01, 0.005] {
-        best = [1.0 - step, 1.0 + step].map(|factor| factor * best.0).into_iter().fold(best, lower);
-        if best == usual && step < 0.05 {
-            break;
+    let walk = |mut best: (f64, f64)| {
+        for step in [0.06, 0.04, 0.02, 0.01, 0.005] {
+            best = [1.0 - step, 1.0 + step]
+                .map(|factor| factor * best.0)
+                .into_iter()
+                .fold(best, lower);
+            if best == usual && step < 0.03 {
+                break;
+            }
         }
+        best
+    };
+    if usual.1 < FLOOR / 2.0 {
+        return usual;
     }
-    best
+    let near = walk(usual);
+    if usual.1 <= 4.0 * FLOOR && !is_gain(near.1, usual.1) {
+        return near;
+    }
+    let others = [90.0, 120.0, 150.0, 215.0, 250.0, 290.0, 325.0, 410.0, 540.0, 720.0];
+    let far = others.into_iter().fold(usual, lower);
+    Some(far).filter(|far| *far != usual).map(walk).filter(|far| far.1 < near.1).unwrap_or(near)
 }
 
 fn propose_endpoint(scan: &Treated, trial: &Trial, span: f64, fan: f64) -> Proposal<bool> {

@@ -99,16 +99,17 @@ impl Trial {
         let by_mass = |bin| guessed(bin, "The object's centre of mass circles this bin.");
         let balance = turn.balance();
         // The mass must all be in view, and a fan magnifies what is near its source.
-        let trusted =
-            balance.filter(|(_, error)| *error < 0.3 && fan == 0.0 && !self.ends.is_cut());
-        match (mirrored.map(|centre| centre.bin), trusted, balance) {
-            (Some(mirror), Some((mass, _)), _) if (mirror - mass).abs() > 0.5 => {
+        let whole = balance.filter(|_| fan == 0.0 && !self.ends.is_cut());
+        match (mirrored.map(|centre| centre.bin), whole, balance) {
+            (Some(mirror), Some((mass, error)), _) if (mirror - mass).abs() > 0.15 => {
                 let [of_mirror, of_mass] =
                     [mirror, mass].map(|centre| self.misfit(angles, centre, fan));
-                if of_mass < of_mirror { by_mass(mass) } else { by_mirror(mirror) }
+                // The trial hardly resolves a fraction of a bin, and then has to be clear.
+                let share = if (mirror - mass).abs() > 0.5 && error < 0.3 { 1.0 } else { 0.8 };
+                if of_mass < share * of_mirror { by_mass(mass) } else { by_mirror(mirror) }
             }
             (Some(bin), ..) => by_mirror(bin),
-            (_, Some((bin, _)), _) => by_mass(bin),
+            (_, Some((bin, ..0.3)), _) => by_mass(bin),
             (.., Some((bin, _)))
                 if !self.ends.is_cut()
                     && beats(
