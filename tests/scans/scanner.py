@@ -142,6 +142,9 @@ def make(seed: int, fault_count: int, path: Path) -> Scan:
 
     sound = -np.log(np.maximum(random.poisson(photons * np.exp(-scale * still)), 0.5) / photons)
     options = ["--source-origin", f"{source}", "--source-detector", f"{2 * source}", "--pitch", "2"] if source else []
-    geometry = f"{views} × {bins}, {'fan' if source else 'parallel'}, {span:.0f}° {'listed' if is_listed else 'unlisted'}"
+    beam, listing = "fan" if source else "parallel", "listed" if is_listed else "unlisted"
+    geometry = f"{views} × {bins}, {beam}, {span:.0f}° {listing}"
     summary = f"{kind} as {storage}, {geometry}, {' + '.join(faults) or 'clean'}"
-    return Scan(summary, faults, shapes, min(radius * 1.1, bins / 2 + abs(offset)), angles, centre, source, sound, options)
+    return Scan(
+        summary, faults, shapes, min(radius * 1.1, bins / 2 + abs(offset)), angles, centre, source, sound, options
+    )

@@ -48,7 +48,9 @@ def error(folder: Path, name: str, scan: scanner.Scan) -> float:
         return misfit(np.zeros(2))
     start = np.subtract(*(ndimage.center_of_mass(a) for a in (objects.picture(scan.shapes, points), image + 1e-12)))
     simplex = start + np.array([[0, 0], [1, 0], [0, 1]])
-    return optimize.minimize(misfit, start, method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": 40}).fun
+    return optimize.minimize(
+        misfit, start, method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": 40}
+    ).fun
 
 
 def say(binary: Path, folder: Path, *words: str) -> tuple[bool, str]:

@@ -6,7 +6,7 @@ use super::filters::suppress_rings;
 use super::inspect::{noise, peak};
 use super::question::{Proposal, guessed};
 use super::raw::mean_frame;
-use crate::experiment::statistics::{mean, median, roughness};
+use crate::experiment::statistics::{mean, roughness};
 
 const WIDTH: usize = 5;
 
@@ -23,15 +23,15 @@ pub(super) fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
     let mut taken = sinogram.clone();
     suppress_rings(&mut taken, WIDTH);
     taken -= sinogram;
-    let [all, brief, lasting] =
-        [1, 4, sinogram.nrows().div_ceil(4)].map(|views| powers(&taken, views));
-    let passing = f64::from(median(all.iter().zip(&lasting).map(|(all, lasting)| all - lasting)));
-    if faulty > 0 && passing - noise * noise <= f64::from(mean(lasting)) {
+    let mut powers = powers(&taken, noise);
+    powers.sort_by(|a, b| b.total_cmp(a));
+    let (at_faults, elsewhere) = powers.split_at((2 * faulty).min(powers.len()));
+    if faulty > 0 && at_faults.iter().sum::<f64>() >= elsewhere.iter().sum::<f64>() {
         guessed(
             WIDTH,
             format!("Bins that stand out over many views, and would draw rings: {faulty}."),
         )
-    } else if f64::from(mean(brief)) - noise * noise / 4.0 <= (1.5 * height).powi(2) {
+    } else if powers.iter().sum::<f64>() / powers.len() as f64 <= (1.5 * height).powi(2) {
         guessed(
             WIDTH,
             format!("Stripes through all views are {ratio:.0} times what noise would leave."),
@@ -41,10 +41,13 @@ pub(super) fn propose_rings(sinogram: &Array2<f32>) -> Proposal<usize> {
     }
 }
 
-/// For each bin, the power of what lasts for this many views.
-fn powers(sinogram: &Array2<f32>, views: usize) -> Vec<f32> {
+/// For each bin, the power of what lasts for a few views, less that of the noise.
+fn powers(sinogram: &Array2<f32>, noise: f64) -> Vec<f64> {
+    const VIEWS: usize = 4;
     let power = |bin: ArrayView1<f32>| {
-        mean(bin.axis_chunks_iter(Axis(0), views).map(|run| mean(run.iter().copied()).powi(2)))
+        let runs =
+            bin.axis_chunks_iter(Axis(0), VIEWS).map(|run| mean(run.iter().copied()).powi(2));
+        f64::from(mean(runs)) - noise * noise / VIEWS as f64
     };
     sinogram.columns().into_iter().map(power).collect()
 }
@@ -72,7 +75,10 @@ fn faulty_bins(sinogram: &Array2<f32>) -> usize {
         .axis_chunks_iter(Axis(0), views)
         .map(|quarter| mean_frame(&quarter.to_owned()))
         .collect();
-    (5..=sinogram.ncols())
-        .filter(|&end| quarters.iter().any(|levels| stands_out(&levels[end - 5..end])))
-        .count()
+    // On a narrow detector the wall of a tube is a bin wide too, and lingers where it turns back.
+    let needed = if sinogram.ncols() < 128 { 3 } else { 1 };
+    let lasts = |&end: &usize| {
+        quarters.iter().filter(|levels| stands_out(&levels[end - 5..end])).count() >= needed
+    };
+    (5..=sinogram.ncols()).filter(lasts).count()
 }
