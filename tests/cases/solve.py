@@ -9,14 +9,15 @@ comes from a long run of its published formula in double precision.
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeAlias
 
 import astra
 import cvxpy as cp
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Step = Callable[[Array, int], Array]
+Array: TypeAlias = NDArray[np.float64]
+Step: TypeAlias = Callable[[Array, int], Array]
 
 HERE = Path(__file__).parent
 ROWS, COLUMNS, VIEWS, BINS, PITCH = 8, 10, 24, 19, 0.7
