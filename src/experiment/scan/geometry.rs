@@ -77,6 +77,9 @@ pub(super) fn settle_views(
         );
         trial = Trial::new(scan);
     }
+    if ledger.origin(Question::Beam) == Some(Origin::Assumed) {
+        physics::confirm_parallel_beam(&trial, &angles, ledger);
+    }
     scan.spec.drop_last =
         ledger.settle(Question::DropLast, || match (angles[views - 1] - angles[0]).abs() - 360.0 {
             excess if excess.abs() < 36.0 / views as f64 => {
@@ -135,6 +138,6 @@ pub(super) fn settle_axis(scan: &Treated, views: &Views, ledger: &mut Ledger) ->
     let is_lopsided = offset.abs() > bins as f64 / 8.0 || trial.ends.is_cut();
     let across = bins + if is_lopsided { 2 * offset.abs() as usize } else { 0 };
     let reading = physics::Reading { angles, centre: (centre - first) / binning, fan, overhang };
-    let warnings = physics::test(trial, reading, ledger);
+    let warnings = physics::test(trial, reading);
     Ok(Scanner { operator, across, overhang, warnings })
 }

@@ -220,10 +220,11 @@ fn settle_image(
 }
 
 impl Import {
-    /// The filtered backprojection, at most `side` pixels wide.
+    /// The filtered backprojection of the measured circle, at most `side` pixels wide.
     pub fn preview(&self, side: usize, filter: Filter) -> Array2<f32> {
         let side = side.clamp(1, self.geometry.grid.rows);
-        let pixel = self.geometry.pixel * self.geometry.grid.rows as f64 / side as f64;
+        let overhang = self.experiment.scan.as_ref().map_or(1.0, |scan| scan.overhang);
+        let pixel = self.geometry.pixel * self.geometry.grid.rows as f64 / overhang / side as f64;
         let geometry = Geometry { grid: Grid::new(side, side), pixel, ..self.geometry.clone() };
         let (data, mut image): (Vec<f32>, _) =
             (self.sinogram.iter().copied().collect(), vec![0.0; side * side]);

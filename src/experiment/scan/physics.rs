@@ -19,14 +19,11 @@ pub(super) struct Reading<'a> {
 }
 
 /// What does not hold, each with its likely cause and the options that bear on it.
-pub(super) fn test(trial: &Trial, reading: Reading, ledger: &mut Ledger) -> Vec<String> {
+pub(super) fn test(trial: &Trial, reading: Reading) -> Vec<String> {
     if let Some(warning) = no_object(trial) {
         return vec![warning];
     }
     let misfit = trial.misfit(reading.angles, reading.centre, reading.fan);
-    if ledger.origin(Question::Beam) == Some(Origin::Assumed) {
-        confirm_parallel_beam(trial, reading, misfit, ledger);
-    }
     let reprojection = (misfit > TOLERATED).then(|| {
         let suspects = if reading.fan == 0.0 {
             "`centre`, `angles` or `span`, `axes`, `values` and `beam`. If the object moved, try `align`"
@@ -60,9 +57,9 @@ fn no_object(trial: &Trial) -> Option<String> {
 }
 
 /// A fan magnifies what is near its source, so views from the two sides differ.
-fn confirm_parallel_beam(trial: &Trial, reading: Reading, misfit: f64, ledger: &mut Ledger) {
-    let fan = 0.3 / trial.sinogram.ncols() as f64;
-    if beats(trial.least_misfit(reading.angles, fan), 0.8, misfit) {
+pub(super) fn confirm_parallel_beam(trial: &Trial, angles: &[f64], ledger: &mut Ledger) {
+    let (misfit, fan) = (trial.centred_misfit(angles, 0.0), 0.3 / trial.sinogram.ncols() as f64);
+    if beats(trial.least_misfit(angles, fan), 0.8, misfit) {
         let reason =
             "A fan fits the views better. Give `source-origin`, `source-detector` and `pitch`.";
         ledger.revise(Question::Beam, Origin::Assumed, reason);

@@ -61,7 +61,7 @@ pub fn ScanSummary(session: ImportSession) -> impl IntoView {
             imported.iter().flat_map(|scan| &scan.guesses).filter(|guess| is_correction(guess));
         let labels: Vec<_> =
             made.map(|guess| guess.question.describe().label.to_lowercase()).collect();
-        (!labels.is_empty()).then(|| format!("Corrected: {}. See More.", labels.join(", ")))
+        (!labels.is_empty()).then(|| format!("Corrections, under More: {}.", labels.join(", ")))
     };
     view! {
         <div class="import-file">
