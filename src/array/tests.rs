@@ -29,6 +29,7 @@ fn a_step_is_a_number_or_a_diagonal() {
 fn sums_cross_blocks_and_keep_double_precision() {
     let n = 100_003;
     let x = Array::collect(Grid::signal(n), (0..n).map(|j| j as f32));
+    let n = n as u64;
     assert_eq!((&x + 1.0).sum(), (n * (n + 1) / 2) as f64);
     assert_eq!((2.0 * &x).dot(&x - 1.0), (2 * n * (n - 1) * (n - 2) / 3) as f64);
     assert_eq!((-&x).max_abs(), 100_002.0);

@@ -52,7 +52,8 @@ fn is_heltomo(file: Metadata) -> bool {
 }
 
 /// Keys that change the geometry unless they are zero, and what follows from leaving them out.
-const UNAPPLIED: [(&[&str], &str); 4] = [
+const UNAPPLIED: [(&[&str], &str); 5] = [
+    (&["xrotationaxispixelposition"], "places the axis, and was passed over for `centre`"),
     (&["offdetector"], "shifts the detector, and was passed over for `centre`"),
     (&["cor"], "shifts the axis, and was passed over for `centre`"),
     (&["rotdetector"], "turns the detector, and was passed over. The image may be blurred"),
@@ -62,7 +63,8 @@ const UNAPPLIED: [(&[&str], &str); 4] = [
     ),
 ];
 /// Where the sample is in each frame.
-const POSITIONS: [&str; 4] = ["xtranslation", "ytranslation", "ztranslation", "offorigin"];
+const POSITIONS: [&str; 6] =
+    ["xtranslation", "ytranslation", "ztranslation", "offorigin", "datashiftx", "datashifty"];
 
 /// A notice for each key that bears on the geometry and is not applied.
 pub(super) fn unapplied(file: Metadata) -> Vec<String> {

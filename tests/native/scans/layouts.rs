@@ -137,3 +137,17 @@ fn the_command_line_imports_a_stack_and_reconstructs_its_slices() {
     assert_eq!(desk.text("tooth.toml"), "# mine");
     assert!(desk.attempt("import tooth.npy --beam fan -o -").err.contains("--source-origin"));
 }
+
+#[test]
+fn a_stated_axis_and_shifts_of_the_views_are_named() {
+    let file = hdf5(vec![
+        dataset("exchange/data", &[120, BINS], half_turn()),
+        dataset("exchange/data_shift_x", &[120], (0..120).map(|view| (view % 3) as f32)),
+        dataset("detector/x_rotation_axis_pixel_position", &[1], [51.0]),
+    ]);
+    let notices = import(&folder(file), &[]).unwrap().notices.concat();
+    assert!(
+        notices.contains("data_shift_x` changes") && notices.contains("pixel_position` places"),
+        "{notices}"
+    );
+}
