@@ -93,8 +93,16 @@ impl<'a> Turn<'a> {
             let pairs = Some(self.pairs(roughly, apart)).filter(|pairs| !pairs.is_empty());
             best_mirror(&pairs.or_else(|| self.seam().map(|seam| vec![seam]))?, edge)
         };
-        let first = search((bins - 1) as f64 / 2.0)?;
-        if self.fan == 0.0 { Some(first) } else { search(first.bin) }
+        let mut centre = search((bins - 1) as f64 / 2.0)?;
+        // In a fan, which rays are opposite depends on the centre.
+        for _ in 0..if self.fan == 0.0 { 0 } else { 4 } {
+            let before = centre.bin;
+            centre = search(before)?;
+            if (centre.bin - before).abs() < 1.0 {
+                break;
+            }
+        }
+        Some(centre)
     }
 
     /// The axis and its possible error, from the object's centre of mass, which circles it: c + a cos θ + b sin θ.

@@ -113,7 +113,7 @@ pub(super) fn spikes(sinogram: ArrayView2<f32>) -> Vec<Spike> {
     let noise: Vec<f32> = bends.into_iter().map(deviation).collect();
 
     // How far a point of the object can move from one view to the next.
-    let reach = (2 * bins).div_ceil(views).min(bins / 8) + 1;
+    let reach = (6 * bins).div_ceil(views).min(bins / 8) + 1;
     let spike = |((view, bin), &height): ((usize, usize), &f32)| {
         let significance = height.abs() / noise[level(smooth[[view, bin]])];
         let goes_on = |other: usize| {

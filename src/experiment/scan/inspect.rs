@@ -65,12 +65,20 @@ pub(super) fn noise(sinogram: &Array2<f32>) -> f64 {
     f64::from(median(sizes)) / (6.0 * NORMAL_QUARTILE)
 }
 
-/// How far the last view is from the first, over how far neighbouring views are from each other:
-/// near 1 if it is a step short of it, and less if it repeats it. After half a turn the first view is `mirrored` about a bin.
-pub(super) fn closing_gap(sinogram: &Array2<f32>, mirrored: Option<f64>) -> f64 {
+/// The mean squared difference between the last view and the first, and two things to compare it with.
+pub(super) struct Closing {
+    pub gap: f64,
+    /// That between neighbouring views.
+    pub step: f64,
+    /// What noise alone gives.
+    pub floor: f64,
+}
+
+/// After half a turn the first view is `mirrored` about a bin.
+pub(super) fn closing(sinogram: &Array2<f32>, mirrored: Option<f64>) -> Option<Closing> {
     let (views, bins) = sinogram.dim();
     if views < 4 || bins < 8 {
-        return 1.0;
+        return None;
     }
     let [first, second, before_last, last] =
         [0, 1, views - 2, views - 1].map(|view| smoothed(&sinogram.row(view).to_vec(), 2));
@@ -84,7 +92,6 @@ pub(super) fn closing_gap(sinogram: &Array2<f32>, mirrored: Option<f64>) -> f64 
     };
     let repeated = mirrored
         .map_or(first.clone(), |centre| (0..bins).map(|bin| reflect(centre, bin)).collect());
-    // Noise alone sets two smoothed views this far apart.
     let floor = 2.0 * noise(sinogram).powi(2) / 5.0;
-    if step > 1.5 * floor { (distance(&repeated, &last) - floor) / (step - floor) } else { 1.0 }
+    Some(Closing { gap: distance(&repeated, &last), step, floor })
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::inspect::closing_gap;
+use super::inspect::{Closing, closing};
 use super::question::{Ledger, Origin, Proposal, Question, assumed, guessed};
 use super::treatment::Treated;
 use super::trial::{FLOOR, Trial, beats};
@@ -45,7 +45,11 @@ fn propose_span(trial: &Trial, views: usize, fan: f64) -> Proposal<f64> {
             .map_or(f64::NAN, |centre| centre.mismatch)
     };
     let (half, full, unrelated) = (misfit(180.0), misfit(360.0), mismatch(360.0, 90.0));
-    let usual = if beats(half, 0.55, full) {
+    let is_open = |ends: Closing| ends.gap > 3.5 * ends.step.max(ends.floor);
+    let usual = if beats(half, 0.55, full) && fan == 0.0 && seam(trial, views).is_some_and(is_open)
+    {
+        assumed(180.0, "Half a turn fits the views, but the last does not mirror the first.")
+    } else if beats(half, 0.55, full) {
         guessed(180.0, "A reconstruction fits the views as half a turn, and not as a full one.")
     } else if mismatch(360.0, 180.0) < 0.5 * unrelated {
         guessed(360.0, "The second half of the views mirrors the first.")
@@ -114,16 +118,24 @@ fn best_span(misfit: &dyn Fn(f64) -> f64, usual: (f64, f64)) -> (f64, f64) {
     Some(far).filter(|far| *far != usual).map(walk).filter(|far| far.1 < near.1).unwrap_or(near)
 }
 
+/// How the two ends of half a turn meet, about the centre that suits them best.
+fn seam(trial: &Trial, views: usize) -> Option<Closing> {
+    let centre = trial.turn(&Geometry::even_angles(views, 180.0), 0.0).mirror(180.0)?.bin;
+    let tried = [-0.3, 0.0, 0.3].map(|aside| closing(&trial.sinogram, Some(centre + aside)));
+    tried.into_iter().flatten().min_by(|a, b| a.gap.total_cmp(&b.gap))
+}
+
 fn propose_endpoint(scan: &Treated, trial: &Trial, span: f64, fan: f64) -> Proposal<bool> {
     let views = scan.sinogram.nrows();
-    let gap = match span.abs() {
-        360.0 => Some(closing_gap(&scan.sinogram, None)),
-        180.0 if fan == 0.0 => {
-            let centre = trial.turn(&Geometry::even_angles(views, 180.0), 0.0).mirror(180.0);
-            centre.map(|centre| closing_gap(&scan.sinogram, Some(centre.bin)))
-        }
+    let ends = match span.abs() {
+        360.0 => closing(&scan.sinogram, None),
+        180.0 if fan == 0.0 => seam(trial, views),
         _ => None,
     };
+    // Near 1 if the last view is a step short of the first, and less if it repeats it.
+    let gap = ends
+        .filter(|ends| ends.step > 1.5 * ends.floor)
+        .map(|ends| (ends.gap - ends.floor) / (ends.step - ends.floor));
     let round =
         |steps: usize| (20.0 * span / steps as f64).fract() == 0.0 || steps.is_multiple_of(50);
     match (round(views), round(views - 1), gap) {
