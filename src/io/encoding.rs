@@ -25,6 +25,11 @@ pub(super) fn decode_label(bytes: &[u8]) -> String {
     eight_bit(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
 }
 
+/// A name in lower case and without spaces or punctuation, to compare it by.
+pub(crate) fn plain(name: &str) -> String {
+    name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
+}
+
 fn eight_bit(bytes: &[u8]) -> String {
     str::from_utf8(bytes)
         .map_or_else(|_| bytes.iter().copied().map(windows_1252).collect(), str::to_owned)

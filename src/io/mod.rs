@@ -57,6 +57,7 @@ pub use source::Source;
 pub use sparse::SparseMatrix;
 
 pub(crate) use angle_list::{AngleList, unit_by_name};
+pub(crate) use encoding::plain;
 pub(crate) use limits::{MAX_VALUES, describe_shape, long_axes};
 pub(crate) use neighbours::{Neighbours, check_beside};
 pub(crate) use picture::is_photograph;

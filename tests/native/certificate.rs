@@ -2,21 +2,10 @@
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Random;
-use sinoptic::experiment::Sample;
 
-use crate::support::racing::{cases, has_certificate, race, spec};
+use crate::support::racing::{cases, claim, has_certificate, has_true_bound, race, spec};
 use crate::support::random::problem;
 use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
-
-/// The lower bound on Φ* that a sample claims.
-fn claim(sample: &Sample) -> Option<f64> {
-    Some(sample.objective? - sample.gap_bound?)
-}
-
-/// CVXPY's own optimum is good to about 1e-8.
-fn is_true(sample: &Sample, optimum: f64) -> bool {
-    claim(sample).is_some_and(|lower| lower <= optimum * (1.0 + 1e-7))
-}
 
 #[test]
 fn every_algorithm_ends_with_a_true_bound_where_one_is_promised() {
@@ -27,7 +16,7 @@ fn every_algorithm_ends_with_a_true_bound_where_one_is_promised() {
             let outcome = race(&problem, &format!("{name}; passes = 30"));
             let last = outcome.last();
             if has_certificate(&problem) {
-                assert!(is_true(last, case.optimum()), "{name} on {}: {last:?}", case.name);
+                assert!(has_true_bound(last, case.optimum()), "{name} on {}: {last:?}", case.name);
                 reached.push(name);
             } else {
                 assert_eq!(last.gap_bound, None, "{name} on {}", case.name);
@@ -44,7 +33,7 @@ fn the_bound_is_never_below_the_true_gap_and_tends_to_zero() {
             ["auto; tolerance = 1e-3; passes = 20000", "pdhg; tolerance = 1e-9; passes = 60"]
                 .map(|text| race(&case.problem(), text));
         for sample in converged.samples[1..].iter().chain(&early.samples[1..]) {
-            assert!(is_true(sample, case.optimum()), "{}: {sample:?}", case.name);
+            assert!(has_true_bound(sample, case.optimum()), "{}: {sample:?}", case.name);
         }
         let last = converged.last();
         assert!(last.gap_bound.unwrap() <= 1e-3 * converged.objective(), "{}: {last:?}", case.name);

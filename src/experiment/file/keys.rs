@@ -106,10 +106,6 @@ fn names_kernel(e: &Experiment) -> bool {
     e.operator.kind == Scanner::Blur && e.operator.kernel_file.is_none()
 }
 
-fn skips_lines(e: &Experiment) -> bool {
-    e.operator.kind == Scanner::Mri && !e.operator.fills_k_space()
-}
-
 #[rustfmt::skip]
 const OPERATOR: &[Key] = &[
     Key::new("operator.kind", "Scanner", Choice(Scanner::ALTERNATIVES), "How the object is measured."),
@@ -160,10 +156,10 @@ const OPERATOR: &[Key] = &[
     Key::new("operator.coils_file", "Sensitivities", File, "Each coil's complex sensitivity: (coils, rows, columns).")
         .advanced().when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.acceleration", "Undersampling", Number(1.0, 1e3), "One line of k-space in this many is measured.")
-        .unit("×").slider(1.0, 12.0).when(skips_lines),
+        .unit("×").slider(1.0, 12.0).when(|e| e.operator.skips_lines()),
     Key::new("operator.mask", "Lines", Choice(LinePattern::ALTERNATIVES),
         "Which lines are measured, besides the third of them that forms the centre.")
-        .advanced().when(skips_lines),
+        .advanced().when(|e| e.operator.skips_lines()),
     Key::new("operator.mask_file", "Measured points", File, "An image of centred k-space: 1 where it is measured, else 0.")
         .advanced().when(|e| e.operator.kind == Scanner::Mri),
     Key::new("operator.masks", "Masks", Count(1, 128), "Random phase masks; each is one view.")

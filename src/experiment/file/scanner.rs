@@ -157,6 +157,11 @@ impl OperatorSpec {
         self.kind == OperatorKind::Mri && (self.coils_file.is_some() || self.mask_file.is_some())
     }
 
+    /// Whether it is MRI that measures only some lines, by `acceleration`.
+    pub(super) fn skips_lines(&self) -> bool {
+        self.kind == OperatorKind::Mri && !self.fills_k_space()
+    }
+
     pub(super) fn view_count(&self) -> usize {
         self.angles_deg.as_ref().map(Vec::len).or(self.views).unwrap_or(180)
     }

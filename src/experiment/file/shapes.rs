@@ -63,8 +63,8 @@ impl Experiment {
 
     /// How many rows of the Fourier transform are measured.
     pub(crate) fn line_count(&self) -> usize {
-        let skips_lines = self.operator.kind == OperatorKind::Mri && !self.operator.fills_k_space();
-        let acceleration = if skips_lines { self.operator.acceleration } else { 1.0 };
+        let acceleration =
+            if self.operator.skips_lines() { self.operator.acceleration } else { 1.0 };
         ((self.image.size[0] as f64 / acceleration).round() as usize).max(1)
     }
 

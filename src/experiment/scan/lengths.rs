@@ -1,8 +1,8 @@
 //! The lengths that a file gives, in millimetres.
 
-use super::metadata::{Metadata, leaf, plain, sibling};
+use super::metadata::{Metadata, leaf, sibling};
 use crate::experiment::statistics::rounded;
-use crate::io::Entry;
+use crate::io::{Entry, plain};
 
 /// Units that a name may end in, as `pixel_size_um` does.
 const SUFFIXES: [&str; 5] = ["mm", "um", "nm", "cm", "microns"];

@@ -3,7 +3,7 @@
 //! Names are compared without case or punctuation. The earlier in its list, the more a name is trusted.
 
 use crate::experiment::files::Files;
-use crate::io::{Container, Entry};
+use crate::io::{Container, Entry, plain};
 
 pub(super) const ANGLES: &[&str] = &[
     "theta",
@@ -22,11 +22,6 @@ pub(super) const FLAT: &[&str] =
 pub(super) const DARK: &[&str] = &["datadark", "dark", "darks", "darkfield"];
 /// The first is the second with −1 for the frames that only served to align the sample.
 pub(super) const IMAGE_KEY: &[&str] = &["imagekeycontrol", "imagekey"];
-
-/// In lower case and without punctuation.
-pub(super) fn plain(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
-}
 
 /// The last part of its path.
 pub(super) fn leaf(entry: &Entry) -> String {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::frames::{self, note_lost};
 use crate::io::assembly::Part;
-use crate::io::encoding::decode_text;
+use crate::io::encoding::{decode_text, plain};
 use crate::io::entry::VIEWS_FIRST;
 use crate::io::limits::check_entries;
 use crate::io::neighbours::{Neighbours, split_extension};
@@ -15,10 +15,6 @@ const MAX_BYTES: u64 = 1 << 20;
 
 /// Values by their section and key, in lower case and without spaces or punctuation.
 pub(super) struct Settings(BTreeMap<(String, String), String>);
-
-fn plain(name: &str) -> String {
-    name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
-}
 
 impl Settings {
     /// If the file is short text that starts with a section.

@@ -3,7 +3,7 @@
 use sinoptic::experiment::Status;
 
 use super::promise::Promise;
-use crate::support::racing::{measured_cases, race};
+use crate::support::racing::{has_true_bound, measured_cases, race};
 use crate::support::roll::{assert_only_known, fitting};
 
 #[test]
@@ -14,8 +14,7 @@ fn auto_reaches_every_optimum_and_proves_it() {
         assert!((objective / case.optimum() - 1.0).abs() < 1e-3, "{}: {objective}", case.name);
         assert!(bound <= 1e-3 * objective, "{}: {bound}", case.name);
         for sample in &outcome.samples[1..] {
-            let lower = sample.objective.unwrap() - sample.gap_bound.unwrap();
-            assert!(lower <= case.optimum() * (1.0 + 1e-7), "{}: {sample:?}", case.name);
+            assert!(has_true_bound(sample, case.optimum()), "{}: {sample:?}", case.name);
         }
         assert_eq!(outcome.run.warnings(), [], "{}", case.name);
         assert_eq!(case.problem().notices, [""; 0], "{}", case.name);
@@ -33,8 +32,8 @@ fn every_algorithm_ends_with_a_true_bound() {
                 diverged.push(format!("{name} on {}", case.name));
                 continue;
             }
-            let lower = outcome.objective() - outcome.last().gap_bound.unwrap();
-            assert!(lower <= case.optimum() * (1.0 + 1e-7), "{name} on {}: {lower}", case.name);
+            let last = outcome.last();
+            assert!(has_true_bound(last, case.optimum()), "{name} on {}: {last:?}", case.name);
         }
     }
     // Its steps are a recipe without a proof, and too long for so faint a background.

@@ -184,3 +184,13 @@ pub fn apart(a: &[f64], b: &[f64]) -> f64 {
         |values: &mut dyn Iterator<Item = f64>| values.map(|value| value * value).sum::<f64>();
     (squares(&mut a.iter().zip(b).map(|(a, b)| a - b)) / squares(&mut b.iter().copied())).sqrt()
 }
+
+/// The lower bound on Φ* that a sample claims.
+pub fn claim(sample: &Sample) -> Option<f64> {
+    Some(sample.objective? - sample.gap_bound?)
+}
+
+/// CVXPY's own optimum is good to about 1e-8.
+pub fn has_true_bound(sample: &Sample, optimum: f64) -> bool {
+    claim(sample).is_some_and(|lower| lower <= optimum * (1.0 + 1e-7))
+}
