@@ -20,7 +20,7 @@ pub enum Kind {
     Text,
     /// The name of a file.
     File,
-    /// [rows, columns], or one number for a square, each at most this.
+    /// [rows, columns], [slices, rows, columns], or one number for a square, each at most this.
     Size(u64),
     /// A list of values of one kind.
     List(&'static Kind),
@@ -68,7 +68,7 @@ impl Kind {
             }
             Self::Text => "text in quotes, up to 1000 bytes".into(),
             Self::File => "a file's name in quotes".into(),
-            Self::Size(_) => "[rows, columns]".into(),
+            Self::Size(_) => "[rows, columns], or [slices, rows, columns]".into(),
             Self::List(kind) => format!("a list in brackets, each item {}", kind.describe()),
             Self::Tables => "a list of tables".into(),
             Self::Any => "a value".into(),

@@ -37,6 +37,7 @@ mod parameter;
 mod random;
 mod registry;
 mod simd;
+mod threads;
 mod vector;
 
 #[cfg(any(feature = "cli", feature = "lab", feature = "worker"))]

@@ -39,6 +39,10 @@ impl Curve {
         self.samples.extend(self.pending.take_if(|_| is_due));
     }
 
+    pub fn samples(&self) -> impl Iterator<Item = &Sample> {
+        self.samples.iter().chain(&self.pending)
+    }
+
     pub fn into_samples(mut self) -> Vec<Sample> {
         self.samples.extend(self.pending);
         self.samples

@@ -14,5 +14,6 @@ pub mod plot;
 pub mod protocol;
 #[cfg(any(feature = "cli", feature = "worker"))]
 pub mod timing;
+pub mod volume;
 #[cfg(feature = "worker")]
 pub mod worker;

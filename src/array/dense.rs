@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use ndarray::{Array1, Array2, ArrayViewD, ArrayViewMutD};
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewD, ArrayViewMutD};
 
 use super::grid::Grid;
 use super::pool::Pool;
 use crate::error::{Error, Result};
+use crate::threads;
 
 const CONTIGUOUS: &str = "an array's storage is contiguous and fits its grid";
 
@@ -56,7 +57,9 @@ impl Array {
     /// A copy that belongs to this pool, or to none.
     pub(crate) fn copy_to(&self, pool: Option<&Pool>) -> Self {
         let mut copy = Self::pooled(pool, self.grid);
-        copy.values_mut().copy_from_slice(self.values());
+        threads::for_chunks(copy.values_mut(), 4 * threads::GRAIN, &|start, part| {
+            part.copy_from_slice(&self.values()[start..][..part.len()]);
+        });
         copy
     }
 
@@ -96,9 +99,20 @@ impl Array {
         ArrayViewMutD::from_shape(self.grid.shape(), self.values_mut()).expect(CONTIGUOUS)
     }
 
-    /// A copy as one table, with all slices and planes one under another.
+    /// The array as one table, with all slices and planes one under another.
+    pub(crate) fn table(&self) -> ArrayView2<'_, f32> {
+        ArrayView2::from_shape(self.grid.stacked(), self.values()).expect(CONTIGUOUS)
+    }
+
+    /// A copy of that.
     pub(crate) fn to_table(&self) -> Array2<f32> {
-        Array2::from_shape_vec(self.grid.stacked(), self.values().to_vec()).expect(CONTIGUOUS)
+        self.table().to_owned()
+    }
+
+    /// Takes over a table in standard layout.
+    pub(crate) fn from_table(table: Array2<f32>) -> Self {
+        let (grid, len) = (Grid::new(table.nrows(), table.ncols()), table.len());
+        Self { values: table.into_shape_with_order(len).expect(CONTIGUOUS), grid, pool: None }
     }
 
     /// The values of the first component: the image among a solver's unknowns.

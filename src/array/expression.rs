@@ -1,11 +1,11 @@
 //! What can be done with an array, or with arithmetic on arrays that is still to be worked out.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Add, Range};
 
 use super::dense::Array;
-use super::operand::{Lazy, Operand, Operation, combine, survey};
-use crate::vector;
+use super::operand::{Lazy, Operand, Operation, PART, combine, combine_all, survey};
+use crate::{threads, vector};
 
 /// Sums are taken over this many entries at a time, which fit on the stack.
 const BLOCK: usize = 512;
@@ -24,7 +24,7 @@ pub trait Expression: Operand {
         let (grid, pool) = survey(&self, None);
         let fresh = (!Self::OWNS_ARRAY).then(|| Array::pooled(pool, grid));
         let mut out = fresh.or_else(|| self.surrender()).unwrap_or_default();
-        combine::<true, _>(out.values_mut(), 0, &self, |_, entry| entry);
+        combine_all::<true, _>(out.values_mut(), &self, |_, entry| entry);
         out
     }
 
@@ -56,24 +56,27 @@ pub trait Expression: Operand {
     #[track_caller]
     fn sum_zip(&self, other: impl Operand, term: impl Fn(f64, f64) -> f64 + Sync) -> f64 {
         let (grid, _) = survey(&other, Some(survey(self, None).0));
-        let (mut ours, mut theirs) = ([0.0; BLOCK], [0.0; BLOCK]);
-        let sum = |range: Range<usize>| {
-            let ours = block(self, range.clone(), &mut ours);
-            vector::sum_pairs(ours, block(&other, range, &mut theirs), &term)
+        let part = |part: Range<usize>| {
+            let (mut ours, mut theirs) = ([0.0; BLOCK], [0.0; BLOCK]);
+            let sum = |range: Range<usize>| {
+                let ours = block(self, range.clone(), &mut ours);
+                vector::sum_pairs(ours, block(&other, range, &mut theirs), &term)
+            };
+            blocks(part).map(sum).sum()
         };
-        blocks(grid.values()).map(sum).sum()
+        threads::reduce(0..grid.values(), PART, &part, f64::add)
     }
 
     /// Σⱼ term(xⱼ)
     #[track_caller]
     fn sum_map(&self, term: impl Fn(f64) -> f64 + Sync) -> f64 {
-        fold(self, 0.0, |sum, block| sum + vector::sum_pairs(block, block, |x, _| term(x)))
+        fold(self, f64::add, |block| vector::sum_pairs(block, block, |x, _| term(x)))
     }
 
     /// Σⱼ xⱼ
     #[track_caller]
     fn sum(&self) -> f64 {
-        fold(self, 0.0, |sum, block| sum + vector::sum(block))
+        fold(self, f64::add, vector::sum)
     }
 
     /// ⟨x, other⟩
@@ -85,7 +88,7 @@ pub trait Expression: Operand {
     /// ‖x‖²
     #[track_caller]
     fn norm_squared(&self) -> f64 {
-        fold(self, 0.0, |sum, block| sum + vector::dot(block, block))
+        fold(self, f64::add, |block| vector::dot(block, block))
     }
 
     /// ‖x‖
@@ -97,12 +100,12 @@ pub trait Expression: Operand {
     /// ‖x‖∞
     #[track_caller]
     fn max_abs(&self) -> f32 {
-        fold(self, 0.0, |max: f32, block| max.max(vector::max_abs(block)))
+        fold(self, f32::max, vector::max_abs)
     }
 }
 
-fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..len).step_by(BLOCK).map(move |start| start..len.min(start + BLOCK))
+fn blocks(Range { start, end }: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    (start..end).step_by(BLOCK).map(move |start| start..end.min(start + BLOCK))
 }
 
 /// These entries of an operand: its own, or worked out in `buffer`.
@@ -116,10 +119,18 @@ fn block<'a>(operand: &'a impl Operand, range: Range<usize>, buffer: &'a mut [f3
 }
 
 #[track_caller]
-fn fold<T>(operand: &impl Operand, start: T, step: impl Fn(T, &[f32]) -> T) -> T {
-    let mut buffer = [0.0; BLOCK];
-    let len = survey(operand, None).0.values();
-    blocks(len).fold(start, |so_far, range| step(so_far, block(operand, range, &mut buffer)))
+fn fold<T: Default + Send>(
+    operand: &impl Operand,
+    merge: fn(T, T) -> T,
+    measure: impl Fn(&[f32]) -> T + Sync,
+) -> T {
+    let part = |part: Range<usize>| {
+        let mut buffer = [0.0; BLOCK];
+        blocks(part)
+            .map(|range| measure(block(operand, range, &mut buffer)))
+            .fold(T::default(), merge)
+    };
+    threads::reduce(0..survey(operand, None).0.values(), PART, &part, merge)
 }
 
 impl Expression for Array {
@@ -151,8 +162,8 @@ impl Array {
     }
 
     #[track_caller]
-    pub(super) fn merge(&mut self, operand: impl Operand, merge: impl Fn(f32, f32) -> f32) {
+    pub(super) fn merge(&mut self, operand: impl Operand, merge: impl Fn(f32, f32) -> f32 + Sync) {
         survey(&operand, Some(self.grid()));
-        combine::<false, _>(self.values_mut(), 0, &operand, merge);
+        combine_all::<false, _>(self.values_mut(), &operand, merge);
     }
 }

@@ -70,6 +70,11 @@ impl Grid {
         Self { components, ..self }
     }
 
+    /// The numbers of slices, rows and columns.
+    pub(crate) fn sides(self) -> [usize; 3] {
+        [self.slices, self.rows, self.columns]
+    }
+
     /// One component of one plane.
     pub(crate) fn plane(self) -> Self {
         Self { planes: 1, components: 1, ..self }

@@ -40,6 +40,6 @@ pub use running_sum::RunningSum;
 pub use step::Step;
 
 pub(crate) use grid::Axis;
-pub(crate) use operand::{Lazy, Operation};
+pub(crate) use operand::{Lazy, Operation, PART};
 pub(crate) use per_entry::PerEntry;
 pub(crate) use pool::Pool;

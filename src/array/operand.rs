@@ -6,6 +6,10 @@ use super::dense::Array;
 use super::grid::Grid;
 use super::pool::Pool;
 use crate::simd::widest;
+use crate::threads;
+
+/// A thread takes at most this many entries at a time.
+pub(crate) const PART: usize = 2 * threads::GRAIN;
 
 /// A number, an array, a step or an expression. The trait is sealed.
 pub trait Operand: Sized + Sync {
@@ -52,7 +56,18 @@ pub(super) fn survey(operand: &impl Operand, mut grid: Option<Grid>) -> (Grid, O
     }
 }
 
-/// outⱼ ← merge(outⱼ, operandⱼ), for the entries from `start` on.
+/// outⱼ ← merge(outⱼ, operandⱼ), on all threads if the arrays are long.
+pub(super) fn combine_all<const IN_PLACE: bool, T: Copy + Entry + Send>(
+    out: &mut [T],
+    operand: &impl Operand,
+    merge: impl Fn(T, f32) -> T + Sync,
+) {
+    threads::for_chunks(out, PART, &|start, out| {
+        combine::<IN_PLACE, T>(out, start, operand, &merge)
+    });
+}
+
+/// The same for the entries from `start` on, on this thread.
 #[inline]
 pub(super) fn combine<const IN_PLACE: bool, T: Copy + Entry>(
     out: &mut [T],

@@ -6,7 +6,7 @@ use ndarray::Array1;
 
 use super::dense::Array;
 use super::grid::Grid;
-use super::operand::{Operand, combine, survey};
+use super::operand::{Operand, combine_all, survey};
 use super::pool::Pool;
 
 /// An array that is only added to, such as SAGA's Σγⱼ. It is kept in `f64`, so that it does not drift.
@@ -30,7 +30,7 @@ impl<R: Operand> AddAssign<R> for RunningSum {
     fn add_assign(&mut self, change: R) {
         survey(&change, Some(self.grid));
         let values = self.values.as_slice_mut().unwrap_or_default();
-        combine::<false, _>(values, 0, &change, |sum, change| sum + f64::from(change));
+        combine_all::<false, _>(values, &change, |sum, change| sum + f64::from(change));
     }
 }
 

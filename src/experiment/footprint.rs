@@ -3,7 +3,9 @@
 use super::file::{Experiment, OperatorKind, RunSpec};
 use super::files::Files;
 use crate::function::{Fidelity, Regulariser, Term};
+use crate::operator::is_large;
 use crate::problem::Objective;
+use crate::simulate::NoiseKind;
 use crate::solver::Algorithm;
 use crate::{Error, Result};
 
@@ -11,6 +13,8 @@ use crate::{Error, Result};
 const OVERHEAD: u64 = 1 << 18;
 /// The TV prox keeps a few rows for each of at most this many iterations.
 const PROX_DEPTH: usize = 200;
+/// What a large run works in besides whole arrays: blocks of views, bricks, and the TV prox's slices.
+const WORKING_MEMORY: u64 = 90_000_000;
 
 /// Estimates of the most memory that a problem and its runs hold at once. They err on the high side.
 /// What a user's own algorithm, term or operator keeps besides the usual is not counted.
@@ -31,6 +35,8 @@ pub struct Footprint {
     unknowns: u64,
     data: u64,
     dual: u64,
+    /// What `dual` would be with TV alone.
+    tv_dual: u64,
     /// Of the operator, and of the arrays that only some problems have.
     tables: u64,
     /// Of what the operator, the fidelity and the regularisers work in during a run.
@@ -39,6 +45,11 @@ pub struct Footprint {
     has_truth: bool,
     /// Whether the prox iterates on whole arrays of the dual's size.
     iterates_on_dual: bool,
+    is_large: bool,
+    /// Whether `auto` will hold only the dual and eight volumes: see `docs/performance.md`.
+    has_lean_auto: bool,
+    /// Whether the data is prepared beside a copy of itself.
+    is_prepared_twice: bool,
 }
 
 impl Footprint {
@@ -52,17 +63,26 @@ impl Footprint {
         let stored = match operator.kind {
             OperatorKind::Matrix => stored(&operator.file),
             OperatorKind::Mri => stored(&operator.coils_file),
-            _ => None,
+            _ => stored(&operator.vectors_file),
         };
         let Stored { values, bytes } = stored.unwrap_or_default();
         let (views, bins) = match experiment.data_shape() {
             Some((views, bins)) => (views as u64, bins as u64),
             None if operator.kind == OperatorKind::Mri => (4 * values / plane, image / 4),
+            None if operator.kind.is_tomography() => (values / 12, experiment.view_len() as u64),
             None => (4 * values / image, 1),
         };
         let data = 4 * views * bins;
         let finer = (experiment.refinement() as u64).pow(2);
         let (operator_tables, scratch) = match operator.kind {
+            kind if kind.is_tomography() && grid.slices > 1 => {
+                let factors = kind == OperatorKind::Pet
+                    || operator.factors_file.is_some()
+                    || data_spec.mask_invalid;
+                let object =
+                    if data_spec.refine > 1 { finer * data_spec.refine as u64 * image } else { 0 };
+                (object + if factors { 3 * data } else { 0 }, 0)
+            }
             // A ray's path takes six values, and a finer simulation has rays of its own.
             kind if kind.is_tomography() => (6 * data * finer.min(2) + 2 * finer * image, 0),
             kind if kind.is_fourier() => (4 * views * plane + 2 * plane, 4 * plane),
@@ -85,30 +105,60 @@ impl Footprint {
         let curvatures = if is_plain { 0 } else { 4 * data };
         // The certificate solves Poisson's equation for a term on differences.
         let poisson = if dual > image { 6 * plane } else { 0 };
+        let layers = if grid.slices > 1 { grid.slices } else { grid.rows };
         let prox_rows = match &terms[..] {
-            [term] if term.solver.is_some() => 10 * grid.rows.min(PROX_DEPTH) as u64,
+            [term] if term.solver.is_some() => 10 * layers.min(PROX_DEPTH) as u64,
             _ => 0,
         };
+        let is_large = is_large(grid, views * bins);
+        let iterates_on_dual = match &terms[..] {
+            [] => false,
+            [term] => !term.is_pixelwise() && (term.solver.is_none() || is_weighted),
+            _ => true,
+        };
+        let takes_subsets = operator.kind.is_tomography() && views >= 32;
+        let prox = prox_rows * image / layers.max(1) as u64;
         Self {
             image,
             unknowns: image * (1 + sum(&|term| term.fields(grid))),
             data,
             dual,
+            tv_dual: grid.axes().len() as u64 * image,
             tables: operator_tables + weights + background + starts * image,
-            scratch: scratch + curvatures + poisson + prox_rows * image / grid.rows.max(1) as u64,
+            scratch: scratch
+                + curvatures
+                + if is_large {
+                    WORKING_MEMORY + 70 * plane / grid.slices as u64
+                } else {
+                    poisson + prox
+                },
             views: Some(views as usize).filter(|&views| views > 0),
             has_truth: !data_spec.is_measured() || data_spec.truth_file.is_some(),
-            iterates_on_dual: match &terms[..] {
-                [] => false,
-                [term] => !term.is_pixelwise() && (term.solver.is_none() || is_weighted),
-                _ => true,
-            },
+            iterates_on_dual,
+            is_large,
+            has_lean_auto: takes_subsets
+                && !iterates_on_dual
+                && terms.iter().all(|term| term.f.is_proximable()),
+            is_prepared_twice: !data_spec.is_measured()
+                || data_spec.noise.kind != NoiseKind::None
+                || data_spec.mask_invalid,
         }
+    }
+
+    /// What [`Model::is_large`](crate::problem::Model::is_large) will say.
+    pub fn is_large(&self) -> bool {
+        self.is_large
     }
 
     /// The bytes of the problem, while it is prepared and after.
     pub fn problem(&self) -> u64 {
         let truth = if self.has_truth { 3 * self.image } else { 0 };
+        if self.is_large {
+            return OVERHEAD
+                + self.tables
+                + truth
+                + (1 + u64::from(self.is_prepared_twice)) * self.data;
+        }
         OVERHEAD + self.tables + truth + 8 * self.data
     }
 
@@ -116,13 +166,23 @@ impl Footprint {
     /// A [`Reference`](super::Reference) takes as many as `auto`.
     pub fn run(&self, spec: &RunSpec) -> u64 {
         let Self { image, unknowns, data, dual, .. } = *self;
-        let solver = (10 + self.kept_images(spec).0) * unknowns + 2 * dual + 8 * data;
-        let scores = if self.has_truth { 8 * image } else { 0 };
-        let certificate = 8 * unknowns + 4 * dual + 3 * data;
+        let name = Algorithm::find(&spec.algorithm).map_or("", |found| found.name);
+        let solver = match name {
+            "fbp" if self.is_large => 3 * unknowns + dual,
+            "auto" if self.is_large && self.has_lean_auto => {
+                5 * unknowns + dual.max(unknowns) + data
+            }
+            _ => (10 + self.kept_images(spec).0) * unknowns + 2 * dual + 8 * data,
+        };
+        let scores = if self.has_truth && !self.is_large { 8 * image } else { 0 };
+        let certificate = match self.is_large {
+            true if spec.tolerance.is_none() => 0,
+            true => 14 * unknowns + 4 * dual + 5 * data,
+            false => 8 * unknowns + 4 * dual + 3 * data,
+        };
         let prox = if self.iterates_on_dual { 4 * dual } else { 0 };
         // ADMM keeps several copies of a stack of all its terms' duals.
-        let is_admm = Algorithm::find(&spec.algorithm).is_ok_and(|found| found.name == "admm");
-        let stacks = if is_admm { 5 * (dual + unknowns) } else { 0 };
+        let stacks = if name == "admm" { 5 * (dual + unknowns) } else { 0 };
         OVERHEAD + solver + stacks + scores + certificate + prox + self.scratch
     }
 
@@ -136,10 +196,39 @@ impl Footprint {
         }
     }
 
+    /// The problem, and the results of these runs.
+    fn shared(&self, runs: &[RunSpec]) -> u64 {
+        // A large run frees its solver before it gives its image.
+        self.problem() + (runs.len() as u64).saturating_sub(self.is_large.into()) * self.image
+    }
+
+    /// The bytes of the problem and these runs, with so many of them at work at once.
+    pub fn total(&self, runs: &[RunSpec], at_once: usize) -> u64 {
+        let mut each: Vec<u64> = runs.iter().map(|spec| self.run(spec)).collect();
+        each.sort_unstable();
+        self.shared(runs) + each.iter().rev().take(at_once).sum::<u64>()
+    }
+
+    /// The least factor for [`Experiment::binned`] with which an experiment's runs fit in `available` bytes.
+    pub fn binning(experiment: &Experiment, files: &dyn Files, available: u64) -> Option<usize> {
+        let fits = |binned: Experiment| {
+            Self::new(&binned, files).fit(&binned.contenders(), available).is_ok()
+        };
+        (2..=32).find(|&factor| experiment.binned(factor).is_ok_and(fits))
+    }
+
+    /// A number of bytes, as a message gives it.
+    pub fn amount(bytes: u64) -> String {
+        match bytes as f64 {
+            bytes if bytes < 1e9 => format!("{:.0} MB", bytes / 1e6),
+            bytes => format!("{:.1} GB", bytes / 1e9),
+        }
+    }
+
     /// Refuses runs that would not fit in `available` bytes even one after another, beside the
     /// problem and their results. Otherwise gives how many of them fit at once.
     pub fn fit(&self, runs: &[RunSpec], available: u64) -> Result<usize> {
-        let shared = self.problem() + runs.len() as u64 * self.image;
+        let shared = self.shared(runs);
         let largest = runs.iter().max_by_key(|spec| self.run(spec));
         let each = largest.map_or(0, |spec| self.run(spec));
         if shared + each <= available {
@@ -147,14 +236,14 @@ impl Footprint {
         }
         let what = largest.map_or("the problem".into(), |spec| format!("run `{}`", spec.label()));
         let settings = largest.map_or("", |spec| self.kept_images(spec).1);
-        let terms = if self.dual > 2 * self.image { "`tv` as the only regulariser, " } else { "" };
+        let terms = if self.dual > self.tv_dual { "`tv` as the only regulariser, " } else { "" };
         let size =
             if self.data > 4 * self.image { "fewer `views` or `bins`" } else { "a smaller `size`" };
         Err(Error::new(
             format!(
                 "{what} needs about {} of memory, and {} is available",
-                amount(shared + each),
-                amount(available)
+                Self::amount(shared + each),
+                Self::amount(available)
             ),
             format!(
                 "Use {settings}{terms}{size}, or the command line on a machine with more memory"
@@ -179,12 +268,5 @@ impl Stored {
         let (values, per_value) = (entry.count().min(most * most), 3 * 4);
         let held = if entry.is_sparse() { size.min(values) } else { values };
         Some(Self { values, bytes: per_value * held.min(most) })
-    }
-}
-
-fn amount(bytes: u64) -> String {
-    match bytes as f64 {
-        bytes if bytes < 1e9 => format!("{:.0} MB", bytes / 1e6),
-        bytes => format!("{:.1} GB", bytes / 1e9),
     }
 }

@@ -1,8 +1,10 @@
 //! The constraint lower ≤ x ≤ upper.
 
 use super::traits::{Function, Proximable, offers};
-use crate::array::{Array, Expression, Step};
+use crate::array::{Array, Expression, PART, Step};
 use crate::error::Result;
+use crate::simd::widest;
+use crate::threads;
 
 /// Limits on every pixel. An infinite limit is no limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +32,9 @@ impl Bounds {
     pub(crate) fn project(self, x: impl Expression) -> Array {
         let mut x = x.eval();
         if self != Self::NONE {
-            x.image_mut().iter_mut().for_each(|x| *x = self.nearest(*x));
+            threads::for_chunks(x.image_mut(), PART, &|_, part| {
+                widest!(part.iter_mut().for_each(|x| *x = self.nearest(*x)));
+            });
         }
         x
     }

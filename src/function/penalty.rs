@@ -8,8 +8,9 @@
 use std::sync::Arc;
 
 use super::traits::{Conjugate, Function, Proximable, Smooth, moreau, offers};
-use crate::array::{Array, Expression, Grid, PerEntry, Step};
+use crate::array::{Array, Axis, Expression, Grid, PART, PerEntry, Step};
 use crate::error::Result;
+use crate::threads;
 
 /// A ball that holds this many consecutive components of the dual, pixel by pixel.
 #[derive(Clone, Copy)]
@@ -79,6 +80,51 @@ impl Penalty {
         if radius.is_finite() { 0.5 * c * radius * radius * groups } else { 0.0 }
     }
 
+    /// The share of φ, without its offset, of a batch with these lengths.
+    fn price(&self, ball: Ball, start: usize, lengths: &[f64]) -> f64 {
+        let [c, radius] = [self.dual_curvature, ball.radius].map(f64::from);
+        let huber = |t: f64| {
+            if t < c * radius { t * t / (2.0 * c) } else { radius * (t - 0.5 * c * radius) }
+        };
+        let pixels = lengths.iter().zip(self.weights_from(start));
+        if c > 0.0 {
+            pixels.map(|(&t, &w)| f64::from(w) * huber(t)).sum()
+        } else {
+            radius * pixels.map(|(t, &w)| f64::from(w) * t).sum::<f64>()
+        }
+    }
+
+    /// φ(∇x) with no weights, for a volume whose ∇x would be too large to store.
+    pub fn of_differences(&self, x: &Array) -> f64 {
+        let (grid, ball, x) = (x.grid().with_components(1), self.balls[0], x.image());
+        let of_row = |row: usize| {
+            let (start, mut buffer, mut total) = (row * grid.columns, [0.0; BATCH], 0.0);
+            for first in (start..start + grid.columns).step_by(BATCH) {
+                let lengths = &mut buffer[..BATCH.min(start + grid.columns - first)];
+                for (index, Axis { len, stride }) in grid.axes().enumerate() {
+                    // The pixels from `first` on that have a neighbour along this axis.
+                    let inner = ((len - 1) * stride)
+                        .saturating_sub(first % (len * stride))
+                        .min(lengths.len());
+                    let pairs = x[first..][..inner].iter().zip(&x[x.len().min(first + stride)..]);
+                    lengths
+                        .iter_mut()
+                        .zip(pairs)
+                        .for_each(|(sum, (here, next))| *sum += f64::from(next - here).powi(2));
+                    if (index + 1).is_multiple_of(ball.components) {
+                        lengths.iter_mut().for_each(|sum| *sum = sum.sqrt());
+                        total += self.price(ball, 0, lengths);
+                        lengths.fill(0.0);
+                    }
+                }
+            }
+            total
+        };
+        let (rows, part) = (0..x.len() / grid.columns, PART.div_ceil(grid.columns));
+        let total = threads::reduce(rows, part, &|rows| rows.map(of_row).sum(), |a: f64, b| a + b);
+        self.offset(grid.with_components(grid.axes().len())) + total
+    }
+
     /// The nearest point within the balls.
     fn project(&self, mut p: Array) -> Array {
         let stride = p.image().len();
@@ -128,20 +174,10 @@ impl Function for Penalty {
     offers!(as_proximable: Proximable, as_conjugate: Conjugate);
 
     fn value(&self, u: &Array) -> Result<f64> {
-        let c = f64::from(self.dual_curvature);
         let mut total = self.offset(u.grid());
         self.for_each_batch(u.grid(), |ball, start, lengths| {
             measure(u, ball, start, lengths);
-            let radius = f64::from(ball.radius);
-            let huber = |t: f64| {
-                if t < c * radius { t * t / (2.0 * c) } else { radius * (t - 0.5 * c * radius) }
-            };
-            let pixels = lengths.iter().zip(self.weights_from(start));
-            total += if c > 0.0 {
-                pixels.map(|(&t, &w)| f64::from(w) * huber(t)).sum()
-            } else {
-                radius * pixels.map(|(t, &w)| f64::from(w) * t).sum::<f64>()
-            };
+            total += self.price(ball, start, lengths);
         });
         Ok(total)
     }

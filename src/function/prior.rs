@@ -128,9 +128,14 @@ impl Prior {
         };
         let on_differences = |penalty: Penalty| {
             let term = weighted(penalty.clone(), axes).after(Differences);
-            match grid.is_slice() && by_pixel.is_none() {
-                true => term.solved_by(move |bounds| PlaneByPlane::boxed(grid, &penalty, bounds)),
-                false => term,
+            if by_pixel.is_some() || grid.components > 1 {
+                return term;
+            }
+            let own = penalty.clone();
+            let value = (axes == 3).then(|| Arc::new(move |x: &Array| own.of_differences(x)) as _);
+            Term {
+                value,
+                ..term.solved_by(move |bounds| PlaneByPlane::boxed(grid, &penalty, bounds))
             }
         };
         let term = match self.active() {

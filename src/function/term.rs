@@ -10,6 +10,7 @@ use crate::array::{Array, Grid};
 use crate::error::Result;
 
 type SolverFactory = dyn Fn(Bounds) -> Box<dyn ProxSolver> + Send + Sync;
+type Value = dyn Fn(&Array) -> f64 + Send + Sync;
 
 /// A regulariser weight · f(Bx), where B is the identity unless [`Self::after`] gives one.
 ///
@@ -20,6 +21,8 @@ pub struct Term {
     pub(crate) f: Scaled,
     pub(crate) transform: Option<Arc<dyn Transform>>,
     pub(crate) solver: Option<Arc<SolverFactory>>,
+    /// f(Bx) of an image, without the weight and with no Bx stored.
+    pub(super) value: Option<Arc<Value>>,
     /// The weight, also where f has it built in.
     pub(crate) strength: f32,
     /// Whether some pixel has a weight of zero, which pins its dual there.
@@ -33,13 +36,13 @@ impl Term {
     }
 
     pub(crate) fn of(f: Scaled) -> Self {
-        Self { f, transform: None, solver: None, strength: 1.0, has_holes: false }
+        Self { f, transform: None, solver: None, value: None, strength: 1.0, has_holes: false }
     }
 
     /// f(Bx)
     #[must_use]
     pub fn after(self, transform: impl Transform + 'static) -> Self {
-        Self { transform: Some(Arc::new(transform)), ..self }
+        Self { transform: Some(Arc::new(transform)), value: None, ..self }
     }
 
     /// The term times a positive weight.
@@ -134,7 +137,11 @@ impl Regularisers {
     /// For TGV it takes x's own field w in place of the best one: an upper bound that is exact at
     /// the solution.
     pub fn value(&self, x: &Array) -> Result<f64> {
-        self.0.iter().try_fold(0.0, |sum, term| Ok(sum + term.f.value(&*term.forward(x)?)?))
+        let value = |term: &Term| match &term.value {
+            Some(value) => Ok(f64::from(term.f.weight) * value(x)),
+            None => term.f.value(&*term.forward(x)?),
+        };
+        self.0.iter().try_fold(0.0, |sum, term| Ok(sum + value(term)?))
     }
 
     /// `gradient` plus their gradient at x.

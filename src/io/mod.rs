@@ -45,6 +45,8 @@ mod stream;
 mod table;
 mod tiff;
 mod txrm;
+mod unit;
+mod volume;
 
 pub use self::tiff::TiffStack;
 pub use container::{Container, read_array};
@@ -55,6 +57,8 @@ pub use picture::{luma, write_png};
 pub use slice_cache::SliceCache;
 pub use source::Source;
 pub use sparse::SparseMatrix;
+pub use unit::LengthUnit;
+pub use volume::{write_imagej, write_nifti};
 
 pub(crate) use angle_list::{AngleList, unit_by_name};
 pub(crate) use encoding::plain;

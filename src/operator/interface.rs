@@ -112,3 +112,15 @@ pub(crate) fn data_grid(operator: &dyn Operator) -> Grid {
     let (views, bins) = operator.data_shape();
     Grid::new(views, bins)
 }
+
+/// Whether it is a volume whose arrays are worth more work to hold fewer of. Below this size, all
+/// that a run holds is under about 100 MB.
+pub(crate) fn is_large(grid: Grid, data_len: u64) -> bool {
+    grid.slices > 1 && 3 * grid.values() as u64 + data_len > 1_500_000
+}
+
+/// How many blocks of neighbouring views a large operator's data is taken in, to hold little of it
+/// at once. Each block sweeps the whole volume, so it has a few views at least.
+pub(crate) fn block_count(operator: &dyn Operator) -> usize {
+    operator.data_len().div_ceil(1 << 21).min(operator.data_shape().0 / 8).max(1)
+}

@@ -2,6 +2,7 @@
 
 mod blur;
 mod boundary;
+mod brick;
 #[cfg(test)]
 mod checks;
 mod coded;
@@ -16,7 +17,9 @@ mod identity;
 mod interface;
 mod matrix;
 pub(crate) mod norm;
+mod pose;
 mod projector;
+mod resample;
 mod scratch;
 mod sparse;
 mod weighted;
@@ -36,6 +39,6 @@ pub use crate::array::Grid;
 
 pub(crate) use conjugate_gradient::conjugate_gradient;
 pub(crate) use fbp::Coverage;
-pub(crate) use interface::data_grid;
+pub(crate) use interface::{block_count, data_grid, is_large};
 pub(crate) use matrix::Tridiagonal;
 pub(crate) use sparse::Sparse;

@@ -2,10 +2,11 @@
 
 use rand::RngExt;
 
-use super::interface::{Operator, data_grid};
+use super::interface::{Operator, block_count, data_grid, is_large};
 use crate::array::{Array, Expression, Grid, Pool};
 use crate::error::Result;
 use crate::random::{Stream, generator};
+use crate::threads;
 
 /// How closely to estimate: the iteration ends when the estimate changes by less than this share.
 #[derive(Clone, Copy)]
@@ -13,6 +14,8 @@ pub(crate) struct Tolerance(f64);
 
 impl Tolerance {
     pub(crate) const FINE: Self = Self(1e-6);
+    /// For a large volume, where each product is dear. The estimate is then far closer than this.
+    const BRISK: Self = Self(1e-3);
     /// For subsets, from a random start: the estimate can then pause on the way.
     const CAUTIOUS: Self = Self(2e-5);
     /// For subsets: there are many, and the steps that use them leave more slack than this.
@@ -30,17 +33,28 @@ pub(crate) fn weighted_norm(
     if let (None, Some(norm)) = (weights, operator.known_norm()) {
         return Ok(norm);
     }
+    let (grid, is_large) = (operator.grid(), is_large(operator.grid(), operator.data_len() as u64));
+    // The iteration runs on the smaller side.
+    let on_images = is_large && operator.data_len() > grid.values();
+    let side = if on_images { grid } else { data_grid(operator) };
     // A nonnegative matrix has a nonnegative top vector, which a flat start is already close to.
     let (start, tolerance) = match operator.is_nonnegative() {
-        true => (Array::filled(data_grid(operator), 1.0), tolerance),
-        false => (probe(data_grid(operator)), Tolerance(tolerance.0.min(Tolerance::CAUTIOUS.0))),
+        true if is_large => {
+            (Array::filled(side, 1.0), Tolerance(tolerance.0.max(Tolerance::BRISK.0)))
+        }
+        true => (Array::filled(side, 1.0), tolerance),
+        false => (probe(side), Tolerance(tolerance.0.min(Tolerance::CAUTIOUS.0))),
     };
-    let mut image = vec![0.0; operator.grid().values()];
+    if on_images {
+        return top_eigenvalue(&start, tolerance, normal_in_blocks(operator, weights))
+            .map(f64::sqrt);
+    }
+    let mut image = vec![0.0; grid.values()];
     let weigh = |mut data: Array| {
         weights.inspect(|&weights| data *= weights);
         data
     };
-    // Iterating on KKᵀ keeps the vector small when K is one of many subsets.
+
     let eigenvalue = top_eigenvalue(&start, tolerance, |data| {
         let mut data = weigh(data.clone());
         operator.try_adjoint(data.values(), &mut image)?;
@@ -48,6 +62,30 @@ pub(crate) fn weighted_norm(
         Ok(weigh(data))
     });
     eigenvalue.map(f64::sqrt)
+}
+
+/// x ↦ Kᵀ diag(weights)² Kx, without the whole of Kx.
+fn normal_in_blocks(
+    operator: &dyn Operator,
+    weights: Option<&Array>,
+) -> impl FnMut(&Array) -> Result<Array> {
+    let (views, count) = (operator.data_shape().0, block_count(operator));
+    let block = |index| Vec::from_iter(threads::share(views, 1, index, count));
+    let blocks: Vec<_> =
+        (0..count).map(block).map(|views| (operator.subset(&views), views)).collect();
+    move |x| {
+        let (mut sum, mut part) = (x.zeros_like(), x.spare(x.grid()));
+        for (block, views) in &blocks {
+            let mut data = x.spare(data_grid(&**block));
+            block.try_forward(x.values(), data.values_mut())?;
+            if let Some(weights) = weights {
+                data *= weights.select_rows(views).map(|weight| weight * weight);
+            }
+            block.try_adjoint(data.values(), part.values_mut())?;
+            sum += &part;
+        }
+        Ok(sum)
+    }
 }
 
 /// The top eigenvalue of the positive semidefinite map that `apply` applies.

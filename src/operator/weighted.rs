@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::filter::Filter;
+use super::identity::pick;
 use super::interface::Operator;
 use super::scratch;
 use crate::array::Grid;
@@ -12,12 +13,19 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub struct Weighted {
     inner: Arc<dyn Operator>,
-    factors: Vec<f32>,
+    /// Of the whole operator, which its subsets share.
+    factors: Arc<[f32]>,
+    /// Its own among their rows.
+    views: Vec<usize>,
 }
 
 impl Weighted {
     /// Takes one finite factor for each value of the data, row by row.
     pub fn new(inner: Arc<dyn Operator>, factors: Vec<f32>) -> Result<Self> {
+        Self::sharing(inner, factors.into())
+    }
+
+    pub(crate) fn sharing(inner: Arc<dyn Operator>, factors: Arc<[f32]>) -> Result<Self> {
         if factors.len() != inner.data_len() {
             let cause = format!(
                 "there are {} factors for {} measurements",
@@ -32,19 +40,26 @@ impl Weighted {
                 "Use 0 to leave a measurement out",
             ));
         }
-        Ok(Self { inner, factors })
+        Ok(Self { views: (0..inner.data_shape().0).collect(), inner, factors })
+    }
+
+    /// The factors of each view.
+    fn rows(&self) -> impl Iterator<Item = &[f32]> {
+        let bins = self.data_shape().1;
+        self.views.iter().map(move |view| &self.factors[view * bins..][..bins])
     }
 
     fn weigh(&self, data: &mut [f32]) {
-        data.iter_mut().zip(&self.factors).for_each(|(value, factor)| *value *= factor);
+        for (view, factors) in data.chunks_mut(self.data_shape().1.max(1)).zip(self.rows()) {
+            view.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+        }
     }
 
     /// Lends the data times the factors.
     fn with_weighed<T>(&self, data: &[f32], work: impl FnOnce(&[f32]) -> T) -> T {
         scratch::real(data.len(), |weighed| {
-            for ((weighed, value), factor) in weighed.iter_mut().zip(data).zip(&self.factors) {
-                *weighed = value * factor;
-            }
+            weighed.copy_from_slice(data);
+            self.weigh(weighed);
             work(weighed)
         })
     }
@@ -77,10 +92,8 @@ impl Operator for Weighted {
     }
 
     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
-        let (_, bins) = self.data_shape();
-        let factors =
-            views.iter().flat_map(|view| &self.factors[view * bins..][..bins]).copied().collect();
-        Arc::new(Self { inner: self.inner.subset(views), factors })
+        let factors = self.factors.clone();
+        Arc::new(Self { inner: self.inner.subset(views), factors, views: pick(&self.views, views) })
     }
 
     fn is_tomographic(&self) -> bool {
@@ -93,11 +106,12 @@ impl Operator for Weighted {
             *last = if factor == 0.0 { *last } else { value / factor };
             Some(*last)
         };
-        let unweighted: Vec<f32> = data.iter().zip(&self.factors).scan(0.0, unweigh).collect();
+        let unweighted: Vec<f32> =
+            data.iter().zip(self.rows().flatten()).scan(0.0, unweigh).collect();
         self.inner.approximate_inverse(filter, &unweighted, image)
     }
 
     fn is_nonnegative(&self) -> bool {
-        self.inner.is_nonnegative() && self.factors.iter().all(|&factor| factor >= 0.0)
+        self.inner.is_nonnegative() && self.rows().flatten().all(|&factor| factor >= 0.0)
     }
 }

@@ -180,7 +180,7 @@ impl Certificate {
         if objective.bounds.upper.is_finite() {
             return Ok(guess);
         }
-        let (Dual { mut y, p, mut slope }, DataTerm { a: k, v, .. }) = (guess, &self.data);
+        let (Dual { mut y, p, mut slope }, k, v) = (guess, &self.data.a, &self.model.data);
         // It must lie in the conjugate's domain, which for raw counts is y ≤ v.
         let (level, flat) = if matches!(objective.fidelity, Fidelity::Transmission) {
             // Where no count came through a pixel, only y = 0 on all its rays will do.

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::composite::{Composite, LinearMap, Outer};
+use super::gathered::Views;
 use super::meter::Meter;
 use super::partition::Subset;
 use crate::array::{Array, Expression, Grid};
 use crate::error::Result;
 use crate::function::Scaled;
+use crate::operator::data_grid;
 use crate::operator::norm::weighted_norm;
 
 /// Dᵢ(Kᵢx + r, vᵢ). It serves as an hᵢ through its gradient, or as fᵢ∘Aᵢ through its two parts.
@@ -17,8 +19,7 @@ pub struct DataTerm {
     pub a: LinearMap,
     /// Dᵢ(· + r, vᵢ)
     pub f: Outer,
-    /// vᵢ, as (views, bins).
-    pub v: Arc<Array>,
+    v: Views,
     /// `f`, with its value and gradient.
     pub(crate) fidelity: Scaled,
     pub(crate) subset: Arc<Subset>,
@@ -28,12 +29,17 @@ impl DataTerm {
     pub(super) fn new(
         subset: Arc<Subset>,
         fidelity: Scaled,
-        v: Arc<Array>,
+        v: Views,
         unknowns: Grid,
         meter: &Meter,
     ) -> Self {
         let Composite { a, f } = Composite::data(subset.clone(), fidelity.clone(), unknowns, meter);
         Self { a, f, v, fidelity, subset }
+    }
+
+    /// vᵢ, as (views, bins). A large volume keeps its data once, and gathers this anew for each call.
+    pub fn v(&self) -> Arc<Array> {
+        self.v.get()
     }
 
     /// hᵢ(x), for half of a gradient's work.
@@ -62,7 +68,7 @@ impl DataTerm {
 
     /// Dᵢ″ of each entry near the data, where that is not one number.
     pub(crate) fn curvatures(&self) -> Result<Option<Array>> {
-        self.fidelity.curvatures(self.v.grid())
+        self.fidelity.curvatures(data_grid(&*self.subset.operator))
     }
 
     /// KᵢᵀCKᵢx with C the fidelity's curvature, as set-up.

@@ -5,6 +5,7 @@ mod cache;
 mod certificate;
 mod composite;
 mod data_term;
+mod gathered;
 mod meter;
 mod model;
 mod objective;

@@ -6,10 +6,11 @@ use ndarray::ArrayView2;
 
 use super::cache::Cache;
 use super::data_term::DataTerm;
+use super::gathered::{Gathered, Views};
 use super::meter::Meter;
 use super::objective::Objective;
 use super::outline::{Abilities, Outline};
-use super::partition::{Partition, Subset, Subsets};
+use super::partition::{Partition, Pattern, Subset, Subsets};
 use super::proximal::Proximal;
 use crate::array::{Array, Grid, PerEntry};
 use crate::choice::Choice;
@@ -18,7 +19,7 @@ use crate::function::{
     Bounds, Denoiser, Denoising, Fidelity, NonLocalMeans, Prior, Regulariser, Regularisers, Scaled,
     Term, check_positive,
 };
-use crate::operator::{Operator, data_grid};
+use crate::operator::{Operator, block_count, data_grid, is_large};
 
 /// The problem of minimising Φ(x) = D(Kx + r, v) + weight · R(x) within bounds, to which
 /// [`Self::plus`] adds further terms.
@@ -104,16 +105,6 @@ impl Model {
 
     /// The same operator with other data and its objective.
     pub fn with_data(&self, data: ArrayView2<f32>, objective: Objective) -> Result<Self> {
-        self.restated(data, objective, self.additions.clone())
-    }
-
-    /// The same operator, with all the rest anew.
-    pub(crate) fn restated(
-        &self,
-        data: ArrayView2<f32>,
-        objective: Objective,
-        additions: Additions,
-    ) -> Result<Self> {
         let (views, bins) = self.operator().data_shape();
         if data.dim() != (views, bins) && !(bins == 1 && data.len() == views) {
             let cause = format!(
@@ -124,7 +115,31 @@ impl Model {
             return Err(Error::new(cause, "Correct the operator, or give data of that shape"));
         }
         let data = Array::collect(data_grid(&**self.operator()), data.iter().copied());
-        Self { data: Arc::new(data), objective, additions, ..self.clone() }.rebuilt()
+        self.restated(Arc::new(data), objective, self.additions.clone())
+    }
+
+    /// The same operator, with all the rest anew. The data is on its grid.
+    pub(crate) fn restated(
+        &self,
+        data: Arc<Array>,
+        objective: Objective,
+        additions: Additions,
+    ) -> Result<Self> {
+        Self { data, objective, additions, ..self.clone() }.rebuilt()
+    }
+
+    /// The same problem, measured in only these views.
+    pub(crate) fn restricted(&self, views: &[usize]) -> Result<Self> {
+        let rows = |whole: &Arc<Array>| Arc::new(whole.select_rows(views));
+        let additions = Additions {
+            background: self.additions.background.as_ref().map(rows),
+            ..self.additions.clone()
+        };
+        Self::blank(self.operator().subset(views))?.restated(
+            rows(&self.data),
+            self.objective,
+            additions,
+        )
     }
 
     /// Φ with one more term, which stays through [`Self::with_objective`] and [`Self::with_data`].
@@ -301,6 +316,12 @@ impl Model {
         self.objective.prior.active() != Regulariser::NonLocalMeans
     }
 
+    /// Whether it is a volume so large that runs hold as few arrays as they can. They then have a
+    /// certificate only if they have a tolerance.
+    pub fn is_large(&self) -> bool {
+        is_large(self.grid(), self.operator().data_len() as u64)
+    }
+
     pub(crate) fn views(&self) -> usize {
         self.operator().data_shape().0
     }
@@ -363,17 +384,46 @@ impl Model {
         }
         let unknowns = self.unknowns();
         let term = |subset: Arc<Subset>| {
-            let v = Arc::new(self.data.select_rows(&subset.views));
-            let background = self.background().select_rows(&subset.views);
-            let fidelity = self.objective.fidelity_of(v.clone(), background)?;
+            let (v, shift) = (
+                Views::Among(self.data.clone(), subset.views[..].into()),
+                self.background().select_rows(&subset.views),
+            );
+            let (fidelity, v) =
+                if self.is_large() && !matches!(self.objective.fidelity, Fidelity::Own(_)) {
+                    let (objective, whole) = (self.objective, self.fidelity.function.clone());
+                    let function = Arc::new(Gathered {
+                        objective,
+                        v: v.clone(),
+                        background: shift.clone(),
+                        whole,
+                    });
+                    (Scaled { function, weight: 1.0, shift }, v)
+                } else {
+                    let v = v.get();
+                    (self.objective.fidelity_of(v.clone(), shift)?, Views::Stored(v))
+                };
             Ok(DataTerm::new(subset, fidelity, v, unknowns, meter))
         };
         self.subsets.split(partition).into_iter().map(term).collect()
     }
 
+    /// The data term in blocks of neighbouring views, each small enough not to count in the memory.
+    pub(crate) fn data_blocks(&self, meter: &Meter) -> Result<Vec<DataTerm>> {
+        self.data_terms(
+            Partition::new(block_count(&**self.operator()), Pattern::Contiguous, 0),
+            meter,
+        )
+    }
+
     /// The whole data term.
     pub(crate) fn data_term(&self, meter: &Meter) -> DataTerm {
         let whole = self.subsets.split(Partition::WHOLE).remove(0);
-        DataTerm::new(whole, self.fidelity.clone(), self.data.clone(), self.unknowns(), meter)
+        DataTerm::new(
+            whole,
+            self.fidelity.clone(),
+            Views::Stored(self.data.clone()),
+            self.unknowns(),
+            meter,
+        )
     }
 }

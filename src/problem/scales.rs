@@ -1,5 +1,7 @@
 //! The sizes of things in a problem, from which steps and starts are set. Each scales with the units.
 
+use std::borrow::Cow;
+
 use super::meter::Meter;
 use super::model::Model;
 use crate::array::{Array, Expression, Lazy, Operation};
@@ -9,8 +11,13 @@ use crate::operator::norm::probe;
 
 impl Model {
     /// The projection Kx that would fit the data exactly.
-    pub(crate) fn target(&self) -> Array {
-        (self.line_integrals() - &self.background().each()).eval()
+    pub(crate) fn target(&self) -> Cow<'_, Array> {
+        match self.objective().fidelity != Fidelity::Transmission
+            && self.background().is_uniformly(0.0)
+        {
+            true => Cow::Borrowed(&self.data),
+            false => Cow::Owned((self.line_integrals() - &self.background().each()).eval()),
+        }
     }
 
     /// ‖z − target‖, with no array made.

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{Kernel, Vector};
+use super::vector::{FRACTION, FRACTION_BITS, Kernel, Vector};
 
 /// Private, so that its methods run only under [`run`], where their instructions exist.
 #[derive(Clone, Copy)]
@@ -176,5 +176,18 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn from_integers(integers: Self::Integers) -> Self {
         unsafe { Self(_mm256_cvtepi32_ps(integers)) }
+    }
+
+    #[inline(always)]
+    fn split(positions: Self::Integers) -> (Self, Self::Integers) {
+        unsafe {
+            let fractions = _mm256_and_si256(positions, _mm256_set1_epi32(FRACTION));
+            (Self::from_integers(fractions), _mm256_srli_epi32::<FRACTION_BITS>(positions))
+        }
+    }
+
+    #[inline(always)]
+    fn pick(self, lanes: Self::Integers) -> Self {
+        unsafe { Self(_mm256_permutevar8x32_ps(self.0, lanes)) }
     }
 }

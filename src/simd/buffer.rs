@@ -18,6 +18,14 @@ impl Buffer {
     pub fn zeros(len: usize) -> Self {
         Self(vec![CacheLine([0.0; Self::LINE]); len.div_ceil(Self::LINE)])
     }
+
+    /// The first `len` values, of unspecified content. It grows if it must.
+    pub fn first(&mut self, len: usize) -> &mut [f32] {
+        if self.len() < len {
+            *self = Self::zeros(len);
+        }
+        &mut self[..len]
+    }
 }
 
 impl Deref for Buffer {

@@ -50,6 +50,16 @@ pub(crate) fn run_plain<T>(work: impl FnOnce() -> T) -> T {
     run(Plain(work))
 }
 
+/// Asks for the cache line at an address, which need not be valid, where the processor takes such hints.
+#[inline(always)]
+pub(crate) fn prefetch(_address: *const f32) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address.cast());
+    }
+}
+
 #[cfg(test)]
 pub(crate) mod tests {
     use std::cell::Cell;

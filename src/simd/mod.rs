@@ -16,6 +16,7 @@ pub(crate) mod dispatch;
 mod neon;
 #[cfg(any(test, not(any(target_arch = "aarch64", target_feature = "simd128"))))]
 mod portable;
+mod shared;
 mod vector;
 #[cfg(target_feature = "simd128")]
 mod wasm;
@@ -23,5 +24,6 @@ mod wasm;
 pub(crate) use buffer::Buffer;
 #[cfg(test)]
 pub(crate) use dispatch::tests;
-pub(crate) use dispatch::{run, widest};
-pub(crate) use vector::{Kernel, MAX_LANES, Vector, transpose};
+pub(crate) use dispatch::{prefetch, run, widest};
+pub(crate) use shared::Shared;
+pub(crate) use vector::{FRACTION_BITS, Kernel, MAX_LANES, Vector, transpose};

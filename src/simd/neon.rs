@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::vector::Vector;
+use super::vector::{FRACTION, FRACTION_BITS, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Neon(float32x4_t);
@@ -138,5 +138,23 @@ impl Vector for Neon {
     #[inline(always)]
     fn from_integers(integers: Self::Integers) -> Self {
         unsafe { Self(vcvtq_f32_s32(integers)) }
+    }
+
+    #[inline(always)]
+    fn split(positions: Self::Integers) -> (Self, Self::Integers) {
+        unsafe {
+            let fractions = vandq_s32(positions, vdupq_n_s32(FRACTION));
+            let whole = vshrq_n_u32::<FRACTION_BITS>(vreinterpretq_u32_s32(positions));
+            let bytes = vmlaq_n_u32(vdupq_n_u32(0x0302_0100), whole, 0x0404_0404);
+            (Self::from_integers(fractions), vreinterpretq_s32_u32(bytes))
+        }
+    }
+
+    #[inline(always)]
+    fn pick(self, lanes: Self::Integers) -> Self {
+        unsafe {
+            let bytes = vqtbl1q_u8(vreinterpretq_u8_f32(self.0), vreinterpretq_u8_s32(lanes));
+            Self(vreinterpretq_f32_u8(bytes))
+        }
     }
 }

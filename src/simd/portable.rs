@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::vector::Vector;
+use super::vector::{FRACTION, FRACTION_BITS, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable([f32; 4]);
@@ -119,5 +119,16 @@ impl Vector for Portable {
     #[inline(always)]
     fn from_integers(integers: Self::Integers) -> Self {
         Self(integers.map(|integer| integer as f32))
+    }
+
+    #[inline(always)]
+    fn split(positions: Self::Integers) -> (Self, Self::Integers) {
+        let fractions = Self(from_fn(|k| (positions[k] & FRACTION) as f32));
+        (fractions, from_fn(|k| positions[k] >> FRACTION_BITS))
+    }
+
+    #[inline(always)]
+    fn pick(self, lanes: Self::Integers) -> Self {
+        Self(from_fn(|k| self.0[lanes[k] as usize % 4]))
     }
 }

@@ -2,6 +2,9 @@
 
 /// The most lanes that any [`Vector`] has.
 pub(crate) const MAX_LANES: usize = 8;
+/// Of the positions that [`Vector::split`] takes.
+pub(crate) const FRACTION_BITS: i32 = 28;
+pub(super) const FRACTION: i32 = (1 << FRACTION_BITS) - 1;
 
 /// One or two quads of `f32`. Shuffles of lanes treat each quad alike. The provided methods are
 /// for one quad, so a wider vector must replace them.
@@ -63,6 +66,11 @@ pub(crate) trait Vector: Copy {
     fn ramp(first: i32, step: i32) -> Self::Integers;
     fn advance(integers: Self::Integers, by: i32) -> Self::Integers;
     fn from_integers(integers: Self::Integers) -> Self;
+    /// Takes positions with [`FRACTION_BITS`] bits of fraction. Gives their fractions as whole
+    /// numbers, and their whole parts in the form that [`Self::pick`] takes.
+    fn split(positions: Self::Integers) -> (Self, Self::Integers);
+    /// For each lane, the lane at its whole position. Past the last lane, it is any of them or zero.
+    fn pick(self, lanes: Self::Integers) -> Self;
 }
 
 /// Work that can be done with any [`Vector`].

@@ -2,7 +2,7 @@
 
 use std::arch::wasm32::*;
 
-use super::vector::Vector;
+use super::vector::{FRACTION, FRACTION_BITS, Vector};
 
 #[derive(Clone, Copy)]
 pub(super) struct Simd128(v128);
@@ -133,5 +133,18 @@ impl Vector for Simd128 {
     #[inline(always)]
     fn from_integers(integers: Self::Integers) -> Self {
         Self(f32x4_convert_i32x4(integers))
+    }
+
+    #[inline(always)]
+    fn split(positions: Self::Integers) -> (Self, Self::Integers) {
+        let fractions = v128_and(positions, i32x4_splat(FRACTION));
+        let whole = u32x4_shr(positions, FRACTION_BITS as u32);
+        let bytes = i32x4_add(i32x4_mul(whole, i32x4_splat(0x0404_0404)), i32x4_splat(0x0302_0100));
+        (Self::from_integers(fractions), bytes)
+    }
+
+    #[inline(always)]
+    fn pick(self, lanes: Self::Integers) -> Self {
+        Self(i8x16_swizzle(self.0, lanes))
     }
 }

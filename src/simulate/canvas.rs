@@ -2,12 +2,16 @@
 
 use ndarray::Array2;
 
+use crate::threads;
+
 /// A point (x, y), with y up. The square [−1, 1]² fits the image's shorter side.
 pub(super) type Point = (f64, f64);
 
 /// One sample of a picture, painted layer over layer.
 pub(super) struct Sample {
     pub(super) at: Point,
+    /// In a volume, from −1 below its first slice to 1 above its last.
+    pub(super) height: Option<f64>,
     pub(super) value: f64,
     /// The width over which an edge passes from outside to inside.
     pitch: f64,
@@ -33,28 +37,47 @@ impl Sample {
     }
 }
 
-/// Paints every pixel. A single row or column is a profile through the centre.
-pub(super) fn render(rows: usize, columns: usize, paint: impl Fn(&mut Sample)) -> Array2<f32> {
+/// Paints every pixel, with the slices one under another. A single row or column is a profile
+/// through the centre, and a single slice the flat picture.
+pub(super) fn render(
+    [slices, rows, columns]: [usize; 3],
+    paint: impl Fn(&mut Sample) + Sync,
+) -> Array2<f32> {
     let side = if rows.min(columns) == 1 { rows.max(columns) } else { rows.min(columns) };
     // An edge is nearly straight across a small pixel. Large ones are cut up.
-    let cuts = |pixels: usize| if pixels == 1 { 1 } else { 256usize.div_ceil(side).clamp(1, 8) };
+    let finest: usize = if slices == 1 { 256 } else { 48 };
+    let cuts =
+        |pixels: usize| if pixels == 1 { 1 } else { finest.div_ceil(side.max(1)).clamp(1, 8) };
     let (down, across) = (cuts(rows), cuts(columns));
     let pixel = 2.0 / side as f64;
     let centre = |index: usize, cut: usize, cuts: usize, pixels: usize| {
         (index as f64 + (cut as f64 + 0.5) / cuts as f64 - pixels as f64 / 2.0) * pixel
     };
-    Array2::from_shape_fn((rows, columns), |(row, column)| {
+    let mean = |index: usize| {
+        let (slice, row, column) =
+            (index / columns / rows, index / columns % rows, index % columns);
+        let height = (slices > 1).then(|| (2 * slice + 1) as f64 / slices as f64 - 1.0);
         let value = |cut: usize| {
             let at = (
                 centre(column, cut % across, across, columns),
                 -centre(row, cut / across, down, rows),
             );
-            let mut sample = Sample { at, value: 0.0, pitch: pixel / down.max(across) as f64 };
+            let mut sample =
+                Sample { at, height, value: 0.0, pitch: pixel / down.max(across) as f64 };
             paint(&mut sample);
             sample.value
         };
         ((0..down * across).map(value).sum::<f64>() / (down * across) as f64) as f32
-    })
+    };
+    let mut image = Array2::zeros((slices * rows, columns));
+    threads::for_chunks(
+        image.as_slice_mut().unwrap_or_default(),
+        threads::GRAIN,
+        &|start, part| {
+            part.iter_mut().zip(start..).for_each(|(pixel, index)| *pixel = mean(index));
+        },
+    );
+    image
 }
 
 pub(super) fn length((x, y): Point) -> f64 {
@@ -74,8 +97,21 @@ pub(super) fn disc(at: Point, centre: Point, radius: f64) -> f64 {
 
 /// Accurate near the edge, where it matters.
 pub(super) fn ellipse(at: Point, centre: Point, (a, b): Point, degrees: f64) -> f64 {
+    ellipsoid(at, 0.0, centre, [a, b, 1.0], degrees)
+}
+
+/// The same for a point this far above the middle of an ellipsoid, whose third axis is upright.
+pub(super) fn ellipsoid(
+    at: Point,
+    above: f64,
+    centre: Point,
+    [a, b, c]: [f64; 3],
+    degrees: f64,
+) -> f64 {
     let (x, y) = local(at, centre, degrees);
-    let (level, slope) = (length((x / a, y / b)), length((x / (a * a), y / (b * b))));
+    let length = |x: f64, y: f64, z: f64| (x * x + y * y + z * z).sqrt();
+    let (level, slope) =
+        (length(x / a, y / b, above / c), length(x / (a * a), y / (b * b), above / (c * c)));
     if slope > 0.0 { (level - 1.0) * level / slope } else { -a.min(b) }
 }
 

@@ -1,6 +1,6 @@
 //! A user's own object: brush strokes, or a picture fitted to the grid.
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, ArrayView2, ArrayView3, ArrayViewMut2, Axis, s};
 
 use super::canvas::{Point, limb};
 
@@ -52,7 +52,7 @@ impl Stroke {
 }
 
 /// Paints the strokes over the image, in order, with anti-aliased edges.
-pub(crate) fn paint(image: &mut Array2<f32>, strokes: &[Stroke]) {
+pub(crate) fn paint(mut image: ArrayViewMut2<f32>, strokes: &[Stroke]) {
     let (rows, columns) = image.dim();
     let mut coverage = Array2::<f32>::zeros((rows, columns));
     for stroke in strokes {
@@ -79,6 +79,27 @@ pub(crate) fn paint(image: &mut Array2<f32>, strokes: &[Stroke]) {
                 std::mem::take(&mut coverage[pixel]) * (stroke.value as f32 - image[pixel]);
         });
     }
+}
+
+/// [`fit`] of each slice, with the slices stretched to their new number, and one under another.
+pub(crate) fn fit_volume(
+    volume: ArrayView3<f32>,
+    [slices, rows, columns]: [usize; 3],
+) -> Array2<f32> {
+    let (mut stack, count) =
+        (Array2::zeros((slices * rows, columns)), volume.len_of(Axis(0)) as u64);
+    for (index, mut slice) in (0..).zip(stack.axis_chunks_iter_mut(Axis(0), rows)) {
+        // In units that make both kinds of slice a whole number thick.
+        let (from, to, thickness) = (index * count, (index + 1) * count, slices as u64);
+        for source in from / thickness..to.div_ceil(thickness) {
+            let shared = to.min((source + 1) * thickness) - from.max(source * thickness);
+            slice.scaled_add(
+                shared as f32 / count as f32,
+                &fit(volume.index_axis(Axis(0), source as usize), rows, columns),
+            );
+        }
+    }
+    stack
 }
 
 /// Crops a picture about its centre to the shape of the grid, and averages it over each pixel.
@@ -115,7 +136,7 @@ mod tests {
     fn a_stroke_covers_the_area_of_its_capsule_however_it_is_cut_up() {
         for path in [vec![200, 300, 800, 300], vec![200, 300, 400, 300, 410, 300, 800, 300]] {
             let mut image = Array2::zeros((100, 100));
-            paint(&mut image, &[Stroke { value: 0.5, width: 105, path }]);
+            paint(image.view_mut(), &[Stroke { value: 0.5, width: 105, path }]);
             let area = 60.0 * 10.5 + std::f32::consts::PI * 5.25 * 5.25;
             assert!((image.sum() / (0.5 * area) - 1.0).abs() < 2e-3, "{}", image.sum());
             assert_eq!((image[(30, 50)], image[(70, 50)]), (0.5, 0.0));

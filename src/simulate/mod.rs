@@ -16,10 +16,13 @@ mod drawing;
 mod noise;
 mod phantom;
 mod scanner;
+mod thorax;
 mod walnut;
 
 pub use drawing::Stroke;
-pub(crate) use drawing::{fit, paint};
+#[cfg(test)]
+use drawing::fit;
+pub(crate) use drawing::{fit_volume, paint};
 pub use noise::{Noise, NoiseKind};
 pub use phantom::Phantom;
 pub(crate) use phantom::{thorax_attenuation, with_phase};

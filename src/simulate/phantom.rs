@@ -1,9 +1,9 @@
 //! Test objects at any size, with values from 0 to 1.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, Array3, ArrayView2};
 
-use super::canvas::{Point, Sample, disc, ellipse, grain, length, local, merge, rectangle, render};
-use super::walnut;
+use super::canvas::{Point, Sample, disc, ellipsoid, length, local, rectangle, render};
+use super::{thorax, walnut};
 use crate::choice::choice;
 
 choice! {
@@ -22,23 +22,38 @@ choice! {
 impl Phantom {
     /// Draws it, anti-aliased, as large as fits. A single row is a profile through the centre.
     pub fn render(self, rows: usize, columns: usize) -> Array2<f32> {
+        self.render_stack([1, rows, columns])
+    }
+
+    /// Draws it as a volume, stretched to the slices. The walnut, the head and the chest are solid,
+    /// and the others are the same in every slice.
+    pub fn render_volume(self, slices: usize, rows: usize, columns: usize) -> Array3<f32> {
+        let stack = self.render_stack([slices, rows, columns]);
+        stack.into_shape_with_order((slices, rows, columns)).expect("a stack is in standard layout")
+    }
+
+    /// The same with the slices one under another.
+    pub(crate) fn render_stack(self, sides @ [slices, rows, columns]: [usize; 3]) -> Array2<f32> {
         match self {
-            Self::Walnut => render(rows, columns, walnut::paint),
-            Self::SheppLogan => render(rows, columns, shepp_logan),
-            Self::Thorax => {
-                render(rows, columns, |sample| thorax(sample, |tissue| tissue.activity))
+            Self::Walnut => render(sides, walnut::paint),
+            Self::SheppLogan => render(sides, shepp_logan),
+            Self::Thorax => render(sides, |sample| thorax::paint(sample, |tissue| tissue.activity)),
+            Self::Ramps => render(sides, ramps),
+            Self::Bars => render(sides, bars),
+            Self::Spikes => {
+                let image = spikes(rows, columns);
+                Array2::from_shape_fn((slices * rows, columns), |(row, column)| {
+                    image[(row % rows, column)]
+                })
             }
-            Self::Ramps => render(rows, columns, ramps),
-            Self::Bars => render(rows, columns, bars),
-            Self::Spikes => spikes(rows, columns),
-            Self::Blank => Array2::zeros((rows, columns)),
+            Self::Blank => Array2::zeros((slices * rows, columns)),
         }
     }
 }
 
 /// The attenuation that goes with [`Phantom::Thorax`], relative to soft tissue.
-pub(crate) fn thorax_attenuation(rows: usize, columns: usize) -> Array2<f32> {
-    render(rows, columns, |sample| thorax(sample, |tissue| tissue.attenuation))
+pub(crate) fn thorax_attenuation(sides: [usize; 3]) -> Array2<f32> {
+    render(sides, |sample| thorax::paint(sample, |tissue| tissue.attenuation))
 }
 
 /// A complex image with this magnitude and a smooth phase: the real plane above the imaginary one.
@@ -52,7 +67,8 @@ pub(crate) fn with_phase(magnitude: ArrayView2<f32>) -> Array2<f32> {
     })
 }
 
-/// The ellipses of Shepp and Logan (1974) with the values of Toft (1996).
+/// The ellipses of Shepp and Logan (1974) with the values of Toft (1996). In a volume they are
+/// ellipsoids, with the heights and upright axes of Schabel's `phantom3d` (2006).
 fn shepp_logan(sample: &mut Sample) {
     const ELLIPSES: [(f64, Point, Point, f64); 10] = [
         (1.0, (0.0, 0.0), (0.69, 0.92), 0.0),
@@ -66,56 +82,26 @@ fn shepp_logan(sample: &mut Sample) {
         (0.1, (0.0, -0.606), (0.023, 0.023), 0.0),
         (0.1, (0.06, -0.605), (0.023, 0.046), 0.0),
     ];
-    for (value, centre, axes, degrees) in ELLIPSES {
-        sample.value += value * sample.inside(ellipse(sample.at, centre, axes, degrees));
+    const UPRIGHT: [(f64, f64); 10] = [
+        (0.0, 0.81),
+        (0.0, 0.78),
+        (0.0, 0.22),
+        (0.0, 0.28),
+        (-0.15, 0.41),
+        (0.25, 0.05),
+        (0.25, 0.05),
+        (0.0, 0.05),
+        (0.0, 0.02),
+        (0.0, 0.02),
+    ];
+    for ((value, centre, (a, b), degrees), (middle, c)) in ELLIPSES.into_iter().zip(UPRIGHT) {
+        let above = sample.height.map_or(0.0, |height| height - middle);
+        if above.abs() < c + 0.3 {
+            sample.value +=
+                value * sample.inside(ellipsoid(sample.at, above, centre, [a, b, c], degrees));
+        }
     }
     sample.value = sample.value.max(0.0);
-}
-
-struct Tissue {
-    activity: f64,
-    attenuation: f64,
-}
-
-fn thorax(sample: &mut Sample, property: fn(Tissue) -> f64) {
-    let at = sample.at;
-    let mirrored = (at.0.abs(), at.1);
-    let mut organ = |distance, activity, attenuation| {
-        sample.fill(distance, property(Tissue { activity, attenuation }))
-    };
-
-    let chest = |side: f64| ellipse(at, (0.2 * side, 0.0), (0.68, 0.58), 8.0 * side);
-    let body = merge(chest(1.0), chest(-1.0), 0.08);
-    organ(body, 0.14, 0.92);
-    organ(body + 0.06, 0.24, 1.0);
-
-    let heart = ellipse(at, (0.13, 0.14), (0.25, 0.195), 40.0);
-    let spine = disc(at, (0.0, -0.30), 0.095);
-    let lung = ellipse(mirrored, (0.40, -0.01), (0.29, 0.40), 10.0) + 0.012 * grain(at, 5.0, 1);
-    organ(-merge(-lung, heart.min(spine - 0.04) - 0.025, 0.08), 0.06, 0.3);
-    organ(heart, 0.35, 1.03);
-    // The wall of the left ventricle is a horseshoe, open towards the valves.
-    let ventricle = ellipse(at, (0.17, 0.16), (0.165, 0.118), 40.0).abs() - 0.031;
-    organ(-merge(-ventricle, local(at, (0.17, 0.16), 40.0).0 + 0.11, 0.04), 1.0, 1.05);
-    organ(disc(at, (0.10, -0.14), 0.052), 0.42, 1.03);
-
-    let ribs = [
-        (0.27, 0.455, -5.0),
-        (0.62, 0.335, -45.0),
-        (0.765, 0.02, 88.0),
-        (0.635, -0.30, 45.0),
-        (0.31, -0.46, 8.0),
-    ];
-    let ribs = ribs.map(|(x, y, degrees)| ellipse(mirrored, (x, y), (0.06, 0.022), degrees));
-    let sternum = ellipse(at, (0.0, 0.455), (0.075, 0.028), 0.0);
-    let vertebra = merge(spine, ellipse(at, (0.0, -0.44), (0.022, 0.06), 0.0), 0.06);
-    organ(ribs.into_iter().fold(vertebra.min(sternum), f64::min), 0.40, 1.6);
-
-    for (centre, radius) in
-        [((-0.44, 0.12), 0.048), ((-0.33, -0.20), 0.028), ((0.50, -0.15), 0.036)]
-    {
-        organ(disc(at, centre, radius), 0.85, 1.0);
-    }
 }
 
 fn ramps(sample: &mut Sample) {

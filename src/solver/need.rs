@@ -107,7 +107,7 @@ impl Need {
             Self::NonnegativeOperator => {
                 (outline.nonnegative, "an operator with no negative entry")
             }
-            Self::Tomography => (outline.tomographic, "a CT scanner"),
+            Self::Tomography => (outline.tomographic, "a CT scanner that turns in a circle"),
             Self::ImagePerSubset => (
                 subsets as u64 * outline.grid.values() as u64 <= MAX_TABLE,
                 "fewer subsets, to keep an image for each within 1 GiB",

@@ -11,7 +11,10 @@ use crate::vector;
 /// x₀ from an image: within the bounds, and followed by any other unknowns.
 pub(crate) fn from_image(model: &Model, image: Array) -> Array {
     let image = model.objective().bounds.project(image);
-    image.with_components(model.unknowns().components).into_owned()
+    match model.unknowns().components {
+        1 => image,
+        components => image.with_components(components).into_owned(),
+    }
 }
 
 /// Zero; a flat positive image for KL; the spectral estimate for phase retrieval.
@@ -47,7 +50,8 @@ const SPECTRAL_ITERATIONS: usize = 20;
 
 /// The image that best lines up with the bright measurements and avoids the dark ones: the top
 /// eigenvector of Kᵀ diag((v² − m)/(v² + m)) K, with m the mean of v² (after Mondelli and Montanari 2019).
-fn spectral(model: &Model, DataTerm { a: k, v, .. }: &DataTerm) -> Result<Array> {
+fn spectral(model: &Model, DataTerm { a: k, .. }: &DataTerm) -> Result<Array> {
+    let v = &model.data;
     let mean = (2.0 * v.norm_squared() / v.grid().values() as f64).max(f64::MIN_POSITIVE);
     let contrast = |v: f32| ((f64::from(v).powi(2) - mean) / (f64::from(v).powi(2) + mean)) as f32;
     // Both parts of a measurement take the contrast of its magnitude.

@@ -9,7 +9,7 @@ pub fn summary(problem: &Problem) -> ProblemSummary {
     ProblemSummary {
         truth: problem.truth.as_ref().map(|truth| picture(problem, truth.view())),
         data: problem.data_picture().view().into(),
-        views: problem.data.nrows(),
+        views: problem.measurements().nrows(),
         notices: problem.notices.clone(),
     }
 }

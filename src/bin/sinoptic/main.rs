@@ -52,7 +52,10 @@ fn main() -> ExitCode {
     match dispatch(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            terminal::warn("error", &failure);
+            terminal::warn(
+                if matches!(failure, Failure::Interrupted(_)) { "stopped" } else { "error" },
+                &failure,
+            );
             failure.exit_code()
         }
     }

@@ -117,7 +117,7 @@ fn costs(model: &Model) -> Result<(f64, f64)> {
     let (data, x) =
         (model.data_term(&meter), meter.filled(model.unknowns(), model.typical_value()?));
     let target = model.target();
-    let gradient = || data.a.adjoint(data.a.forward(&x)? - &target);
+    let gradient = || data.a.adjoint(data.a.forward(&x)? - &*target);
     let (proximable, _) = model.regularisers().partition(|term| term.f.is_proximable());
     let g = model.proximal(&proximable, model.objective().bounds, &meter)?.iterating(5);
     let (tau, direction) = (inverse(model.norm()?.powi(2)), gradient()?);
@@ -152,7 +152,7 @@ fn memory(problem: &Arc<Problem>, subsets: usize) -> Vec<(String, usize)> {
     // The standard table may be too large to allocate just for a look.
     let table =
         size_of::<f32>().saturating_mul(subsets).saturating_mul(problem.model.unknowns().values());
-    let residuals = size_of::<f32>() * problem.data.len();
+    let residuals = size_of::<f32>() * problem.measurements().len();
     rows.extend(
         bytes("saga").map(|low| {
             ("SAGA, standard table".to_owned(), (low - residuals).saturating_add(table))

@@ -24,6 +24,8 @@ const DOCUMENTS: &[(&str, &str)] = documents![
     "matrix",
     "mri",
     "phase-retrieval",
+    "cone",
+    "pet-volume",
 ];
 
 impl Experiment {

@@ -14,10 +14,13 @@ use crate::error::first_fault;
 use crate::function::{Fidelity, Regulariser, Regularisers};
 use crate::problem::{Abilities, Objective, Outline};
 use crate::simulate::NoiseKind;
-use crate::{Error, Kind, Result};
+use crate::{Choice, Error, Kind, Result};
 
 /// The pixels of an image, also of the finer one that is simulated: 4096².
 const MAX_PIXELS: f64 = (1 << 24) as f64;
+/// The voxels of a volume, 1024³, and the values in its data.
+const MAX_VOXELS: f64 = (1 << 30) as f64;
+const MAX_VOLUME_VALUES: f64 = (1u64 << 31) as f64;
 /// The values in the data, and in the patterns of coils or masks.
 const MAX_VALUES: f64 = crate::io::MAX_VALUES as f64;
 /// The pixels visited in painting the strokes: about a second's work.
@@ -46,7 +49,7 @@ impl Experiment {
             self.operator.rows.iter().flatten().flatten().any(|&entry| entry < 0.0);
         outline.nonnegative =
             !(kind.is_fourier() || kind == OperatorKind::Tridiagonal || negative_entry);
-        outline.tomographic = kind.is_tomography();
+        outline.tomographic = kind.is_tomography() && self.operator.vectors_file.is_none();
         outline.further = Abilities::of(&self.further_terms(self.grid()).unwrap_or_default());
         outline
     }
@@ -120,17 +123,37 @@ impl Experiment {
     }
 
     pub(super) fn check_sizes(&self) -> Result<()> {
+        self.check_sizes_with(if self.operator.vectors_file.is_some() {
+            1
+        } else {
+            self.operator.view_count()
+        })
+    }
+
+    /// For a scanner with this many views.
+    pub(crate) fn check_sizes_with(&self, views: usize) -> Result<()> {
         let [rows, columns] = self.image.size;
         let refine = self.refinement();
         let pixels = rows as f64 * columns as f64;
-        let (views, bins) =
-            self.data_shape().map_or((0.0, 0.0), |(views, bins)| (views as f64, bins as f64));
+        let slices = self.image.slices.map(|slices| slices as f64);
+        let voxels = slices.map_or(0.0, |slices| slices * pixels);
+        // A volume is checked before its shape is multiplied out.
+        let (views, bins) = match self.operator.kind.is_tomography() {
+            true => (views as f64, self.bins() as f64 * self.detector_rows() as f64),
+            false if voxels > MAX_VOXELS => (0.0, 0.0),
+            false => {
+                self.data_shape().map_or((0.0, 0.0), |(views, bins)| (views as f64, bins as f64))
+            }
+        };
         let patterns = if self.operator.kind.is_fourier() { 2.0 * views * pixels } else { 0.0 };
         let painting = self
             .data
             .strokes
             .iter()
-            .map(|stroke| stroke.work(rows * refine, columns * refine))
+            .map(|stroke| {
+                stroke.work(rows * refine, columns * refine)
+                    * slices.map_or(1.0, |slices| slices * refine as f64)
+            })
             .sum();
         let angles = self.operator.angles_deg.as_ref().map_or(0, Vec::len);
         let limits = [
@@ -141,11 +164,23 @@ impl Experiment {
                 MAX_PIXELS,
                 "Reduce `refine`",
             ),
+            (
+                "voxels in the volume",
+                voxels,
+                MAX_VOXELS,
+                "Reduce `size`, and raise `pixel` to match",
+            ),
+            (
+                "voxels in the finer volume",
+                voxels * refine.pow(3) as f64,
+                MAX_VOXELS,
+                "Reduce `refine`",
+            ),
             ("angles", angles as f64, MAX_VIEWS as f64, "Use fewer views"),
             (
                 "values in the data",
                 views * bins,
-                MAX_VALUES,
+                if slices.is_some() { MAX_VOLUME_VALUES } else { MAX_VALUES },
                 "Use fewer `views` or `bins`, or a smaller `size`",
             ),
             (
@@ -175,6 +210,16 @@ impl Experiment {
             let cause = format!("`views` is {views}, but `angles_deg` lists {angles} angles");
             return Err(Error::new(cause, "Leave `views` out, or correct the list"));
         }
+        if self.grid().slices > 1
+            && !(operator.kind.takes_volumes() || operator.kind.is_tomography())
+        {
+            let cause = format!("`kind = \"{}\"` cannot take a volume", operator.kind.name());
+            return Err(Error::new(
+                cause,
+                "Give `size` as [rows, columns], and solve each slice by itself",
+            ));
+        }
+        let is_free = operator.kind.is_tomography() && operator.vectors_file.is_some();
         let matrix = operator.kind == OperatorKind::Matrix;
         let distances = operator.source_origin.is_some() && operator.origin_detector.is_some();
         first_fault([
@@ -187,6 +232,24 @@ impl Experiment {
                 operator.kind == OperatorKind::Fan && self.data.is_measured() && !distances,
                 "a measured fan-beam scan needs its distances",
                 "Give `source_origin` and `origin_detector` in [operator]",
+            ),
+            (
+                operator.kind == OperatorKind::Cone
+                    && self.data.is_measured()
+                    && !distances
+                    && !is_free,
+                "a measured cone-beam scan needs its distances",
+                "Give `source_origin` and `origin_detector` in [operator]",
+            ),
+            (
+                operator.kind == OperatorKind::Fan && self.has_detector_rows(),
+                "a fan beam stays in one slice",
+                "Use `kind = \"cone\"` for a volume or a `vectors_file`",
+            ),
+            (
+                is_free && (operator.bins.is_none() || operator.detector_rows.is_none()),
+                "a `vectors_file` does not tell the detector's size",
+                "Give `bins` and `detector_rows` in [operator]",
             ),
         ])?;
         self.geometry().map(drop).map_err(|error| error.at("[operator]"))
@@ -282,8 +345,7 @@ impl Experiment {
             !key.applies(self) && lookup(&table, key.path) != lookup(&defaults, key.path)
         });
         // `views` beside a list of angles is checked against it.
-        let idle =
-            idle.filter(|key| key.path != "operator.views" || !self.operator.kind.is_tomography());
+        let idle = idle.filter(|key| key.path != "operator.views" || !self.outline().tomographic);
         let mut notices: Vec<String> = idle
             .map(|key| format!("`{}` has no effect in this experiment, and is ignored.", key.path))
             .collect();

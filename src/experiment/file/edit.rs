@@ -11,7 +11,16 @@ use crate::{Choice, Error, Result, choice};
 
 /// Changing the first key removes the others, which would override it or were chosen to suit its old value.
 const DISPLACES: &[(&str, &[&str])] = &[
-    ("operator.kind", &["operator.span_deg", "operator.bins", "operator.pitch"]),
+    (
+        "operator.kind",
+        &[
+            "operator.span_deg",
+            "operator.bins",
+            "operator.pitch",
+            "operator.detector_rows",
+            "operator.row_pitch",
+        ],
+    ),
     ("operator.views", &["operator.angles_deg"]),
     ("operator.kernel", &["operator.kernel_file"]),
     ("data.background", &["data.background_file"]),
@@ -128,6 +137,9 @@ impl Experiment {
             (Some(self.operator.view_count()), Some(self.operator.span()));
         (operator.bins, operator.pitch) = (Some(self.bins()), Some(self.pitch()));
         (operator.source_origin, operator.origin_detector) = self.fan().unzip();
+        (operator.detector_rows, operator.row_pitch) =
+            (Some(self.detector_rows()), Some(self.row_pitch()));
+        full.image.slice_pitch = Some(self.image.voxel()[0]);
         // Through text, 0.01 stays 0.01.
         let widened = |default: f32| default.to_string().parse().ok();
         objective.gamma = objective.gamma.or(widened(prior.gamma));

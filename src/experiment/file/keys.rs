@@ -9,6 +9,7 @@ use super::terms::TERMS;
 use super::value::{NONNEGATIVE, POSITIVE, REAL, spelling};
 use crate::Kind::{self, Any, Choice, Count, File, Flag, List, Number, Size, Tables, Text};
 use crate::function::{Fidelity, Regulariser, own_parameters};
+use crate::io::LengthUnit;
 use crate::operator::{Boundary, Geometry};
 use crate::registry::Derived;
 use crate::simulate::{Kernel, LinePattern, NoiseKind, Phantom};
@@ -80,7 +81,7 @@ pub(super) fn misplaced(name: &str) -> Option<Error> {
 const BOUND: Kind = Number(f64::NEG_INFINITY, f64::INFINITY);
 const ANGLE: Kind = Number(-1e6, 1e6);
 
-pub(super) const MAX_VIEWS: u64 = 20_000;
+pub(crate) const MAX_VIEWS: u64 = 20_000;
 
 #[rustfmt::skip]
 const TOP: &[Key] = &[
@@ -88,18 +89,30 @@ const TOP: &[Key] = &[
     Key::new("title", "Title", Text, "A heading for plots and lists.").advanced(),
     Key::new("seed", "Seed", Count(0, i64::MAX as u64), "Decides the noise, the masks and the order of subsets.")
         .slider(1.0, 20.0),
-    Key::new("image.size", "Image size", Size(1 << 20), "The rows and columns of the unknown; one row is a signal.")
+    Key::new("image.size", "Image size", Size(1 << 20), "The rows and columns of the unknown, after the slices of a volume; one row is a signal.")
         .unit("pixels").slider(16.0, 512.0),
     Key::new("image.pixel", "Pixel size", POSITIVE, "The side of a pixel, in the unit of all other lengths.")
         .slider(0.001, 10.0).advanced(),
+    Key::new("image.slice_pitch", "Slice pitch", POSITIVE, "The distance between the slices of a volume.")
+        .slider(0.001, 10.0).advanced().when(|e| e.image.slices.is_some()),
+    Key::new("image.unit", "Unit of length", Choice(LengthUnit::ALTERNATIVES), "Labels the voxel size in a volume's TIFF and NIfTI files.")
+        .advanced().when(|e| e.image.slices.is_some()),
 ];
 
 fn scans(e: &Experiment) -> bool {
     e.operator.kind.is_tomography()
 }
 
+fn circles(e: &Experiment) -> bool {
+    scans(e) && e.operator.vectors_file.is_none()
+}
+
+fn diverges(e: &Experiment) -> bool {
+    circles(e) && e.operator.kind.has_source()
+}
+
 fn turns_evenly(e: &Experiment) -> bool {
-    scans(e) && e.operator.angles_deg.is_none()
+    circles(e) && e.operator.angles_deg.is_none()
 }
 
 fn names_kernel(e: &Experiment) -> bool {
@@ -114,22 +127,30 @@ const OPERATOR: &[Key] = &[
     Key::new("operator.span_deg", "Angular range", ANGLE, "View k is at k · span_deg / views.")
         .unit("°").slider(30.0, 360.0).when(turns_evenly),
     Key::new("operator.start_deg", "First angle", ANGLE, "Added to every angle, which turns the image.")
-        .unit("°").slider(-180.0, 180.0).advanced().when(scans),
+        .unit("°").slider(-180.0, 180.0).advanced().when(circles),
     Key::new("operator.angles_deg", "Angles", List(&ANGLE), "The angle of each view, in any order.")
-        .unit("°").advanced().when(scans),
+        .unit("°").advanced().when(circles),
     Key::new("operator.angle_unit", "Unit of angles", Choice(AngleUnit::ALTERNATIVES),
-        "Settles whether a very small range of angles is in degrees or in radians.").advanced().when(scans),
-    Key::new("operator.bins", "Detector bins", Count(1, Geometry::MAX_SIDE as u64), "The measurements in each view.")
+        "Settles whether a very small range of angles is in degrees or in radians.").advanced().when(circles),
+    Key::new("operator.bins", "Detector bins", Count(1, Geometry::MAX_SIDE as u64), "The measurements in each view, or in each of its rows.")
         .slider(16.0, 1024.0).advanced().when(scans),
     Key::new("operator.pitch", "Bin pitch", POSITIVE, "The distance between bins, on the detector.")
-        .slider(0.001, 10.0).advanced().when(scans),
+        .slider(0.001, 10.0).advanced().when(circles),
     Key::new("operator.offset", "Centre offset", Number(-1e6, 1e6),
         "How far past the detector's middle the axis of rotation projects.")
-        .unit("bins").slider(-20.0, 20.0).advanced().when(scans),
+        .unit("bins").slider(-20.0, 20.0).advanced().when(circles),
+    Key::new("operator.detector_rows", "Detector rows", Count(1, Geometry::MAX_SIDE as u64), "The rows of bins in each view of a volume.")
+        .slider(1.0, 512.0).advanced().when(Experiment::has_detector_rows),
+    Key::new("operator.row_pitch", "Row pitch", POSITIVE, "The distance between detector rows.")
+        .slider(0.001, 10.0).advanced().when(|e| circles(e) && e.has_detector_rows()),
+    Key::new("operator.row_offset", "Row offset", Number(-1e6, 1e6), "How far past the detector's middle row the volume's middle plane meets it.")
+        .unit("rows").slider(-20.0, 20.0).advanced().when(|e| circles(e) && e.has_detector_rows()),
+    Key::new("operator.vectors_file", "Vectors", File, "A free path, in ASTRA's layout: twelve numbers for each view.")
+        .advanced().when(scans),
     Key::new("operator.source_origin", "Source to axis", POSITIVE, "From the source to the axis of rotation.")
-        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Scanner::Fan),
+        .slider(1.0, 2000.0).advanced().when(diverges),
     Key::new("operator.origin_detector", "Axis to detector", NONNEGATIVE, "From the axis of rotation to the detector.")
-        .slider(1.0, 2000.0).advanced().when(|e| e.operator.kind == Scanner::Fan),
+        .slider(1.0, 2000.0).advanced().when(diverges),
     Key::new("operator.attenuation", "Attenuation", NONNEGATIVE,
         "Of soft tissue in the built-in chest, per unit length: 0.0096 per mm at 511 keV.")
         .slider(0.0, 0.02).advanced().when(|e| e.operator.kind == Scanner::Pet && e.operator.attenuation_file.is_none()),
@@ -176,7 +197,7 @@ fn simulates(e: &Experiment) -> bool {
 
 #[rustfmt::skip]
 const DATA: &[Key] = &[
-    Key::new("data.file", "Data", File, "The measurements: (views, bins) for a scan.").advanced(),
+    Key::new("data.file", "Data", File, "The measurements: (views, bins) for a scan, or (views, detector rows, bins).").advanced(),
     Key::new("data.dataset", "Array", Text, "The array to take, where the file holds several.")
         .advanced().when(|e| e.data.file.is_some()),
     Key::new("data.values", "Values", List(&REAL), "A few measurements, written out.").advanced(),

@@ -3,6 +3,7 @@
 //! Each table is a struct with a field for each key. [`Key`] describes the keys, for programs that
 //! list them or make controls of them.
 
+mod binning;
 mod builtin;
 mod check;
 mod contenders;
@@ -34,5 +35,6 @@ pub use terms::TermSpec;
 #[doc(no_inline)]
 pub use toml::Value;
 
+pub(crate) use keys::MAX_VIEWS;
 pub(super) use names::stored_by_name;
 pub(super) use value::{POSITIVE, number};

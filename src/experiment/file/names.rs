@@ -24,6 +24,7 @@ pub(in crate::experiment) use stored_by_name;
 
 stored_by_name!(
     AngleUnit,
+    crate::io::LengthUnit,
     Measure,
     OperatorKind,
     Axes,

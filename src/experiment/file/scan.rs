@@ -96,12 +96,14 @@ pub struct ScanSpec {
     pub order: Option<Vec<usize>>,
     /// The first bin to keep, and the one after the last.
     pub crop: Option<Vec<usize>>,
+    /// For a volume, the first detector row to keep, and the one after the last.
+    pub crop_rows: Option<Vec<usize>>,
     /// Whether to replace lone samples that stray photons hit.
     #[serde(skip_serializing_if = "is_off")]
     pub zingers: bool,
     /// For each stored view, how many bins the object lies from where it should.
     pub shifts: Option<Vec<f64>>,
-    /// How many neighbouring bins are averaged into one.
+    /// How many neighbouring bins, and rows of a volume, are averaged into one.
     pub binning: usize,
     /// The width, in binned bins, of the filter that suppresses rings. 0 is none.
     pub rings: usize,
@@ -149,6 +151,7 @@ impl Default for ScanSpec {
             skip_views: None,
             order: None,
             crop: None,
+            crop_rows: None,
             zingers: false,
             shifts: None,
             binning: 1,
@@ -163,13 +166,27 @@ impl Default for ScanSpec {
 impl ScanSpec {
     /// The stored bins that are kept, out of `bins`: a whole number of binned ones.
     pub(in crate::experiment) fn kept_bins(&self, bins: usize) -> Result<Range<usize>> {
-        let (first, end) = match self.crop.as_deref() {
-            None => (0, bins),
-            Some(&[first, end]) if first < end && end <= bins => (first, end),
+        self.kept(("crop", "bin"), self.crop.as_deref(), bins)
+    }
+
+    /// The same for the detector rows of a volume.
+    pub(in crate::experiment) fn kept_rows(&self, rows: usize) -> Result<Range<usize>> {
+        self.kept(("crop_rows", "row"), self.crop_rows.as_deref(), rows)
+    }
+
+    fn kept(
+        &self,
+        (key, what): (&str, &str),
+        crop: Option<&[usize]>,
+        count: usize,
+    ) -> Result<Range<usize>> {
+        let (first, end) = match crop {
+            None => (0, count),
+            Some(&[first, end]) if first < end && end <= count => (first, end),
             Some(crop) => {
                 let remedy =
-                    format!("Give the first bin and the one after the last, from 0 to {bins}");
-                return Err(Error::new(format!("`crop` cannot be {crop:?}"), remedy));
+                    format!("Give the first {what} and the one after the last, from 0 to {count}");
+                return Err(Error::new(format!("`{key}` cannot be {crop:?}"), remedy));
             }
         };
         if !(1..=end - first).contains(&self.binning) {

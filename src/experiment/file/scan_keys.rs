@@ -20,7 +20,8 @@ const fn scan(path: &'static str, label: &'static str, kind: Kind, help: &'stati
 #[rustfmt::skip]
 pub(super) const SCAN: &[Key] = &[
     scan("scan.axes", "Axes", Choice(Axes::ALTERNATIVES), "The order of the stored array's axes."),
-    scan("scan.slice", "Slice", INDEX, "The slice of a stack, from 0: by default the middle one."),
+    scan("scan.slice", "Slice", INDEX, "The slice of a stack, from 0: by default the middle one.")
+        .when(|e| imported(e) && !e.has_detector_rows()),
     scan("scan.image_key", "Frame kinds", Text, "The array that marks projections (0), flats (1) and darks (2)."),
     scan("scan.slice_shifts", "Shifts along the axis", List(&SHIFT), "For each view, how many slices further along the axis the slice lies."),
     scan("scan.lean", "Lean of the axis", Number(-0.5, 0.5), "How many bins the axis moves from one slice to the next."),
@@ -42,9 +43,11 @@ pub(super) const SCAN: &[Key] = &[
     scan("scan.skip_views", "Skipped views", List(&INDEX), "The stored views to leave out, from 0."),
     scan("scan.order", "Order of views", List(&INDEX), "Each stored view once, in the order in which the sinogram has them."),
     scan("scan.crop", "Crop", List(&INDEX), "The first stored bin to keep, and the one after the last."),
+    scan("scan.crop_rows", "Crop rows", List(&INDEX), "The first stored detector row of a volume to keep, and the one after the last.")
+        .when(|e| imported(e) && e.has_detector_rows()),
     scan("scan.zingers", "Zingers", Flag, "Replaces lone samples that stray photons hit."),
     scan("scan.shifts", "Shifts", List(&SHIFT), "For each stored view, how many bins the object lies from where it should."),
-    scan("scan.binning", "Binning", FACTOR, "How many neighbouring bins are averaged into one."),
+    scan("scan.binning", "Binning", FACTOR, "How many neighbouring bins, and rows of a volume, are averaged into one."),
     scan("scan.rings", "Ring filter", RING_WIDTH, "Suppresses stripes up to half this wide, which become rings. 0 is off."),
     scan("scan.drop_last", "Drop the last view", Flag, "Leaves out a last view that repeats the first."),
     scan("scan.view_step", "View step", FACTOR, "Keeps one view in this many."),

@@ -22,13 +22,24 @@ choice! {
         Tridiagonal = "tridiagonal", "Tridiagonal", "The ill-conditioned matrix with 2 on its diagonal and −1 beside it.";
         Mri = "mri", "Parallel MRI", "Some lines of the Fourier transform of a complex image, from several coils.";
         Diffraction = "diffraction", "Coded diffraction", "Fourier transforms of the image behind random phase masks.";
+        Cone = "cone", "Cone-beam CT", "Line integrals through a volume, from a point source to a flat panel.";
     }
 }
 
 impl OperatorKind {
     /// Whether it measures line integrals, in views and bins.
     pub fn is_tomography(self) -> bool {
-        matches!(self, Self::Parallel | Self::Fan | Self::Pet)
+        matches!(self, Self::Parallel | Self::Fan | Self::Cone | Self::Pet)
+    }
+
+    /// Whether its rays come from a point.
+    pub(crate) fn has_source(self) -> bool {
+        matches!(self, Self::Fan | Self::Cone)
+    }
+
+    /// Whether its unknown can be a volume.
+    pub fn takes_volumes(self) -> bool {
+        !matches!(self, Self::Fan | Self::Blur | Self::Mri | Self::Diffraction)
     }
 
     /// Whether its data is complex.
@@ -59,7 +70,7 @@ pub struct OperatorSpec {
     pub kind: OperatorKind,
     /// The number of evenly spread views.
     pub views: Option<usize>,
-    /// The angle that they cover: by default 360° for a fan, else 180°.
+    /// The angle that they cover: by default 360° for a fan or a cone, else 180°.
     pub span_deg: Option<f64>,
     /// Added to every angle.
     pub start_deg: f64,
@@ -73,6 +84,14 @@ pub struct OperatorSpec {
     pub pitch: Option<f64>,
     /// How many bins past the detector's middle the axis projects.
     pub offset: f64,
+    /// The number of detector rows: by default enough to see the whole volume.
+    pub detector_rows: Option<usize>,
+    /// The distance between rows: by default `pitch`.
+    pub row_pitch: Option<f64>,
+    /// How many rows past the detector's middle the plane z = 0 meets it.
+    pub row_offset: f64,
+    /// An array of (views, 12), in place of angles, distances, pitches and offsets: see [`Geometry::along`].
+    pub vectors_file: Option<String>,
     /// From a fan's source to the axis.
     pub source_origin: Option<f64>,
     /// From the axis to a fan's detector.
@@ -127,6 +146,10 @@ impl Default for OperatorSpec {
             bins: None,
             pitch: None,
             offset: 0.0,
+            detector_rows: None,
+            row_pitch: None,
+            row_offset: 0.0,
+            vectors_file: None,
             source_origin: None,
             origin_detector: None,
             attenuation: 0.0096,
@@ -167,7 +190,7 @@ impl OperatorSpec {
     }
 
     pub(super) fn span(&self) -> f64 {
-        self.span_deg.unwrap_or(if self.kind == OperatorKind::Fan { 360.0 } else { 180.0 })
+        self.span_deg.unwrap_or(if self.kind.has_source() { 360.0 } else { 180.0 })
     }
 
     /// The angles in degrees, with a notice where their unit was in doubt.

@@ -6,23 +6,75 @@ use serde::{Deserialize, Serialize};
 
 use super::terms::TermSpec;
 use crate::function::{Arguments, Bounds, Fidelity, Prior, Regulariser};
+use crate::io::LengthUnit;
 use crate::parameter::Parameter;
 use crate::simulate::{NoiseKind, Phantom, Stroke};
 
 /// The `[image]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(from = "StoredImage", into = "StoredImage")]
 #[non_exhaustive]
 pub struct ImageSpec {
     /// Rows and columns.
     pub size: [usize; 2],
+    /// Of a volume. The file has it as the first of three numbers in `size`.
+    pub slices: Option<usize>,
     /// The side of a pixel.
     pub pixel: f64,
+    /// The distance between slices: by default `pixel`.
+    pub slice_pitch: Option<f64>,
+    /// Of all lengths. It only labels the files that a volume is written to.
+    pub unit: Option<LengthUnit>,
+}
+
+impl ImageSpec {
+    /// `size` as the file has it: the slices of a volume, then rows and columns.
+    pub fn shape(&self) -> Vec<usize> {
+        self.slices.into_iter().chain(self.size).collect()
+    }
+
+    /// A voxel's sides, along slices, rows and columns.
+    pub fn voxel(&self) -> [f64; 3] {
+        [self.slice_pitch.unwrap_or(self.pixel), self.pixel, self.pixel]
+    }
 }
 
 impl Default for ImageSpec {
     fn default() -> Self {
-        Self { size: [128, 128], pixel: 1.0 }
+        Self { size: [128, 128], slices: None, pixel: 1.0, slice_pitch: None, unit: None }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(default)]
+struct StoredImage {
+    size: Vec<usize>,
+    pixel: f64,
+    slice_pitch: Option<f64>,
+    unit: Option<LengthUnit>,
+}
+
+impl Default for StoredImage {
+    fn default() -> Self {
+        ImageSpec::default().into()
+    }
+}
+
+impl From<ImageSpec> for StoredImage {
+    fn from(image: ImageSpec) -> Self {
+        Self {
+            size: image.shape(),
+            pixel: image.pixel,
+            slice_pitch: image.slice_pitch,
+            unit: image.unit,
+        }
+    }
+}
+
+impl From<StoredImage> for ImageSpec {
+    fn from(StoredImage { mut size, pixel, slice_pitch, unit }: StoredImage) -> Self {
+        let [columns, rows, slices] = [(); 3].map(|()| size.pop());
+        Self { size: [rows.unwrap_or(1), columns.unwrap_or(1)], slices, pixel, slice_pitch, unit }
     }
 }
 

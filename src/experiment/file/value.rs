@@ -56,7 +56,7 @@ impl Kind {
                 (!text.trim().is_empty()).then(|| text.trim().into())
             }
             (Self::Text, Value::Integer(_) | Value::Float(_)) => Some(quoted(value).into()),
-            (Self::Size(most), Value::Array(sides)) if sides.len() == 2 => {
+            (Self::Size(most), Value::Array(sides)) if matches!(sides.len(), 2 | 3) => {
                 Some(Self::Count(1, most).accept_each(name, sides)?)
             }
             (Self::Size(_), Value::Integer(_) | Value::Float(_)) => {

@@ -11,6 +11,39 @@ pub(super) fn read_array(files: &dyn Files, name: &str) -> Result<ArrayD<f32>> {
     container.read(container.choose(None)?)
 }
 
+/// An entry that may be larger than files are otherwise read whole, if it has the `expected` number of values.
+pub(super) fn read_large(
+    container: &io::Container,
+    entry: &io::Entry,
+    expected: usize,
+) -> Result<ArrayD<f32>> {
+    const BATCH: usize = 1 << 22;
+    let shape = entry.shape();
+    let longest = (0..shape.len()).rev().max_by_key(|&axis| shape[axis]);
+    let Some(longest) =
+        longest.filter(|_| expected > io::MAX_VALUES && entry.count() == expected as u64)
+    else {
+        return container.read(entry);
+    };
+    let axis =
+        (0..shape.len()).find(|&axis| expected / shape[axis] <= io::MAX_VALUES).unwrap_or(longest);
+    let (mut whole, step) = (ArrayD::zeros(shape), (BATCH / (expected / shape[axis])).max(1));
+    let mut region: Vec<_> = shape.iter().map(|&length| 0..length).collect();
+    for (first, mut part) in (0..).step_by(step).zip(whole.axis_chunks_iter_mut(Axis(axis), step)) {
+        region[axis] = first..first + part.len_of(Axis(axis));
+        part.assign(&container.read_region(entry, &region)?);
+    }
+    Ok(whole)
+}
+
+/// [`reshape`] of an array that has as many values, and gives up its storage.
+pub(super) fn into_table(array: ArrayD<f32>, shape: (usize, usize)) -> Array2<f32> {
+    match array.is_standard_layout() {
+        true => array.into_shape_with_order(shape).expect("it has as many values"),
+        false => reshape(&array, shape),
+    }
+}
+
 /// Like [`read_array`], but it says whether the array is complex. Its parts are then along one more axis.
 pub(super) fn read_any(
     files: &dyn Files,

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use ndarray::Array2;
+use ndarray::{Array2, CowArray};
 
 use super::instrument::{Instrument, as_real_parts, flat, flat_mut};
 use super::signal::Signal;
+use crate::array::Array;
 use crate::experiment::file::Experiment;
 use crate::function::Fidelity;
 use crate::simulate::{Noise, NoiseKind};
 use crate::vector;
 
 pub(super) struct Reading {
-    pub data: Array2<f32>,
+    /// The signal's own, if nothing changes it.
+    pub data: Arc<Array>,
     /// ‖v − exact data‖, if the data is simulated.
     pub noise_norm: Option<f64>,
     /// Whether each value was measured, unless all were.
@@ -26,33 +28,49 @@ impl Reading {
             (experiment.stated_objective(), !experiment.data.is_measured());
         let counted = |z: f32| objective.intensity * libm::expf(-z);
         let transmission = objective.fidelity == Fidelity::Transmission;
-        let mut exact = signal.data.clone();
+        let is_amplitude = objective.fidelity == Fidelity::Amplitude;
+        let is_measured = measured_flags(instrument, signal);
+        if !simulated
+            && !is_amplitude
+            && signal.invalid.is_empty()
+            && experiment.data.noise.kind == NoiseKind::None
+        {
+            return Self {
+                data: signal.data.clone(),
+                noise_norm: None,
+                is_measured,
+                notices: Vec::new(),
+            };
+        }
+        let mut exact = CowArray::from(signal.data.table());
         if transmission && simulated {
             exact.mapv_inplace(counted);
         }
         // What the model gives where it is masked, so that these terms vanish.
         for &index in &signal.invalid {
             let r = signal.background.as_ref().map_or(objective.background, |r| r.values()[index]);
-            flat_mut(&mut exact)[index] = if transmission { counted(r) } else { r };
+            let bins = exact.ncols();
+            exact[(index / bins, index % bins)] = if transmission { counted(r) } else { r };
         }
-        let stride = if objective.fidelity == Fidelity::Amplitude { 2 } else { 1 };
+        let stride = if is_amplitude { 2 } else { 1 };
         if stride == 2 {
             let magnitude = |(view, bin): (usize, usize)| {
                 libm::hypotf(exact[(view, 2 * bin)], exact[(view, 2 * bin + 1)])
             };
-            exact = Array2::from_shape_fn((exact.nrows(), exact.ncols() / 2), magnitude);
+            exact = Array2::from_shape_fn((exact.nrows(), exact.ncols() / 2), magnitude).into();
         }
 
-        let (noise, mut data) = (noise(experiment, flat(&exact)), exact.clone());
+        let (noise, mut data) = (noise(experiment, flat(&exact)), exact.to_owned());
         noise.apply(flat_mut(&mut data), experiment.seed);
-        let factors = instrument.factors.iter().flatten().enumerate();
-        let unmeasured = factors.filter(|&(_, &factor)| factor == 0.0).map(|(index, _)| index);
-        let mut is_measured = vec![true; signal.data.len()];
-        for index in unmeasured.chain(signal.invalid.iter().copied()) {
-            is_measured[index] = false;
+        for (index, _) in is_measured
+            .as_deref()
+            .unwrap_or_default()
+            .iter()
+            .enumerate()
+            .filter(|(_, flag)| !**flag)
+        {
             flat_mut(&mut data)[index / stride] = flat(&exact)[index / stride];
         }
-
         let mut notices = Vec::from_iter(starvation(noise, flat(&exact)));
         let negative = data.iter().filter(|&&value| value < 0.0).count();
         let nonnegative = matches!(
@@ -64,14 +82,28 @@ impl Reading {
             data.mapv_inplace(|value| value.max(0.0));
         }
         let noise_norm = simulated.then(|| vector::distance(flat(&data), flat(&exact)));
-        let is_measured = is_measured.contains(&false).then(|| is_measured.into());
+
         Self {
-            data: if stride == 2 { as_real_parts(&data) } else { data },
+            data: Arc::new(Array::from_table(if is_amplitude {
+                as_real_parts(&data)
+            } else {
+                data
+            })),
             noise_norm,
             is_measured,
             notices,
         }
     }
+}
+
+fn measured_flags(instrument: &Instrument, signal: &Signal) -> Option<Arc<[bool]>> {
+    let factors = instrument.factors.as_deref().unwrap_or_default().iter().enumerate();
+    let masked = factors.filter(|&(_, &factor)| factor == 0.0).map(|(index, _)| index);
+    let mut unmeasured = masked.chain(signal.invalid.iter().copied()).peekable();
+    unmeasured.peek()?;
+    let mut flags = vec![true; signal.data.values().len()];
+    unmeasured.for_each(|index| flags[index] = false);
+    Some(flags.into())
 }
 
 fn noise(experiment: &Experiment, exact: &[f32]) -> Noise {

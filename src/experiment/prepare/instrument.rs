@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayD, Axis, concatenate};
+use ndarray::{Array2, ArrayD, ArrayRef2, Axis, concatenate};
 
-use super::arrays::{check_finite, read_any, read_array, reshape, table};
-use super::mri;
+use super::arrays::{check_finite, into_table, read_any, read_array, reshape, table};
+use super::{mri, vectors};
 use crate::experiment::file::{Experiment, OperatorKind};
 use crate::experiment::files::Files;
 use crate::io::{Entry, SparseMatrix, describe_shape, long_axes};
@@ -34,7 +34,10 @@ pub struct Instrument {
     kind: OperatorKind,
     pub(super) operator: Arc<dyn Operator>,
     /// What `operator` multiplies its output by.
-    pub(super) factors: Option<Vec<f32>>,
+    pub(super) factors: Option<Arc<[f32]>>,
+    /// `size`, and the shape of a data file.
+    image_shape: Vec<usize>,
+    pub(super) data_shape: Vec<usize>,
     pub(super) geometry: Option<Geometry>,
     /// The measured rows of a Fourier transform.
     pub(super) lines: Vec<usize>,
@@ -51,12 +54,12 @@ impl Instrument {
         experiment.check_keys()?;
         experiment.check_operator()?;
         let (spec, grid, geometry) =
-            (&experiment.operator, experiment.grid(), experiment.geometry()?);
+            (&experiment.operator, experiment.grid(), vectors::scanner(experiment, files)?);
         let lines = match spec.kind.is_fourier() {
             true => spec.mask.lines(grid.rows, experiment.line_count(), experiment.seed),
             false => Vec::new(),
         };
-        let operator = match &geometry {
+        let operator: Arc<dyn Operator> = match &geometry {
             Some(geometry) => Arc::new(Projector::new(geometry.clone())?),
             None => without_rays(experiment, &lines, files)?,
         };
@@ -64,9 +67,28 @@ impl Instrument {
         let mask = spec.mask_file.as_ref().filter(|_| fills_k_space);
         let mask = mask.map(|name| mri::mask(name, grid, files)).transpose()?;
         let (factors, notices) = Default::default();
-        let mut instrument =
-            Self { kind, operator, factors, geometry, lines, mask, fills_k_space, notices };
-        instrument.factors = match spec.kind {
+        let (image_shape, (views, bins)) = (experiment.image.shape(), operator.data_shape());
+        let data_shape = match &geometry {
+            Some(scanner) if experiment.has_detector_rows() => {
+                vec![views, scanner.detector_rows, scanner.bins]
+            }
+            _ if kind.keeps_shape() => image_shape.clone(),
+            _ if kind == OperatorKind::Matrix => vec![views],
+            _ => vec![views, bins],
+        };
+        let mut instrument = Self {
+            kind,
+            operator,
+            factors,
+            image_shape,
+            data_shape,
+            geometry,
+            lines,
+            mask,
+            fills_k_space,
+            notices,
+        };
+        let mut factors = match spec.kind {
             OperatorKind::Pet => Some(instrument.survival(experiment, files)?),
             OperatorKind::Inpaint => {
                 Some(simulate::inpainting_mask(grid.pixels(), spec.keep, experiment.seed))
@@ -77,20 +99,22 @@ impl Instrument {
         };
         if let Some(name) = &spec.factors_file {
             let (mut notices, array) = (Vec::new(), read_array(files, name)?);
-            let mut given = instrument.as_data(name, &array, &mut notices)?;
-            if given.len() > array.len() {
+            let stored = array.len();
+            let mut given = instrument.as_data(name, array, &mut notices)?;
+            if given.len() > stored {
                 // One factor for a complex value multiplies both of its parts.
                 flat_mut(&mut given).as_chunks_mut().0.iter_mut().for_each(|[re, im]| *im = *re);
             }
             check_finite(&given, "Use 0 to leave a measurement out")
                 .map_err(|error| error.at(name))?;
-            let factors = instrument.factors.get_or_insert_with(|| vec![1.0; given.len()]);
+            let factors = factors.get_or_insert_with(|| vec![1.0; given.len()]);
             factors.iter_mut().zip(&given).for_each(|(factor, given)| *factor *= given);
             instrument.notices.extend(notices);
         }
+        instrument.factors = factors.map(Arc::from);
         if let Some(factors) = &instrument.factors {
             instrument.operator =
-                Arc::new(Weighted::new(instrument.operator.clone(), factors.clone())?);
+                Arc::new(Weighted::sharing(instrument.operator.clone(), factors.clone())?);
         }
         Ok(instrument)
     }
@@ -107,23 +131,19 @@ impl Instrument {
 
     /// Kx, in the shape of a data file. `name` is for messages.
     pub fn project(&self, name: &str, image: &ArrayD<f32>) -> Result<ArrayD<f32>> {
-        let data = self.forward(&self.as_image(name, image)?).into_dyn();
-        let grid = self.operator.grid();
-        Ok(match self.kind {
-            OperatorKind::Matrix => data.remove_axis(Axis(1)),
-            kind if kind.keeps_shape() => reshape(&data, (grid.rows, grid.columns)).into_dyn(),
-            _ => data,
-        })
+        let data = self.forward(&self.as_image(name, image)?);
+        Ok(data.into_shape_with_order(&self.data_shape[..]).expect("the shape is that of the data"))
     }
 
-    /// Kᵀv, with a notice if the data had to be transposed. A complex image has its real plane on top.
+    /// Kᵀv, with a notice if the data had to be transposed. A complex image has its real plane on
+    /// top, and a volume its slices one under another.
     pub fn backproject(
         &self,
         name: &str,
         data: &ArrayD<f32>,
         notices: &mut Vec<String>,
     ) -> Result<Array2<f32>> {
-        let data = self.as_data(name, data, notices)?;
+        let data = self.as_data(name, data.clone(), notices)?;
         check_finite(&data, "Replace them with numbers").map_err(|error| error.at(name))?;
         let grid = self.operator.grid();
         let mut image = Array2::zeros(grid.stacked());
@@ -139,10 +159,13 @@ impl Instrument {
 
     /// The chance that a pair of photons gets out along each ray.
     fn survival(&mut self, experiment: &Experiment, files: &dyn Files) -> Result<Vec<f32>> {
-        let ([rows, columns], spec) = (experiment.image.size, &experiment.operator);
+        let spec = &experiment.operator;
         let attenuation = match &spec.attenuation_file {
             Some(name) => self.as_image(name, &read_array(files, name)?)?,
-            None => simulate::thorax_attenuation(rows, columns) * spec.attenuation as f32,
+            None if spec.attenuation == 0.0 => return Ok(vec![1.0; self.operator.data_len()]),
+            None => {
+                simulate::thorax_attenuation(experiment.grid().sides()) * spec.attenuation as f32
+            }
         };
         let depths = self.forward(&attenuation);
         let deepest = depths.fold(0.0, |deepest: f32, &depth| deepest.max(depth));
@@ -176,24 +199,27 @@ impl Instrument {
             true => read_any(files, name, None)?.0,
             false => read_array(files, name)?,
         };
-        self.as_data(name, &array, notices)
+        self.as_data(name, array, notices)
     }
 
     /// A finite image of the grid's shape. A complex one may be given as its two planes.
     pub(super) fn as_image(&self, name: &str, array: &ArrayD<f32>) -> Result<Array2<f32>> {
-        let Grid { rows, columns, planes, .. } = self.operator.grid();
+        let grid @ Grid { rows, columns, planes, .. } = self.operator.grid();
         check_finite(array, "Replace them with numbers").map_err(|error| error.at(name))?;
         let is = |shape: &[usize]| long_axes(array.shape()) == long_axes(shape);
-        if is(&[rows, columns]) || is(&[planes, rows, columns]) || is(&[planes * rows, columns]) {
+        if is(&grid.sides())
+            || (planes > 1 && is(&[planes, rows, columns]))
+            || is(&<[usize; 2]>::from(grid.stacked()))
+        {
             // A missing imaginary plane is filled with zeros.
-            return Ok(reshape(array, (planes * rows, columns)));
+            return Ok(reshape(array, grid.stacked()));
         }
+        let (found, size) = (describe_shape(array.shape()), describe_shape(&self.image_shape));
+        let order =
+            if self.image_shape.len() == 3 { "slices, rows, columns" } else { "rows, columns" };
         Err(Error::new(
-            format!(
-                "{name}: the image is {}, but `size` is {rows} × {columns}",
-                describe_shape(array.shape())
-            ),
-            "Correct `size` in [image], which is [rows, columns], or give another file",
+            format!("{name}: the image is {found}, but `size` is {size}"),
+            format!("Correct `size` in [image], which is [{order}], or give another file"),
         ))
     }
 
@@ -201,7 +227,7 @@ impl Instrument {
     pub(super) fn as_data(
         &self,
         name: &str,
-        array: &ArrayD<f32>,
+        array: ArrayD<f32>,
         notices: &mut Vec<String>,
     ) -> Result<Array2<f32>> {
         let (shape @ (views, bins), grid) = (self.operator.data_shape(), self.operator.grid());
@@ -212,21 +238,34 @@ impl Instrument {
             false => self.kind.is_fourier() && (views == 1 || found.first() == Some(&views)),
         };
         if found == long_axes(&[views, bins])
+            || found == long_axes(&self.data_shape)
             || (listed && !self.kind.is_tomography())
             || (by_view && array.len() == views * bins)
         {
-            return Ok(reshape(array, shape));
+            return Ok(into_table(array, shape));
         }
         if by_view && 2 * array.len() == views * bins {
-            return Ok(as_real_parts(&reshape(array, (views, bins / 2))));
+            return Ok(as_real_parts(&into_table(array, (views, bins / 2))));
         }
         if self.kind.is_tomography() && found == [bins, views] {
             notices.push(format!(
                 "{name} is {bins} × {views}, and was transposed to {views} views × {bins} bins."
             ));
-            return Ok(reshape(array, (bins, views)).t().as_standard_layout().into_owned());
+            return Ok(into_table(array, (bins, views)).t().as_standard_layout().into_owned());
+        }
+        // ASTRA has the detector's rows first. With as many views as rows, nothing would tell.
+        if let [_, rows, width] = self.data_shape[..]
+            && self.kind.is_tomography()
+            && array.shape() == [rows, views, width]
+        {
+            notices.push(format!("{name} is {rows} × {views} × {width}, and was reordered to {views} views × {rows} detector rows × {width} bins."));
+            return Ok(into_table(array.permuted_axes(&[1, 0, 2][..]), shape));
         }
         let (expected, remedy) = match self.kind {
+            kind if kind.is_tomography() && self.data_shape.len() == 3 => (
+                format!("{} (views × detector rows × bins)", describe_shape(&self.data_shape)),
+                "`views`, `detector_rows` and `bins` in [operator]",
+            ),
             kind if kind.is_tomography() => {
                 (format!("{views} × {bins} (views × bins)"), "`views` and `bins` in [operator]")
             }
@@ -234,9 +273,7 @@ impl Instrument {
                 format!("{} (coils × rows × columns, complex)", describe_shape(&k_space[..3])),
                 "the order of its axes or `size` in [image]",
             ),
-            kind if kind.keeps_shape() => {
-                (describe_shape(&[grid.rows, grid.columns]), "`size` in [image]")
-            }
+            kind if kind.keeps_shape() => (describe_shape(&self.image_shape), "`size` in [image]"),
             _ => (describe_shape(&long_axes(&[views, bins])), "[operator]"),
         };
         Err(Error::new(
@@ -257,7 +294,7 @@ pub(super) fn as_real_parts(parts: &Array2<f32>) -> Array2<f32> {
     })
 }
 
-pub(super) fn flat(array: &Array2<f32>) -> &[f32] {
+pub(super) fn flat(array: &ArrayRef2<f32>) -> &[f32] {
     array.as_slice().expect("arrays are made in standard layout")
 }
 

@@ -7,6 +7,7 @@ mod instrument;
 mod mri;
 mod problem;
 mod signal;
+mod vectors;
 
 use std::sync::Arc;
 
@@ -52,10 +53,9 @@ impl Workbench {
             if experiment.data.is_measured() {
                 return Signal::measured(experiment, &instrument, files);
             }
-            let size = inputs.object.image.size;
-            let object = self
-                .object
-                .get(inputs.object, files, || signal::object(experiment, size, files))?;
+
+            let object =
+                self.object.get(inputs.object, files, || signal::object(experiment, files))?;
             Signal::simulated(experiment, &instrument, &object, files)
         })?;
         let reading = self
@@ -65,7 +65,7 @@ impl Workbench {
         let mut objective = experiment.stated_objective();
         if let Some(fraction) = experiment.objective.relative_weight {
             let mut backprojection = vec![0.0; experiment.grid().values()];
-            signal.operator.try_adjoint(instrument::flat(&reading.data), &mut backprojection)?;
+            signal.operator.try_adjoint(reading.data.values(), &mut backprojection)?;
             objective.prior.weight = fraction as f32 * vector::max_abs(&backprojection);
         }
         let weights =
@@ -78,7 +78,8 @@ impl Workbench {
         let kept =
             self.model.take().filter(|model| Arc::ptr_eq(model.operator(), &signal.operator));
         let model = kept.map_or_else(|| Model::blank(signal.operator.clone()), Ok)?;
-        let model = self.model.insert(model).restated(reading.data.view(), objective, additions)?;
+        let model =
+            self.model.insert(model).restated(reading.data.clone(), objective, additions)?;
         self.model = Some(model.clone());
         Ok(Arc::new(Problem {
             truth: signal.truth.clone(),
@@ -126,10 +127,8 @@ impl Inputs {
             Experiment { seed, objective: ObjectiveSpec::default(), ..reading.clone() };
         signal.data.noise = NoiseSpec::default();
 
-        let image = ImageSpec {
-            size: experiment.image.size.map(|side| side * experiment.refinement()),
-            ..Default::default()
-        };
+        let [slices, rows, columns] = signal::refined(experiment).sides();
+        let image = ImageSpec { size: [rows, columns], slices: Some(slices), ..Default::default() };
         let object = Experiment { image, data: signal.data.clone(), ..Default::default() };
 
         let (image, operator) = (experiment.image.clone(), experiment.operator.clone());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, Axis, Zip};
+use ndarray::{Array2, ArrayView2, Axis, Zip, s};
 
 use crate::array::Array;
 use crate::operator::Geometry;
@@ -18,7 +18,7 @@ pub struct Problem {
     pub model: Model,
     /// The true image, where it is known. Its slices, and the planes of a complex one, lie one under another.
     pub truth: Option<Array2<f32>>,
-    /// The measurements v, as (views, bins).
+    /// A copy of [`Self::measurements`], unless the model [is large](Model::is_large). It is then empty.
     pub data: Array2<f32>,
     /// What was guessed, changed or ignored on the way here.
     pub notices: Vec<String>,
@@ -42,7 +42,7 @@ impl Problem {
     /// A model that was put together by hand, with seed 1 and no known truth.
     pub fn new(model: Model) -> Self {
         Self {
-            data: model.data.to_table(),
+            data: if model.is_large() { Array2::default((0, 0)) } else { model.data.to_table() },
             model,
             truth: None,
             notices: Vec::new(),
@@ -54,6 +54,28 @@ impl Problem {
             is_measured: None,
             starts: BTreeMap::new(),
         }
+    }
+
+    /// The measurements v, as (views, bins). A view of a volume has its detector rows one after another.
+    pub fn measurements(&self) -> ArrayView2<'_, f32> {
+        self.model.data.table()
+    }
+
+    /// The same problem with so few of its views that arrays like their data cost little.
+    pub(in crate::experiment) fn thinned(&self) -> Result<Self> {
+        let (views, bins) = self.model.operator().data_shape();
+        let kept = Vec::from_iter((0..views).step_by(views.div_ceil(((1 << 20) / bins).max(4))));
+        let rows = |flags: &Arc<[bool]>| {
+            kept.iter().flat_map(|view| &flags[view * bins..][..bins]).copied().collect()
+        };
+        Ok(Self {
+            ct: self.ct.clone(),
+            noise_norm: self
+                .noise_norm
+                .map(|norm| norm * (kept.len() as f64 / views as f64).sqrt()),
+            is_measured: self.is_measured.as_ref().map(rows),
+            ..Self::new(self.model.restricted(&kept)?)
+        })
     }
 
     pub(in crate::experiment) fn start_image(&self, name: &str) -> Result<&Array> {
@@ -91,22 +113,30 @@ impl Problem {
         Zip::from(real).and(imaginary).map_collect(|re, im| re.hypot(*im))
     }
 
-    /// The data as it is shown: a sinogram, an image, a signal, or the first view's spectrum on a log scale.
+    /// The data as it is shown: a sinogram, an image, a signal, or the first view's spectrum on a log
+    /// scale. Of a volume's scan it is the first projection, with +z up.
     pub fn data_picture(&self) -> Array2<f32> {
-        let grid = self.model.grid();
+        let (grid, data) = (self.model.grid(), self.measurements());
+        if let Some(scanner) = self.ct.as_ref().filter(|scanner| scanner.detector_rows > 1) {
+            let (rows, bins) = (scanner.detector_rows, scanner.bins);
+            return Array2::from_shape_fn((rows, bins), |(row, bin)| {
+                data[(0, (rows - 1 - row) * bins + bin)]
+            });
+        }
+        if grid.slices > 1 && data.dim() == grid.stacked() {
+            return data
+                .slice(s![grid.slices / 2 * grid.rows..(grid.slices / 2 + 1) * grid.rows, ..])
+                .to_owned();
+        }
         if !self.is_fourier() {
-            let signal = self.ct.is_none() && self.data.ncols() == 1 && grid.columns > 1;
-            return if signal {
-                self.data.t().as_standard_layout().into_owned()
-            } else {
-                self.data.clone()
-            };
+            let signal = self.ct.is_none() && data.ncols() == 1 && grid.columns > 1;
+            return (if signal { data.t() } else { data.view() }).as_standard_layout().into_owned();
         }
         let mut spectrum = Array2::zeros((grid.rows, grid.columns));
         for (index, &line) in self.lines.iter().enumerate() {
             for column in 0..grid.columns {
                 let bin = 2 * (index * grid.columns + column);
-                spectrum[(line, column)] = self.data[(0, bin)].hypot(self.data[(0, bin + 1)]);
+                spectrum[(line, column)] = data[(0, bin)].hypot(data[(0, bin + 1)]);
             }
         }
         let typical = spectrum.mean().unwrap_or(0.0).max(f32::MIN_POSITIVE);

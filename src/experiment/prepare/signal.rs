@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayD, Axis, aview1};
+use ndarray::{Array2, Array3, ArrayD, Axis, aview1};
 
-use super::arrays::{check_finite, read_any, read_array, table};
+use super::arrays::{check_finite, read_any, read_array, read_large, table};
 use super::instrument::{Instrument, flat, flat_mut};
 use super::mri;
 use crate::array::Array;
@@ -19,7 +19,7 @@ pub(super) struct Signal {
     /// The instrument's operator, with any invalid measurements masked.
     pub operator: Arc<dyn Operator>,
     /// As measured, or Kx + r.
-    pub data: Array2<f32>,
+    pub data: Arc<Array>,
     /// r, where it is not one number.
     pub background: Option<Arc<Array>>,
     /// Where the data was NaN or infinite, or blank k-space.
@@ -38,15 +38,15 @@ impl Signal {
         let name = spec.file.as_deref().unwrap_or("`values`");
         let mut data = instrument.as_data(
             name,
-            &measurements(experiment, files, &mut notices)?,
+            measurements(experiment, instrument, files, &mut notices)?,
             &mut notices,
         )?;
         let blank = match experiment.operator.fills_k_space() {
             true => mri::reconcile(experiment, instrument.mask.as_deref(), &mut data, &mut notices),
             false => Vec::new(),
         };
-        let mut invalid: Vec<usize> =
-            (0..data.len()).filter(|&index| !flat(&data)[index].is_finite()).collect();
+        let unsound = flat(&data).iter().enumerate().filter(|(_, value)| !value.is_finite());
+        let mut invalid: Vec<usize> = unsound.map(|(index, _)| index).collect();
         if invalid.len() == data.len() {
             return Err(Error::new(
                 format!("{name}: every value is NaN or infinite"),
@@ -69,6 +69,7 @@ impl Signal {
         }
         let truth = spec.truth_file.as_ref().map(|name| instrument.read_image(name, files));
         let background = background(experiment, instrument, files, &mut notices)?;
+        let data = Arc::new(Array::from_table(data));
         Ok(Self { operator, data, background, invalid, truth: truth.transpose()?, notices })
     }
 
@@ -80,21 +81,30 @@ impl Signal {
         files: &dyn Files,
     ) -> Result<Self> {
         let grid = experiment.grid();
-        let mut truth = simulate::fit(object.view(), grid.rows, grid.columns);
+        let (slices, rows) = (refined(experiment).slices, refined(experiment).rows);
+        let fine = object
+            .view()
+            .into_shape_with_order((slices, rows, object.ncols()))
+            .expect("an object is a stack");
+        let mut truth = simulate::fit_volume(fine, grid.sides());
         if grid.planes == 2 {
             truth = simulate::with_phase(truth.view());
         }
         let mut data = match &instrument.geometry {
             Some(geometry) if experiment.data.refine > 1 => {
-                let (grid, pixel) = (
-                    Grid::new(object.nrows(), object.ncols()),
-                    geometry.pixel / experiment.data.refine as f64,
-                );
+                let [slice_pitch, pixel, _] =
+                    geometry.voxel().map(|side| side / experiment.data.refine as f64);
+                let slice_pitch = Some(if slices > 1 { slice_pitch } else { geometry.voxel()[0] });
                 let mut data = Array2::zeros(instrument.operator.data_shape());
-                Projector::new(Geometry { grid, pixel, ..geometry.clone() })?
-                    .forward(flat(object), flat_mut(&mut data));
+                Projector::new(Geometry {
+                    grid: refined(experiment),
+                    pixel,
+                    slice_pitch,
+                    ..geometry.clone()
+                })?
+                .forward(flat(object), flat_mut(&mut data));
                 data.iter_mut()
-                    .zip(instrument.factors.iter().flatten())
+                    .zip(instrument.factors.as_deref().unwrap_or_default())
                     .for_each(|(value, factor)| *value *= factor);
                 data
             }
@@ -110,7 +120,7 @@ impl Signal {
         let truth = truth.iter().any(|&value| value != 0.0).then_some(truth);
         Ok(Self {
             operator: instrument.operator.clone(),
-            data,
+            data: Arc::new(Array::from_table(data)),
             background,
             invalid: Vec::new(),
             truth,
@@ -135,11 +145,18 @@ fn background(
 /// The measured array, in any shape.
 fn measurements(
     experiment: &Experiment,
+    instrument: &Instrument,
     files: &dyn Files,
     notices: &mut Vec<String>,
 ) -> Result<ArrayD<f32>> {
     let spec = &experiment.data;
     match (&spec.file, &experiment.scan) {
+        (Some(name), Some(scan)) if experiment.has_detector_rows() => {
+            let loader = Loader::open(name, files)?;
+            Ok(loader
+                .projections(experiment, scan, &instrument.data_shape, files, notices)?
+                .into_dyn())
+        }
         (Some(name), Some(scan)) => {
             Ok(Loader::open(name, files)?.sinogram(experiment, scan, files, notices)?.into_dyn())
         }
@@ -150,7 +167,7 @@ fn measurements(
             let container = files.container(name)?;
             let entry = container.choose(spec.dataset.as_deref())?;
             notices.extend(entry.notices.iter().cloned());
-            container.read(entry)
+            read_large(&container, entry, instrument.operator.data_len())
         }
         (None, _) => Ok(aview1(spec.values.as_deref().unwrap_or_default())
             .mapv(|value| value as f32)
@@ -158,24 +175,38 @@ fn measurements(
     }
 }
 
-/// The object to simulate, on a grid of `size`.
-pub(super) fn object(
-    experiment: &Experiment,
-    [rows, columns]: [usize; 2],
-    files: &dyn Files,
-) -> Result<Array2<f32>> {
-    let spec = &experiment.data;
-    let mut image = match &spec.phantom_file {
-        Some(name) => simulate::fit(picture(files, name)?.view(), rows, columns),
-        None => spec.phantom.unwrap_or(Phantom::Blank).render(rows, columns),
-    };
-    simulate::paint(&mut image, &spec.strokes);
-    Ok(image * spec.scale as f32)
+/// The grid that the object is simulated on. One slice stays one.
+pub(super) fn refined(experiment: &Experiment) -> Grid {
+    let [slices, rows, columns] =
+        experiment.grid().sides().map(|side| side * experiment.refinement());
+    Grid::volume(if experiment.grid().slices > 1 { slices } else { 1 }, rows, columns)
 }
 
-/// An array as it is, or a photograph in grey from 0 to 1.
-fn picture(files: &dyn Files, name: &str) -> Result<Array2<f32>> {
+/// The object to simulate, with its slices one under another. Strokes go through all of them.
+pub(super) fn object(experiment: &Experiment, files: &dyn Files) -> Result<Array2<f32>> {
+    let (spec, sides) = (&experiment.data, refined(experiment).sides());
+    let mut object = match &spec.phantom_file {
+        Some(name) => simulate::fit_volume(picture(files, name, sides[0] > 1)?.view(), sides),
+        None => spec.phantom.unwrap_or(Phantom::Blank).render_stack(sides),
+    };
+    for slice in object.axis_chunks_iter_mut(Axis(0), sides[1]).filter(|_| !spec.strokes.is_empty())
+    {
+        simulate::paint(slice, &spec.strokes);
+    }
+    Ok(object * spec.scale as f32)
+}
+
+/// An array as it is, or a photograph in grey from 0 to 1, as (slices, rows, columns).
+fn picture(files: &dyn Files, name: &str, for_volume: bool) -> Result<Array3<f32>> {
     let mut array = read_array(files, name)?;
+    if for_volume
+        && array.ndim() == 3
+        && !array.is_empty()
+        && !io::is_photograph(&*files.open(name)?)
+    {
+        check_finite(&array, "Replace them with numbers").map_err(|error| error.at(name))?;
+        return Ok(array.into_dimensionality().expect("it has three axes"));
+    }
     if let ([_, _, 3 | 4], Some(last)) =
         (&io::long_axes(array.shape())[..], array.shape().iter().rposition(|&length| length > 1))
     {
@@ -186,5 +217,5 @@ fn picture(files: &dyn Files, name: &str) -> Result<Array2<f32>> {
     if brightest > 1.0 && io::is_photograph(&*files.open(name)?) {
         array /= brightest;
     }
-    table(&array).map_err(|error| error.at(name))
+    Ok(table(&array).map_err(|error| error.at(name))?.insert_axis(Axis(0)))
 }

@@ -1,5 +1,6 @@
 //! Steps a solver from one sample to the next.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use crate::array::Array;
 use crate::experiment::file::{RunSpec, Start};
 use crate::experiment::noise;
 use crate::experiment::prepare::Problem;
-use crate::problem::Meter;
+use crate::problem::{Meter, expect_grid};
 use crate::solver::{Algorithm, DISCREPANCY, Solver, start};
 use crate::{Error, Result};
 
@@ -49,6 +50,11 @@ pub struct Run {
     setup_seconds: f64,
     /// Φ(x₀), once it is measured.
     first_objective: Option<f64>,
+    /// The counts of the run that this one resumes, or zeros.
+    earlier: Sample,
+    /// The solver's, once its arrays are freed.
+    memory_bytes: Option<usize>,
+    is_direct: bool,
     /// The solver's counts, and the last sample measured.
     pub(super) now: Sample,
     pub(super) last: Option<Sample>,
@@ -61,20 +67,43 @@ pub struct Run {
 impl Run {
     /// Sets the run up, or refuses one that does not fit the problem.
     pub fn new(problem: &Arc<Problem>, spec: &RunSpec) -> Result<Self> {
+        Self::begin(problem, spec, None)
+    }
+
+    /// Goes on from the image of an earlier run, with the counts of its last sample. The solver's
+    /// other state, such as a dual or a table of gradients, starts anew.
+    pub fn resume(
+        problem: &Arc<Problem>,
+        spec: &RunSpec,
+        image: Array,
+        last: &Sample,
+    ) -> Result<Self> {
+        expect_grid(&image, problem.model.grid())?;
+        let mut run = Self::begin(problem, spec, Some(image))?;
+        let Sample { iteration, passes, seconds, prox_calls, .. } = *last;
+        run.earlier = Sample { iteration, passes, seconds, prox_calls, ..Sample::default() };
+        run.now = run.earlier.clone();
+        Ok(run)
+    }
+
+    fn begin(problem: &Arc<Problem>, spec: &RunSpec, image: Option<Array>) -> Result<Self> {
         let (model, meter) = (&problem.model, Meter::default());
         spec.check(&model.outline())?;
         let began = Instant::now();
-        let x0 = match &spec.start {
-            Start::Default => start::usual(model, &meter)?,
-            Start::Fbp => start::filtered_backprojection(model, &meter)?,
-            Start::Constant(value) => {
+        let x0 = match (image, &spec.start) {
+            (Some(image), _) => start::from_image(model, image),
+            (_, Start::Default) => start::usual(model, &meter)?,
+            (_, Start::Fbp) => start::filtered_backprojection(model, &meter)?,
+            (_, Start::Constant(value)) => {
                 start::from_image(model, Array::filled(model.grid(), *value as f32))
             }
-            Start::Values(values) => start::from_image(
+            (_, Start::Values(values)) => start::from_image(
                 model,
                 Array::collect(model.grid(), values.iter().map(|&x| x as f32)),
             ),
-            Start::File(name) => start::from_image(model, problem.start_image(name)?.copy_to(None)),
+            (_, Start::File(name)) => {
+                start::from_image(model, problem.start_image(name)?.copy_to(None))
+            }
         };
         // A start that reads the data is the solver's work, not set-up.
         let passes = meter.passes(model.views());
@@ -88,13 +117,16 @@ impl Run {
         )?;
         meter.pool.trim();
         let setup_seconds = began.elapsed().as_secs_f64() - seconds;
-        let monitor = Monitor::new(problem, &x0)?;
+        let monitor = Monitor::new(problem, x0, spec.tolerance.is_some())?;
         if spec.tolerance.is_some() && model.has_objective() && !monitor.has_certificate() {
             meter.explain("This problem has no certificate, so `tolerance` rests on an estimate.");
         }
         Ok(Self {
             monitor,
             first_objective: None,
+            earlier: Sample::default(),
+            memory_bytes: None,
+            is_direct: false,
             limits: Limits::new(spec),
             noise_floor: spec
                 .settings
@@ -129,10 +161,20 @@ impl Run {
     /// The next sample: first the start, then one for each pass, until the run ends. A step that
     /// spans several passes gives a sample of the unchanged iterate for each.
     pub fn advance(&mut self) -> Option<Sample> {
+        self.advance_while(&mut |_| true)
+    }
+
+    /// The same, but `go_on` is given the [progress](Self::progress) before each step, and can end
+    /// the run there. The last sample and the image are then those of the latest step.
+    pub fn advance_while(&mut self, go_on: &mut dyn FnMut(f64) -> bool) -> Option<Sample> {
         if self.waiting.is_empty() && self.status == Status::Running {
-            let stepped = if self.last.is_some() { self.step_to_next_sample() } else { Ok(None) };
+            let stepped =
+                if self.last.is_some() { self.step_to_next_sample(go_on) } else { Ok(None) };
             if let Err(error) = stepped.and_then(|projection| self.sample(projection)) {
                 self.fail(error);
+            }
+            if self.status != Status::Running {
+                self.retire();
             }
         }
         self.waiting.pop_front()
@@ -143,13 +185,35 @@ impl Run {
         std::iter::from_fn(|| self.advance()).collect()
     }
 
+    /// Frees a large problem's solver, to make room for checking and saving its image.
+    fn retire(&mut self) {
+        struct Retired(Array);
+
+        impl Solver for Retired {
+            fn step(&mut self) -> Result<()> {
+                Ok(())
+            }
+
+            fn x(&self) -> &Array {
+                &self.0
+            }
+        }
+
+        self.is_direct = self.solver.is_done();
+        if self.problem.model.is_large() {
+            self.memory_bytes = Some(self.memory_bytes());
+            self.solver = Box::new(Retired(Array::default()));
+            self.meter.pool.trim();
+        }
+    }
+
     pub(super) fn fail(&mut self, error: Error) {
         (self.status, self.failure) = (Status::Failed, Some(error));
     }
 
     /// One iteration, with no sample.
     pub(in crate::experiment) fn step_unmeasured(&mut self) -> Result<()> {
-        if self.now.iteration == 0 {
+        if self.now.iteration == self.earlier.iteration {
             self.solver.begin()?;
         }
         self.now.iteration += 1;
@@ -157,14 +221,18 @@ impl Run {
     }
 
     /// Gives Kx, if the solver has it.
-    fn step_to_next_sample(&mut self) -> Result<Option<Array>> {
+    fn step_to_next_sample(&mut self, go_on: &mut dyn FnMut(f64) -> bool) -> Result<Option<Array>> {
         let due = (((self.now.passes + SLACK) / self.spacing).floor() + 1.0) * self.spacing - SLACK;
         let (began, before) = (Instant::now(), self.now.seconds);
         let mut idle_steps = 0;
         while self.now.passes < due && self.limits.spent(&self.now) < 1.0 && !self.solver.is_done()
         {
+            if !go_on(self.limits.spent(&self.now)) {
+                self.status = Status::Interrupted;
+                break;
+            }
             self.step_unmeasured()?;
-            let passes = self.meter.passes(self.problem.model.views());
+            let passes = self.earlier.passes + self.meter.passes(self.problem.model.views());
             idle_steps = if passes > self.now.passes { 0 } else { idle_steps + 1 };
             if idle_steps > MOST_IDLE_STEPS && self.limits.counts_only_passes() {
                 let cause =
@@ -177,9 +245,13 @@ impl Run {
             }
         }
         // The projection that the next step will use is the solver's work, though the monitor shares it.
-        let projection = if self.now.iteration > 0 { self.solver.projection()? } else { None };
+        let projection = if self.now.iteration > self.earlier.iteration {
+            self.solver.projection()?
+        } else {
+            None
+        };
         self.now.seconds = before + began.elapsed().as_secs_f64();
-        self.now.prox_calls = self.meter.prox_calls();
+        self.now.prox_calls = self.earlier.prox_calls + self.meter.prox_calls();
         Ok(projection)
     }
 
@@ -193,8 +265,10 @@ impl Run {
         if self.last.is_none() {
             self.first_objective = sample.objective;
         }
-        let fits_to_noise =
-            self.noise_floor.is_some_and(|floor| self.monitor.discrepancy() <= floor);
+        let fits_to_noise = match self.noise_floor {
+            Some(floor) => self.monitor.discrepancy()? <= floor,
+            None => false,
+        };
         let ended = self.limits.spent(&sample) >= 1.0 || self.solver.is_done() || fits_to_noise;
         if ended
             || (self.limits.tolerance.is_some()
@@ -226,6 +300,11 @@ impl Run {
         self.monitor.x.with_components(1).copy_to(None)
     }
 
+    /// The same without a copy, in the order of the grid.
+    pub fn values(&self) -> &[f32] {
+        self.monitor.x.image()
+    }
+
     /// The same as a table, with its slices one under another. A complex one has its real plane on
     /// top: see [`Problem::picture`].
     pub fn image(&self) -> Array2<f32> {
@@ -234,7 +313,7 @@ impl Run {
 
     /// ‖Kx + r − v‖ and weight · R(x) at the latest sample.
     pub(in crate::experiment) fn misfit_and_penalty(&self) -> Result<(f64, f64)> {
-        Ok((self.monitor.discrepancy(), self.problem.model.prior_value(&self.monitor.x)?))
+        Ok((self.monitor.discrepancy()?, self.problem.model.prior_value(&self.monitor.x)?))
     }
 
     /// Whether it goes on.
@@ -266,9 +345,22 @@ impl Run {
     /// Φ is above its start, or the residual is far above the noise. It may take a data pass.
     pub fn warnings(&self) -> Vec<Warning> {
         let (Status::Finished, Some(last)) = (self.status, &self.last) else { return Vec::new() };
-        let (problem, monitor) = (&*self.problem, &self.monitor);
-        let (start, is_direct) = (self.first_objective, self.solver.is_done());
-        Ending { problem, monitor, start, last, is_direct }.warnings().unwrap_or_else(|error| {
+        let (monitor, start, is_direct) = (&self.monitor, self.first_objective, self.is_direct);
+        let judge = || {
+            let thinned =
+                self.problem.model.is_large().then(|| self.problem.thinned()).transpose()?;
+            let problem = thinned.as_ref().unwrap_or(&self.problem);
+            let k = problem.model.data_term(&Meter::default()).a;
+            let z = if thinned.is_some() {
+                Cow::Owned(k.forward(&monitor.x)?)
+            } else {
+                monitor.projection()?
+            };
+            // A resumed run started close to its end, and may ripple.
+            let start = start.filter(|_| self.earlier.iteration == 0);
+            Ending { problem, monitor, k, z: &z, start, last, is_direct }.warnings()
+        };
+        judge().unwrap_or_else(|error| {
             vec![Warning {
                 finding: "The image could not be checked.".into(),
                 advice: error.to_string(),
@@ -279,7 +371,7 @@ impl Run {
     /// The bytes of the solver's own arrays, without the problem's and the monitor's. A step's
     /// temporaries count from the first step that needs them.
     pub fn memory_bytes(&self) -> usize {
-        self.meter.pool.bytes()
+        self.memory_bytes.unwrap_or_else(|| self.meter.pool.bytes())
     }
 
     /// The seconds spent on norms and tables before the first step.

@@ -1,8 +1,9 @@
 //! Measures a solver's iterate, outside its passes and seconds.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::quality::Quality;
+use super::quality::{self, Quality};
 use super::sample::Sample;
 use crate::Result;
 use crate::array::{Array, Expression};
@@ -16,14 +17,16 @@ const BLOW_UP: f64 = 1e6;
 
 pub(super) struct Monitor {
     problem: Arc<Problem>,
-    pub data: DataTerm,
+    data: DataTerm,
     quality: Option<Quality>,
     certificate: Option<Certificate>,
     pub reference: Option<Array>,
     /// The last iterate that had not diverged, within the bounds.
     pub x: Array,
-    /// Kx
-    pub z: Array,
+    /// Kx, unless the problem is large.
+    z: Option<Array>,
+    /// The data term in blocks, if it is.
+    blocks: Vec<DataTerm>,
     /// The larger of Φ(x₀) and the misfit of a blank image.
     scale: Option<f64>,
     /// The least objective so far, by passes.
@@ -31,22 +34,56 @@ pub(super) struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(problem: &Arc<Problem>, x0: &Array) -> Result<Self> {
+    /// A large problem has a certificate, which takes many volumes, only if it `must_certify`.
+    pub fn new(problem: &Arc<Problem>, x0: Array, must_certify: bool) -> Result<Self> {
         let (model, unbilled) = (&problem.model, Meter::default());
-        let (data, plane) = (model.data_term(&unbilled), model.grid().plane());
-        let shown = problem.truth.as_ref().map(|truth| problem.picture(truth.view()));
-        let shown = shown.filter(|truth| truth.len() == plane.values());
+        let (data, is_large) = (model.data_term(&unbilled), model.is_large());
+        let shown =
+            problem.truth.as_ref().filter(|_| !is_large).map(|truth| problem.picture(truth.view()));
+        let shown = shown.filter(|truth| truth.len() == model.grid().pixels());
         Ok(Self {
-            quality: shown.map(|truth| Quality::new(plane, truth.into_iter().collect())),
-            certificate: Certificate::new(model)?,
+            quality: shown
+                .map(|truth| Quality::new(model.grid().plane(), truth.into_iter().collect())),
+            certificate: if must_certify || !is_large { Certificate::new(model)? } else { None },
             reference: None,
-            x: unbilled.copy(x0),
-            z: data.a.zeros(),
+            x: if is_large { x0 } else { unbilled.copy(&x0) },
+            z: (!is_large).then(|| data.a.zeros()),
+            blocks: if is_large { model.data_blocks(&unbilled)? } else { Vec::new() },
             scale: None,
             best: Vec::new(),
             problem: problem.clone(),
             data,
         })
+    }
+
+    /// D(Kx + r, v), or `None` if Kx is not finite. With no x, it is that of a blank image.
+    fn misfit_of(&mut self, x: Option<&Array>, known: Option<Array>) -> Result<Option<f64>> {
+        let value = |term: &DataTerm, z: &Array| {
+            z.norm().is_finite().then(|| term.fidelity.value(z)).transpose()
+        };
+        let project = |term: &DataTerm| x.map_or_else(|| Ok(term.a.zeros()), |x| term.a.forward(x));
+        known.iter().try_for_each(|z| expect_grid(z, self.problem.model.data.grid()))?;
+        match (&mut self.z, known) {
+            (None, Some(known)) => value(&self.data, &known),
+            (None, None) => self.blocks.iter().map(|block| value(block, &project(block)?)).sum(),
+            (Some(z), Some(known)) => {
+                z.set(known);
+                value(&self.data, z)
+            }
+            (Some(z), None) => {
+                // The old projection lends its storage to the new.
+                drop(std::mem::take(z));
+                *z = project(&self.data).inspect_err(|_| *z = self.data.a.zeros())?;
+                value(&self.data, z)
+            }
+        }
+    }
+
+    /// Kx. For a large problem that takes a projection.
+    pub fn projection(&self) -> Result<Cow<'_, Array>> {
+        let project =
+            || self.problem.model.data_term(&Meter::default()).a.forward(&self.x).map(Cow::Owned);
+        self.z.as_ref().map_or_else(project, |z| Ok(Cow::Borrowed(z)))
     }
 
     /// Fills in a sample of x, from the solver's Kx if it has one. `None` if the run has diverged.
@@ -56,49 +93,47 @@ impl Monitor {
         known: Option<Array>,
         mut sample: Sample,
     ) -> Result<Option<Sample>> {
-        let model = &self.problem.model;
+        let problem = self.problem.clone();
+        let model = &problem.model;
         expect_grid(x, self.x.grid())?;
         if !x.norm().is_finite() {
             return Ok(None);
         }
         let bounds = model.objective().bounds;
-        let known = known.filter(|_| bounds.contain(x));
-        let mut clipped = self.x.spare(x.grid());
-        clipped.set(x);
-        let x = bounds.project(clipped);
-        let blank = self.scale.is_none().then(|| self.data.fidelity.value(&self.z)).transpose()?;
-        match known {
-            Some(z) => expect_grid(&z, self.z.grid()).map(|()| self.z.set(z))?,
-            None if x.values().iter().all(|&x| x == 0.0) => self.z.set(0.0),
-            None => {
-                // The old projection lends its storage to the new.
-                drop(std::mem::take(&mut self.z));
-                self.z = self.data.a.forward(&x).inspect_err(|_| self.z = self.data.a.zeros())?;
+        let (x, known) = match bounds.contain(x) {
+            true => (Cow::Borrowed(x), known),
+            false => {
+                let mut clipped = self.x.spare(x.grid());
+                clipped.set(x);
+                (Cow::Owned(bounds.project(clipped)), None)
             }
-        }
-        let objective = self.data.fidelity.value(&self.z)? + model.regularisers().value(&x)?;
+        };
+        let blank = if self.scale.is_none() { self.misfit_of(None, None)? } else { None };
+        let is_blank = x.values().iter().all(|&x| x == 0.0);
+        let misfit = self.misfit_of((!is_blank).then_some(&x), known)?;
+        let objective = misfit.unwrap_or(f64::NAN) + model.regularisers().value(&x)?;
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
         let scale = *self.scale.get_or_insert(
             finite(blank).unwrap_or(0.0).max(finite(Some(objective)).unwrap_or(0.0)),
         );
         let blew_up = finite(Some(objective))
             .is_some_and(|objective| scale > 0.0 && objective > BLOW_UP * scale);
-        if sample.iteration > 0 && (blew_up || !self.z.norm().is_finite()) {
+        if sample.iteration > 0 && (blew_up || misfit.is_none()) {
             return Ok(None);
         }
 
-        let before = std::mem::replace(&mut self.x, x);
-        let image = self.x.image();
+        let image = x.image();
         let relative = |apart: f64, whole: f64| {
             if apart > 0.0 { apart / whole.max(apart * 1e-12) } else { 0.0 }
         };
         sample.objective = finite(Some(objective)).filter(|_| model.has_objective());
         sample.residual =
-            (sample.iteration > 0).then(|| relative(distance(image, before.image()), norm(image)));
+            (sample.iteration > 0).then(|| relative(distance(image, self.x.image()), norm(image)));
         sample.distance = self
             .reference
             .as_ref()
             .map(|reference| relative(distance(image, reference.values()), reference.norm()));
+        self.x.set(&*x);
         (sample.psnr, sample.ssim) = self.quality().unzip();
         if let Some(objective) = sample.objective {
             let best = self.best.last().map_or(objective, |&(_, best)| best.min(objective));
@@ -115,6 +150,15 @@ impl Monitor {
     }
 
     fn quality(&mut self) -> Option<(f64, f64)> {
+        if self.problem.model.is_large() {
+            let truth = self
+                .problem
+                .truth
+                .as_ref()?
+                .as_slice()
+                .filter(|truth| truth.len() == self.x.image().len())?;
+            return Some(quality::of_large(self.problem.model.grid(), truth, self.x.image()));
+        }
         let quality = self.quality.as_mut()?;
         let picture = self.problem.picture(self.x.with_components(1).to_table().view());
         Some(quality.measure(picture.as_slice()?))
@@ -138,12 +182,16 @@ impl Monitor {
 
     /// Tightens the sample's bound, with the solver's own dual if it has one.
     pub fn certify(&mut self, solver: &dyn Solver, sample: &mut Sample) -> Result<()> {
-        let Some(certificate) = &mut self.certificate else { return Ok(()) };
-        let y = match solver.dual() {
-            Some(y) => expect_grid(&y, self.z.grid()).map(|()| y.copy_to(None))?,
-            None => self.data.fidelity.subgradient(self.z.copy_to(None))?,
-        };
-        certificate.improve(&self.x, &self.z, y)?;
+        let Some(mut certificate) = self.certificate.take() else { return Ok(()) };
+        let improved = self.projection().and_then(|z| {
+            let y = match solver.dual() {
+                Some(y) => expect_grid(&y, z.grid()).map(|()| y.copy_to(None))?,
+                None => self.data.fidelity.subgradient(z.copy_to(None))?,
+            };
+            certificate.improve(&self.x, &z, y)
+        });
+        self.certificate = Some(certificate);
+        improved?;
         self.bound(sample);
         Ok(())
     }
@@ -155,7 +203,7 @@ impl Monitor {
     }
 
     /// ‖Kx + r − v‖
-    pub fn discrepancy(&self) -> f64 {
-        self.problem.model.misfit(&self.z)
+    pub fn discrepancy(&self) -> Result<f64> {
+        Ok(self.problem.model.misfit(&*self.projection()?))
     }
 }

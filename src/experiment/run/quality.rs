@@ -22,11 +22,12 @@ pub(super) struct Quality {
 }
 
 impl Quality {
-    pub fn new(grid: Grid, mut truth: Vec<f32>) -> Self {
+    pub fn new(grid: Grid, truth: Vec<f32>) -> Self {
+        Self::within(grid, span(&truth), truth)
+    }
+
+    fn within(grid: Grid, (least, range): (f32, f32), mut truth: Vec<f32>) -> Self {
         let axes: Vec<Axis> = grid.axes().collect();
-        let [least, most] = <[f64; 2]>::from(vector::range(&truth)).map(|end| end as f32);
-        let range =
-            [most - least, most.abs(), 1.0].into_iter().find(|&range| range > 0.0).unwrap_or(1.0);
         truth.iter_mut().for_each(|t| *t = (*t - least) / range);
         let mut product: Vec<f32> = truth.iter().map(|t| t * t).collect();
         let mut truth_means = [Vec::new(), Vec::new()];
@@ -74,6 +75,26 @@ impl Quality {
         }
         (psnr.min(BEST_PSNR), (vector::sum(&product[..len]) / len as f64).clamp(-1.0, 1.0))
     }
+}
+
+/// The truth's least value, and its range.
+fn span(truth: &[f32]) -> (f32, f32) {
+    let [least, most] = <[f64; 2]>::from(vector::range(truth)).map(|end| end as f32);
+    (least, [most - least, most.abs(), 1.0].into_iter().find(|&range| range > 0.0).unwrap_or(1.0))
+}
+
+/// [`Quality::measure`] with no volume stored. SSIM has only the windows about a few evenly spread slices.
+pub(super) fn of_large(grid: Grid, truth: &[f32], image: &[f32]) -> (f64, f64) {
+    const SLABS: usize = 8;
+    let (span, slab) = (span(truth), Grid { slices: grid.slices.min(WINDOW), ..grid });
+    let similarity = |index: usize| {
+        let first = (grid.slices - slab.slices + 1) * (2 * index + 1) / (2 * SLABS);
+        let own =
+            first * grid.rows * grid.columns..(first + slab.slices) * grid.rows * grid.columns;
+        Quality::within(slab, span, truth[own.clone()].to_vec()).measure(&image[own]).1
+    };
+    let error = distance(image, truth) / f64::from(span.1) / (truth.len() as f64).sqrt();
+    ((-20.0 * error.log10()).min(BEST_PSNR), (0..SLABS).map(similarity).sum::<f64>() / SLABS as f64)
 }
 
 fn window_size(axes: &[Axis]) -> f32 {

@@ -45,4 +45,6 @@ pub enum Status {
     },
     /// A user's own operator, term or algorithm gave an error: see [`Run::failure`](super::Run::failure).
     Failed,
+    /// It was told to stop: see [`Run::advance_while`](super::Run::advance_while).
+    Interrupted,
 }

@@ -11,6 +11,7 @@ use crate::array::{Array, Expression};
 use crate::experiment::noise;
 use crate::experiment::prepare::Problem;
 use crate::function::{Bounds, Fidelity};
+use crate::problem::LinearMap;
 
 /// Fewer pixels than this may well be equal.
 const FEWEST_PIXELS: usize = 8;
@@ -33,6 +34,9 @@ const LEVEL: f64 = 0.1;
 const BLAME: f64 = 0.25;
 /// This share of the pixels, or of the data, is nearly all.
 const NEARLY_ALL: f64 = 0.9;
+
+/// An end slice is suspect from this multiple of one a little further in.
+const BRIGHTER: f64 = 1.3;
 
 /// A reason to doubt a run's image.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,6 +64,9 @@ impl fmt::Display for Warning {
 pub(super) struct Ending<'a> {
     pub problem: &'a Problem,
     pub monitor: &'a Monitor,
+    /// The problem's K, and Kx.
+    pub k: LinearMap,
+    pub z: &'a Array,
     /// Φ(x₀)
     pub start: Option<f64>,
     pub last: &'a Sample,
@@ -71,8 +78,8 @@ impl Ending<'_> {
     pub fn warnings(&self) -> Result<Vec<Warning>> {
         let model = &self.problem.model;
         let mut residual = match model.objective().fidelity {
-            Fidelity::Amplitude => model.fidelity.gradient(self.monitor.z.copy_to(None))?,
-            _ => (-model.target() + &self.monitor.z).eval(),
+            Fidelity::Amplitude => model.fidelity.gradient(self.z.copy_to(None))?,
+            _ => (self.z - &*model.target()).eval(),
         };
         self.problem.blank_unmeasured(&mut residual);
         // One cause shows in several ways, and the first of these names it best.
@@ -80,7 +87,7 @@ impl Ending<'_> {
             None if !self.is_direct => self.misfit(&residual)?,
             found => found,
         };
-        Ok(of_image.into_iter().chain(self.uphill()).collect())
+        Ok(of_image.into_iter().chain(self.bright_ends()).chain(self.uphill()).collect())
     }
 
     fn constant(&self, residual: &Array) -> Result<Option<Warning>> {
@@ -95,7 +102,7 @@ impl Ending<'_> {
         // Faint detail on a high level still explains much of the data.
         if grid.pixels() < FEWEST_PIXELS
             || variation.norm() > FLAT * size
-            || self.monitor.data.a.forward(&variation)?.norm() > FLAT * residual.norm()
+            || self.k.forward(&variation)?.norm() > FLAT * residual.norm()
         {
             return Ok(None);
         }
@@ -118,7 +125,7 @@ impl Ending<'_> {
     }
 
     fn misfit(&self, residual: &Array) -> Result<Option<Warning>> {
-        let mut data = self.problem.model.target();
+        let mut data = self.problem.model.target().into_owned();
         self.problem.blank_unmeasured(&mut data);
         let (misfit, noise) = (residual.norm(), noise::within(self.problem, residual));
         let share = misfit / data.norm();
@@ -155,6 +162,35 @@ impl Ending<'_> {
                 ),
             )
         }))
+    }
+
+    /// What rays meet above or below the volume has nowhere to go but its end slices.
+    fn bright_ends(&self) -> Option<Warning> {
+        let scanner = self
+            .problem
+            .ct
+            .as_ref()
+            .filter(|_| !self.is_direct && self.problem.noise_norm.is_none())?;
+        let (grid, needed) = (scanner.grid, scanner.slices_seen()?);
+        if grid.slices < 8 || needed <= grid.slices {
+            return None;
+        }
+        let level = |slice: usize| {
+            crate::vector::norm(
+                &self.monitor.x.image()[slice * grid.rows * grid.columns..]
+                    [..grid.rows * grid.columns],
+            )
+        };
+        let usual = crate::vector::norm(self.monitor.x.image()) / (grid.slices as f64).sqrt();
+        let is_bright = |(end, inner): (usize, usize)| {
+            level(end) > BRIGHTER * level(inner) && level(end) > 0.2 * usual
+        };
+        [(0, 3), (grid.slices - 1, grid.slices - 4)].into_iter().any(is_bright).then(|| {
+Warning::new(
+"The end slices are too bright.",
+format!("The object reaches past the volume along z. Give `size` {needed} slices, which hold all that the detector sees."),
+)
+})
     }
 
     fn uphill(&self) -> Option<Warning> {
@@ -196,7 +232,7 @@ impl Ending<'_> {
 
     /// The share of ‖residual‖² that goes in one exact step of the pixels that a bound holds.
     fn gain_past_bounds(&self, residual: &Array) -> Result<f64> {
-        let (k, bounds) = (&self.monitor.data.a, self.problem.model.objective().bounds);
+        let (k, bounds) = (&self.k, self.problem.model.objective().bounds);
         let held = |slope: f32, pixel: f32| if bounds.blocks(pixel, slope) { slope } else { 0.0 };
         // At unit length, no product leaves the range of `f32`.
         let slope = k.adjoint(residual / residual.norm() as f32)?.zip(&self.monitor.x, held).eval();

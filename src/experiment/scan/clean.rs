@@ -62,7 +62,7 @@ pub(super) fn check_one_for_each_view(key: &str, listed: usize, views: usize) ->
 }
 
 /// The stored view of each row of the sinogram.
-fn order(spec: &ScanSpec, views: usize) -> Result<Vec<usize>> {
+pub(super) fn order(spec: &ScanSpec, views: usize) -> Result<Vec<usize>> {
     check_skipped("skip_views", spec.skip_views.as_deref().unwrap_or_default(), views)?;
     let Some(order) = spec.order.clone() else { return Ok((0..views).collect()) };
     check_one_for_each_view("order", order.len(), views)?;
@@ -101,15 +101,7 @@ fn mend_samples(
         };
         return Err(Error::new(cause, "Check `values`, the slice, and the flat and dark fields"));
     }
-    if clipped > 0 {
-        notices.push(format!("{} at or below zero transmission, and clipped to the lower neighbour before the logarithm.", samples(clipped)));
-    }
-    if masked > 0 {
-        notices.push(format!(
-            "{} NaN or infinite, and masked: replaced from the neighbouring bins.",
-            samples(masked)
-        ));
-    }
+    report_mended(clipped, masked, notices);
     for view in (0..values.nrows()).filter(|view| sound_views.binary_search(view).is_err()) {
         values.row_mut(view).fill(f32::NAN);
     }
@@ -127,4 +119,16 @@ pub(super) fn fill_in(values: &mut Array2<f32>, sound: &dyn Fn(f32) -> bool) {
 
 fn samples(count: usize) -> String {
     if count == 1 { "1 sample was".into() } else { format!("{count} samples were") }
+}
+
+pub(super) fn report_mended(clipped: usize, masked: usize, notices: &mut Vec<String>) {
+    if clipped > 0 {
+        notices.push(format!("{} at or below zero transmission, and clipped to the lower neighbour before the logarithm.", samples(clipped)));
+    }
+    if masked > 0 {
+        notices.push(format!(
+            "{} NaN or infinite, and masked: replaced from the neighbouring bins.",
+            samples(masked)
+        ));
+    }
 }

@@ -16,12 +16,15 @@ use crate::{Error, Result};
 
 /// Views are thinned to at most this many.
 const QUICK_VIEWS: usize = 1000;
+const QUICK_VIEWS_OF_A_VOLUME: usize = 500;
 
 /// The beam and the angles, about an axis that is yet to be placed.
 pub(super) struct Views {
-    operator: OperatorSpec,
-    angles: Vec<f64>,
-    fan: f64,
+    pub operator: OperatorSpec,
+    /// Of each view in the order of `[scan]`, skipped or not.
+    pub angles: Vec<f64>,
+    /// The tangent of the fan angle that one bin spans.
+    pub fan: f64,
     trial: Trial,
 }
 
@@ -87,17 +90,17 @@ pub(super) fn settle_views(
             }
             _ => guessed(false, "The last view does not repeat the first."),
         });
-    scan.spec.view_step =
-        ledger.settle(Question::ViewStep, || match (views - 1).div_ceil(QUICK_VIEWS) {
-            0 | 1 => guessed(1, format!("{views} views are few enough.")),
-            _ if propose_sorting(&angles).0 => {
-                guessed(1, "Views that are out of order cannot be thinned evenly.")
-            }
-            step => guessed(
-                step,
-                format!("Thins {views} views, for a quick first result. 1 keeps them all."),
-            ),
-        });
+    let quick = if scan.is_volume { QUICK_VIEWS_OF_A_VOLUME } else { QUICK_VIEWS };
+    scan.spec.view_step = ledger.settle(Question::ViewStep, || match (views - 1).div_ceil(quick) {
+        0 | 1 => guessed(1, format!("{views} views are few enough.")),
+        _ if propose_sorting(&angles).0 => {
+            guessed(1, "Views that are out of order cannot be thinned evenly.")
+        }
+        step => guessed(
+            step,
+            format!("Thins {views} views, for a quick first result. 1 keeps them all."),
+        ),
+    });
     (operator.bins, operator.pitch) = (Some(bins), Some(pitch));
     let kept = scan.spec.kept_views(views).into_iter().map(|view| angles[view]);
     write_angles(&mut operator, kept.collect());

@@ -12,6 +12,7 @@ use super::load::Loader;
 use super::metadata::Metadata;
 use super::question::{Answers, Guess, Ledger, Origin, Question, guessed};
 use super::treatment::{self, Treated};
+use super::volume::Rows;
 use crate::error::excerpt;
 use crate::experiment::file::Experiment;
 use crate::experiment::file::scan::ScanSpec;
@@ -69,9 +70,9 @@ pub struct Import {
     pub notices: Vec<String>,
     /// Where the result contradicts physics, so that its image is probably wrong.
     pub warnings: Vec<String>,
-    /// The experiment's data: (views, bins).
+    /// The experiment's data: (views, bins). Of a volume, it is the slice that the guesses rest on.
     pub sinogram: Array2<f32>,
-    /// The experiment's scanner.
+    /// The scanner of `sinogram`.
     pub geometry: Geometry,
     /// The number of slices to choose from.
     pub slices: usize,
@@ -111,6 +112,10 @@ impl Importer {
         let count = listed.as_ref().map(|listed| listed.angles.len());
         let mut scan = treatment::settle(loader, file, count, files, &mut ledger)?;
         let views = geometry::settle_views((loader, file), listed, &mut scan, &mut ledger)?;
+        let rows = scan
+            .is_volume
+            .then(|| Rows::settle((loader, file), &mut scan, &views, &mut ledger))
+            .transpose()?;
         scan.notices.append(&mut ledger.notices);
         Ok(Draft {
             file: container.name().into(),
@@ -119,6 +124,7 @@ impl Importer {
             guesses: ledger.guesses,
             scan,
             views,
+            rows,
         })
     }
 }
@@ -135,6 +141,8 @@ pub(crate) struct Draft {
     guesses: Vec<Guess>,
     scan: Treated,
     views: Views,
+    /// Of a volume.
+    rows: Option<Rows>,
 }
 
 impl Draft {
@@ -164,11 +172,14 @@ impl Draft {
         let sinogram = scan.kept();
         let across = (scanner.across as f64 * scanner.overhang) as usize;
         let geometry = settle_image(&mut experiment, across, &mut ledger)?;
+        let of_volume = self.rows.as_ref().map(|rows| rows.extend(&mut experiment));
         experiment.objective.weight = ledger.settle(Question::Weight, || {
             // Real data also differs from the model by more than its noise.
-            let sigma = noise(&sinogram).max(0.004 * peak(&sinogram));
+            let averaged = if of_volume.is_some() { scan.spec.binning as f64 } else { 1.0 };
+            let sigma = (noise(&sinogram) / averaged.sqrt()).max(0.004 * peak(&sinogram));
             let column_norm = geometry.pixel
                 * (geometry.views() as f64 * geometry.pixel / geometry.pitch_at_axis()).sqrt();
+            let column_norm = column_norm * of_volume.unwrap_or(1.0).sqrt();
             let reason = format!(
                 "Half of what errors of {} in the data add to a pixel's gradient.",
                 rounded(sigma, 2)
@@ -176,7 +187,13 @@ impl Draft {
             guessed(rounded(0.5 * sigma * column_norm, 2), reason)
         });
         let notices = scan.notices.iter().cloned().chain(ledger.unused()).collect();
-        experiment.validate()?;
+        experiment.validate().map_err(|error| match of_volume {
+            Some(_) if error.cause().contains("the limit is") => Error::new(
+                error.cause(),
+                "Raise `binning`, or keep less with `crop`, `crop-rows` or `view-step`",
+            ),
+            _ => error,
+        })?;
         ledger.guesses.sort_by_key(|guess| guess.question as usize);
         Ok(Import {
             experiment,

@@ -55,7 +55,7 @@ pub(super) fn slice_count(entry: &Entry, roles: &[&str]) -> usize {
         .map_or(1, |(_, length)| length)
 }
 
-fn roles(entry: &Entry, spec: &ScanSpec) -> Vec<&'static str> {
+pub(super) fn roles(entry: &Entry, spec: &ScanSpec) -> Vec<&'static str> {
     spec.axes
         .unwrap_or(if entry.rank() == Some(3) { Axes::ViewSliceBin } else { Axes::ViewBin })
         .roles()
@@ -120,15 +120,7 @@ impl Loader {
         let flat = field(Field::Flat, &spec.flat, &spec.flat_file)?;
         let mut raw = Raw { values, flat, dark: field(Field::Dark, &spec.dark, &spec.dark_file)? };
         if let Some(path) = &spec.monitor {
-            let entry = self.container.find(path)?;
-            let counts = Vec::from_iter(self.container.read(entry)?);
-            if !monitor::is_usable(&counts, &kinds) {
-                let cause =
-                    format!("{entry} does not give each of {count} frames a positive count");
-                return Err(
-                    Error::new(cause, "Check `monitor`, or leave it out").at(self.container.name())
-                );
-            }
+            let counts = self.monitor_counts(path, &kinds)?;
             monitor::even_out(
                 &mut raw,
                 &counts,
@@ -140,7 +132,7 @@ impl Loader {
     }
 
     /// The array with a field, in a file that is given for it. That may be another whole scan.
-    fn array_of(&self, field: Field, array: Option<&str>) -> Result<&Entry> {
+    pub(super) fn array_of(&self, field: Field, array: Option<&str>) -> Result<&Entry> {
         let mut named = self
             .container
             .entries()
@@ -169,14 +161,27 @@ impl Loader {
 
     /// Those frames of an array that are this field. Fields that were taken as a scan of their own are all marked 0.
     fn marked(&self, field: Field, entry: &Entry, frames: Array2<f32>) -> Result<Array2<f32>> {
-        let kinds = self.kinds_of(entry).filter(|kinds| kinds.len() == frames.nrows());
+        Ok(frames.select(Axis(0), &self.frames_of(field, entry, frames.nrows())?))
+    }
+
+    /// Their indices, out of `count`.
+    pub(super) fn frames_of(
+        &self,
+        field: Field,
+        entry: &Entry,
+        count: usize,
+    ) -> Result<Vec<usize>> {
+        let kinds = self.kinds_of(entry).filter(|kinds| kinds.len() == count);
         let Some(kinds) = kinds.filter(|kinds| kinds.iter().any(|&kind| kind != 0.0)) else {
-            return Ok(frames);
+            return Ok((0..count).collect());
         };
-        of_kind(&frames, &kinds, field.kind()).ok_or_else(|| {
-            let cause = format!("its `image_key` marks no frame as a {field}");
-            Error::new(cause, format!("Give a file with {field} frames")).at(self.container.name())
-        })
+        Some(indices_of(&kinds, field.kind())).filter(|frames| !frames.is_empty()).ok_or_else(
+            || {
+                let cause = format!("its `image_key` marks no frame as a {field}");
+                Error::new(cause, format!("Give a file with {field} frames"))
+                    .at(self.container.name())
+            },
+        )
     }
 
     /// NXtomo's `image_key`, one number for each frame.
@@ -227,14 +232,25 @@ impl Loader {
     fn field(
         &self,
         entry: &Entry,
-        roles: &[&str],
+        roles: &[&'static str],
         (slice, slices): (usize, usize),
         bins: usize,
     ) -> Result<Array2<f32>> {
-        let lengths = entry.long_axes();
-        if lengths.is_empty() {
+        if entry.long_axes().is_empty() {
             return Ok(Array2::from_elem((1, bins), self.container.read(entry)?.sum()));
         }
+        self.plane(entry, &self.field_roles(entry, roles, slices, bins)?, slice)
+    }
+
+    /// The roles of a field's long axes, beside a scan with these roles and this detector.
+    pub(super) fn field_roles(
+        &self,
+        entry: &Entry,
+        roles: &[&'static str],
+        slices: usize,
+        bins: usize,
+    ) -> Result<Vec<&'static str>> {
+        let lengths = entry.long_axes();
         let one_frame: Vec<&str> = roles.iter().copied().filter(|role| *role != "view").collect();
         let fits = |roles: &&[&str]| {
             let length_fits = |(role, length): (&&str, &usize)| {
@@ -242,25 +258,35 @@ impl Loader {
             };
             roles.len() == lengths.len() && roles.iter().zip(&lengths).all(length_fits)
         };
-        let Some(roles) =
-            [roles, &one_frame, &["view", "slice", "bin"], &["view", "bin"], &["bin"]]
-                .into_iter()
-                .find(fits)
-        else {
+        let candidates =
+            [roles, &one_frame, &["view", "slice", "bin"], &["view", "bin"], &["bin"], &[]];
+        candidates.into_iter().find(fits).map(<[_]>::to_vec).ok_or_else(|| {
             let cause = format!("{entry} does not fit a detector of {slices} × {bins}");
-            return Err(Error::new(
-                cause,
-                "Give flat and dark frames of the same size as the projections",
-            )
-            .at(self.container.name()));
-        };
-        self.plane(entry, roles, slice)
+            Error::new(cause, "Give flat and dark frames of the same size as the projections")
+                .at(self.container.name())
+        })
     }
+
+    /// A beam monitor's count for each frame.
+    pub(super) fn monitor_counts(&self, path: &str, kinds: &[f32]) -> Result<Vec<f32>> {
+        let entry = self.container.find(path)?;
+        let counts = Vec::from_iter(self.container.read(entry)?);
+        if monitor::is_usable(&counts, kinds) {
+            return Ok(counts);
+        }
+        let cause =
+            format!("{entry} does not give each of {} frames a positive count", kinds.len());
+        Err(Error::new(cause, "Check `monitor`, or leave it out").at(self.container.name()))
+    }
+}
+
+pub(super) fn indices_of(kinds: &[f32], kind: f32) -> Vec<usize> {
+    (0..kinds.len()).filter(|&frame| kinds[frame] == kind).collect()
 }
 
 /// The frames of one kind, if there are any.
 fn of_kind(frames: &Array2<f32>, kinds: &[f32], kind: f32) -> Option<Array2<f32>> {
-    let chosen = Vec::from_iter((0..kinds.len()).filter(|&frame| kinds[frame] == kind));
+    let chosen = indices_of(kinds, kind);
     (!chosen.is_empty()).then(|| frames.select(Axis(0), &chosen))
 }
 

@@ -29,7 +29,9 @@ pub(super) fn find_pitch(file: Metadata, axes: Option<Axes>, magnification: f64)
         file.length(entry, component).filter(|length| length.value > 0.0)
     };
     let stored = file.find_length(STORED, &|entry| is_of_detector(file, entry));
-    if let Some(pitch) = stored.and_then(|entry| positive(entry, component(file, entry, axes))) {
+    if let Some(pitch) = stored.and_then(|entry| {
+        positive(entry, tigre_component(file, axes).filter(|_| leaf(entry) == "ddetector"))
+    }) {
         return Some(pitch);
     }
     let at_axis = file.find_length(AT_AXIS, &|_| true);
@@ -61,6 +63,26 @@ pub(super) fn find_pitch(file: Metadata, axes: Option<Axes>, magnification: f64)
     }
 }
 
+/// The distance between rows over that between bins, and where it was found.
+pub(super) fn find_row_aspect(file: Metadata, axes: Option<Axes>) -> Option<(f64, String)> {
+    const PAIRS: [[&str; 2]; 6] = [
+        ["detectorpitch", "detectorrowpitch"],
+        ["ddetector", "ddetector"],
+        ["detectorspacingx", "detectorspacingy"],
+        ["actualpixelsizex", "actualpixelsizey"],
+        ["xpixelsize", "ypixelsize"],
+        ["pixelsizex", "pixelsizey"],
+    ];
+    PAIRS.into_iter().find_map(|[across, up]| {
+        let bins = tigre_component(file, axes).filter(|_| across == up);
+        let length =
+            |name, component| file.length(file.find_length(&[name], &|_| true)?, component);
+        let (across, up) = (length(across, bins)?, length(up, bins.map(|bins| 1 - bins))?);
+        Some((up.value / across.value, up.place))
+            .filter(|(aspect, _)| (0.01..100.0).contains(aspect))
+    })
+}
+
 /// Tells the detector's pitch from other things of the same name.
 fn is_of_detector(file: Metadata, entry: &Entry) -> bool {
     match leaf(entry).as_str() {
@@ -76,8 +98,8 @@ fn is_of_detector(file: Metadata, entry: &Entry) -> bool {
 }
 
 /// Which of TIGRE's two sizes is along the bins: the first in MATLAB, and the second in Python.
-fn component(file: Metadata, entry: &Entry, axes: Option<Axes>) -> Option<usize> {
-    let roles = axes.filter(|_| leaf(entry) == "ddetector")?.roles();
+pub(super) fn tigre_component(file: Metadata, axes: Option<Axes>) -> Option<usize> {
+    let (roles, entry) = (axes?.roles(), file.find(&["ddetector"], &|_| true)?);
     let bins = roles.iter().zip(file.scan.long_axes()).find(|(role, _)| **role == "bin")?.1 as f32;
     let counts =
         sibling(file.container, entry, &["ndetector"]).and_then(|counts| file.numbers(counts));

@@ -14,6 +14,7 @@ choice! {
         Dataset = "dataset", "Array", "The array that holds the scan.";
         Axes = "axes", "Axes", "The order of the array's axes.";
         Slice = "slice", "Slice", "The slice of a stack, from 0.";
+        Volume = "volume", "Whole volume", "Whether to reconstruct all slices of a stack together.";
         Unsigned = "unsigned", "Unsigned", "Whether negative numbers are unsigned 16-bit ones that wrapped round.";
         Padding = "padding", "Padding", "How many bins at each end of a view hold no measurement: N, or FIRST,LAST, or 0.";
         Values = "values", "Values", "What the stored numbers are.";
@@ -31,12 +32,14 @@ choice! {
         Zingers = "zingers", "Zingers", "Whether to replace lone samples that stray photons hit.";
         Align = "align", "Align the views", "Whether to shift each view of a parallel beam so that the object stays in place.";
         Crop = "crop", "Crop", "The stored bins to keep, FIRST:END, from 0 and without END.";
-        Binning = "binning", "Binning", "How many neighbouring bins are averaged into one.";
+        CropRows = "crop-rows", "Crop rows", "The stored detector rows of a volume to keep, FIRST:END, from 0 and without END.";
+        Binning = "binning", "Binning", "How many neighbouring bins, and rows of a volume, are averaged into one.";
         Rings = "rings", "Ring filter", "Suppresses stripes up to half this many binned bins wide. 0 is off.";
         Beam = "beam", "Beam", "Parallel rays, or a fan from a point.";
         SourceOrigin = "source-origin", "Source to axis", "From a fan's source to the axis of rotation.";
         SourceDetector = "source-detector", "Source to detector", "From a fan's source to the detector.";
         Pitch = "pitch", "Bin pitch", "The distance between stored bins, in the unit of the other lengths.";
+        RowPitch = "row-pitch", "Row pitch", "The distance between a volume's stored detector rows.";
         Angles = "angles", "Angles", "An array in the scan's file, another file, a list of numbers, or none.";
         AngleUnit = "angle-unit", "Unit of angles", "Whether those angles are in degrees or in radians.";
         Span = "span", "Angular range", "The degrees that evenly spread views cover.";
@@ -46,6 +49,8 @@ choice! {
         DropLast = "drop-last", "Drop the last view", "Leaves out a last view that repeats the first.";
         ViewStep = "view-step", "View step", "Keeps one view in this many.";
         Centre = "centre", "Rotation centre", "The stored bin, from 0, onto which the axis projects.";
+        CentreRow = "centre-row", "Central row", "The stored detector row, from 0, that a cone's central ray meets.";
+        Roll = "roll", "Detector's roll", "The degrees by which the axis leans in a volume's projections, towards later bins in later rows.";
         Overhang = "overhang", "Overhang", "How many times as wide as the measured circle the object is. The image grows to hold it.";
         Size = "size", "Image size", "The side of the image, in pixels.";
         Pixel = "pixel", "Pixel size", "The side of a pixel.";
@@ -60,7 +65,9 @@ impl Question {
     pub fn kind(self) -> Kind {
         match self {
             Self::Dataset | Self::Flat | Self::Dark | Self::Margins | Self::Crop => Kind::Text,
-            Self::Padding | Self::Air => Kind::Text,
+            Self::Padding | Self::Air | Self::CropRows => Kind::Text,
+            Self::Volume => Kind::Flag,
+            Self::Roll => Kind::Number(-25.0, 25.0),
             Self::Overhang => OVERHANG,
             // A list may be longer than any text.
             Self::Angles | Self::SkipFlats | Self::SkipDarks | Self::SkipViews => Kind::Any,
@@ -77,12 +84,13 @@ impl Question {
             Self::Binning | Self::ViewStep => FACTOR,
             Self::Rings => RING_WIDTH,
             Self::Size => Kind::Count(2, 4096),
-            Self::Span | Self::Centre => Kind::Number(-1e6, 1e6),
+            Self::Span | Self::Centre | Self::CentreRow => Kind::Number(-1e6, 1e6),
             Self::Weight => Kind::Number(0.0, 1e30),
             Self::Intensity
             | Self::SourceOrigin
             | Self::SourceDetector
             | Self::Pitch
+            | Self::RowPitch
             | Self::Pixel => POSITIVE,
         }
     }
@@ -93,6 +101,11 @@ impl Question {
             Self::Dataset => &["data.dataset", "data.file"],
             Self::Axes => &["scan.axes"],
             Self::Slice => &["scan.slice"],
+            Self::Volume => &["operator.detector_rows"],
+            Self::CropRows => &["scan.crop_rows", "operator.detector_rows"],
+            Self::RowPitch => &["operator.row_pitch", "operator.pitch"],
+            Self::CentreRow => &["operator.row_offset", "operator.detector_rows"],
+            Self::Roll => &["scan.lean", "operator.offset"],
             Self::Values => &["scan.values"],
             Self::Flat => &["scan.flat", "scan.flat_file", "scan.image_key"],
             Self::Dark => &["scan.dark", "scan.dark_file", "scan.image_key"],
@@ -292,7 +305,9 @@ impl Ledger<'_> {
             });
         unused.map(|(question, _)| {
             let needs = match question {
-                Question::Slice => "a stack",
+                Question::Slice | Question::Volume => "a stack",
+                Question::CropRows | Question::RowPitch | Question::Roll => "a volume",
+                Question::CentreRow => "a volume in a cone beam",
                 Question::SourceOrigin | Question::SourceDetector => "a fan beam",
                 Question::AngleUnit | Question::SortViews => "a list of angles",
                 Question::Span | Question::Endpoint => "views without a list of angles",

@@ -8,6 +8,7 @@ use super::load::Loader;
 use crate::experiment::file::Experiment;
 use crate::experiment::file::scan::ScanSpec;
 use crate::experiment::files::Files;
+use crate::io::describe_shape;
 use crate::{Error, Result};
 
 impl Loader {
@@ -25,19 +26,26 @@ impl Loader {
         let mut sinogram =
             clean::line_integrals(raw, spec, notices).map_err(|error| error.at(name))?;
         suppress_rings(&mut sinogram, spec.rings);
-        if spec.overhang > 1.0 {
-            notices.push("The object is wider than the detector. Only the circle that every view sees is measured, and its level is uncertain.".into());
-        }
+        notices.extend(overhang_notice(spec));
         let sinogram = sinogram.select(Axis(0), &spec.kept_views(sinogram.nrows()));
-        let (views, bins) = sinogram.dim();
-        match experiment.data_shape().filter(|shape| *shape != (views, bins)) {
-            Some((wanted_views, wanted_bins)) => Err(Error::new(
-                format!(
-                    "{name}: [scan] leaves {views} × {bins} (views × bins), and [operator] describes {wanted_views} × {wanted_bins}"
-                ),
-                "Check `axes`, or import the scan again, which keeps `views`, `bins`, `pitch` and `offset` in step",
-            )),
+        match experiment.data_shape().filter(|shape| *shape != sinogram.dim()) {
+            Some((views, bins)) => {
+                Err(misfit(name, "views × bins", sinogram.shape(), &[views, bins]))
+            }
             None => Ok(sinogram),
         }
     }
+}
+
+pub(super) fn overhang_notice(spec: &ScanSpec) -> Option<String> {
+    (spec.overhang > 1.0).then(|| "The object is wider than the detector. Only the circle that every view sees is measured, and its level is uncertain.".into())
+}
+
+/// The fault of a `[scan]` that leaves another shape than the operator's.
+pub(super) fn misfit(name: &str, axes: &str, found: &[usize], wanted: &[usize]) -> Error {
+    let (found, wanted) = (describe_shape(found), describe_shape(wanted));
+    Error::new(
+        format!("{name}: [scan] leaves {found} ({axes}), and [operator] describes {wanted}"),
+        "Check `axes`, or import the scan again, which keeps `views`, `bins`, `pitch` and `offset` in step",
+    )
 }

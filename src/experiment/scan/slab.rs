@@ -1,5 +1,7 @@
 //! Cuts one slice out of a stack whose views are shifted along the axis, or whose axis leans.
 
+use std::ops::Range;
+
 use ndarray::{Array2, Array3, Axis};
 
 use super::clean::check_one_for_each_view;
@@ -61,27 +63,46 @@ impl Loader {
         Ok(Raw { values, ..raw })
     }
 
-    /// The part of a stack within a range along the axis with one `role`, as (views, slices, bins).
+    /// The part of an array within a range along the axis with one `role`, as (views, slices, bins).
+    /// An axis that it lacks has length 1.
     pub(super) fn block(
         &self,
         entry: &Entry,
         roles: &[&str],
         role: &str,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
+    ) -> Result<Array3<f32>> {
+        self.part(entry, roles, &[(role, range)])
+    }
+
+    /// The same, within a range for each of several roles.
+    pub(super) fn part(
+        &self,
+        entry: &Entry,
+        roles: &[&str],
+        ranges: &[(&str, Range<usize>)],
     ) -> Result<Array3<f32>> {
         let mut remaining = roles.iter();
         let select = |&length: &usize| {
-            if length > 1 && remaining.next() == Some(&role) { range.clone() } else { 0..length }
+            let role = if length > 1 { remaining.next() } else { None };
+            ranges
+                .iter()
+                .find(|(wanted, _)| Some(wanted) == role)
+                .map_or(0..length, |(_, range)| range.clone())
         };
         let region: Vec<_> = entry.shape().iter().map(select).collect();
         let mut block = self.container.read_region(entry, &region)?;
         for axis in (0..region.len()).rev().filter(|&axis| entry.shape()[axis] == 1) {
             block = block.remove_axis(Axis(axis));
         }
-        let place =
-            |wanted| roles.iter().position(|role| *role == wanted).expect("a stack has each role");
-        let block: Array3<f32> = block.into_dimensionality().expect("a stack has three long axes");
-        Ok(block.permuted_axes(["view", "slice", "bin"].map(place)))
+        let order = ["view", "slice", "bin"].map(|wanted| {
+            roles.iter().position(|role| *role == wanted).unwrap_or_else(|| {
+                block.insert_axis_inplace(Axis(block.ndim()));
+                block.ndim() - 1
+            })
+        });
+        let block: Array3<f32> = block.into_dimensionality().expect("each long axis has a role");
+        Ok(block.permuted_axes(order))
     }
 }
 

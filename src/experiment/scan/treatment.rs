@@ -13,12 +13,14 @@ use super::question::{Ledger, Proposal, Question, guessed, needless};
 use super::raw::Raw;
 use super::stripes::propose_rings;
 use super::{air, clean, frames, readings};
-use crate::Result;
 use crate::experiment::file::scan::{ScanSpec, Values};
 use crate::experiment::files::Files;
+use crate::{Error, Result};
 
 /// Wider detectors are binned to this, at which a data pass takes a fraction of a second.
 const QUICK_BINS: usize = 400;
+/// For a volume, in which it takes seconds. A narrow detector may have more rows.
+const QUICK_SIDE: usize = 256;
 
 /// A scan as line integrals, and how it got there.
 pub(super) struct Treated {
@@ -28,6 +30,7 @@ pub(super) struct Treated {
     pub sinogram: Array2<f32>,
     pub stored_bins: usize,
     pub slices: usize,
+    pub is_volume: bool,
     pub notices: Vec<String>,
 }
 
@@ -48,6 +51,22 @@ pub(super) fn settle(
             guessed(slices / 2, format!("The middle one of {slices}."))
         }));
     }
+    if slices == 1 && ledger.answers.get(Question::Volume) == Some("true") {
+        let cause = format!("{} has one slice, so it gives no volume", file.scan);
+        return Err(Error::new(cause, "Leave `volume` out, or give a stack of projections"));
+    }
+    let is_volume = slices > 1 && ledger.settle(Question::Volume, || needless(false));
+    if is_volume {
+        let crop = ledger.settle(Question::CropRows, || needless(format!("0:{slices}")));
+        spec.crop_rows =
+            Some(pair(Question::CropRows, &crop, [0, slices])?).filter(|crop| *crop != [0, slices]);
+        let rows = spec.kept_rows(slices)?;
+        if spec.crop_rows.is_some() {
+            spec.slice = Some(ledger.settle(Question::Slice, || {
+                guessed(rows.start + rows.len() / 2, "The middle one of those that are kept.")
+            }));
+        }
+    }
     settle_fields(file, &mut spec, ledger);
     let raw = loader.raw(file.scan, &spec, files)?;
     readings::settle(&raw, &mut spec, ledger)?;
@@ -66,20 +85,28 @@ pub(super) fn settle(
     air::settle(&raw, &mut spec, ledger)?;
 
     let stored_bins = raw.values.ncols();
-    settle_bins(stored_bins, &mut spec, ledger)?;
+    let rows = is_volume.then(|| spec.kept_rows(slices)).transpose()?;
+    settle_bins(stored_bins, rows.map(|rows| rows.len()), &mut spec, ledger)?;
     let mut scan = Treated {
         spec,
         raw,
         sinogram: Array2::default((0, 0)),
         stored_bins,
         slices,
+        is_volume,
         notices: Vec::new(),
     };
     scan.filter(ledger)?;
     Ok(scan)
 }
 
-fn settle_bins(stored_bins: usize, spec: &mut ScanSpec, ledger: &mut Ledger) -> Result<()> {
+/// A volume also has `rows`.
+fn settle_bins(
+    stored_bins: usize,
+    rows: Option<usize>,
+    spec: &mut ScanSpec,
+    ledger: &mut Ledger,
+) -> Result<()> {
     let measured = spec.measured_bins(stored_bins)?;
     let crop = ledger.settle(Question::Crop, || {
         let reason =
@@ -89,7 +116,11 @@ fn settle_bins(stored_bins: usize, spec: &mut ScanSpec, ledger: &mut Ledger) -> 
     spec.crop = Some(pair(Question::Crop, &crop, [0, stored_bins])?)
         .filter(|crop| *crop != [0, stored_bins]);
     let bins = spec.kept_bins(stored_bins)?.len();
-    spec.binning = ledger.settle(Question::Binning, || match bins.div_ceil(QUICK_BINS) {
+    let factor = rows.map_or(bins.div_ceil(QUICK_BINS), |rows| {
+        let side = (bins as f64 * bins as f64 * rows as f64).cbrt();
+        ((side / QUICK_SIDE as f64 - 1e-9).ceil() as usize).clamp(1, rows.min(bins))
+    });
+    spec.binning = ledger.settle(Question::Binning, || match factor {
         1 => guessed(1, format!("{bins} bins are few enough.")),
         factor => guessed(
             factor,

@@ -170,15 +170,7 @@ impl Trial {
         let side = (side.ceil() as usize).max(2);
         let angles = self.sound(angles).into_iter().step_by(self.stride);
         let angles_deg = angles.map(|angle| if fan < 0.0 { -angle } else { angle }).collect();
-        Geometry {
-            grid: Grid::new(side, side),
-            pixel: 1.0,
-            angles_deg,
-            bins,
-            pitch: 1.0,
-            offset,
-            beam,
-        }
+        Geometry { angles_deg, offset, beam, ..Geometry::parallel(Grid::new(side, side), 1, bins) }
     }
 
     fn residual(&self, geometry: Geometry) -> Result<f64> {

@@ -1,4 +1,4 @@
-//! The prox of a penalty on the gradient of a 2D image, by Beck and Teboulle's fast gradient projection.
+//! The prox of a penalty on the gradient of an image or a volume, by Beck and Teboulle's fast gradient projection.
 //!
 //! Each iteration takes a step on the dual p from a point r ahead of it:
 //!
@@ -8,12 +8,13 @@
 //! r  = p⁺ + (t − 1)/t⁺ · (p⁺ − p),    t⁺ = (1 + √(1 + 4t²))/2
 //! ```
 
+mod row;
 mod state;
 #[cfg(test)]
 mod tests;
 mod wavefront;
 
-use self::state::{GradientProx, GradientProxTask};
+use self::state::{GradientProx, GradientProxTask, Strip};
 use self::wavefront::Wavefront;
 use super::bounds::Bounds;
 use super::momentum::next_momentum;
@@ -21,7 +22,15 @@ use super::penalty::Penalty;
 use super::traits::ProxSolver;
 use crate::array::{Array, Grid, Step};
 use crate::error::Result;
-use crate::simd;
+use crate::simd::{self, Shared};
+use crate::threads;
+
+/// A sweep keeps five layers for each of its iterations. In a volume, it takes as many iterations
+/// as fit in this many values, and the momentum starts anew for the rest.
+const RING: usize = 1 << 22;
+const FEWEST_IN_A_SWEEP: usize = 4;
+/// The rings and copies of all threads hold about this many values at most.
+const ALL_STRIPS: usize = 1 << 24;
 
 /// The prox of a real image, or of the two planes of a complex one.
 pub(super) struct PlaneByPlane {
@@ -42,7 +51,7 @@ impl PlaneByPlane {
             upper: bounds.upper,
             iterations: 0,
         };
-        let planes = (0..grid.planes).map(|_| GradientProx::new(grid.rows, grid.columns)).collect();
+        let planes = (0..grid.planes).map(|_| GradientProx::new(grid)).collect();
         Box::new(Self { grid, planes, task })
     }
 }
@@ -59,7 +68,7 @@ impl ProxSolver for PlaneByPlane {
     }
 
     fn dual(&self) -> Option<Array> {
-        let mut p = Array::filled(self.grid.with_components(2), 0.0);
+        let mut p = Array::filled(self.grid.with_components(self.grid.axes().len()), 0.0);
         for (index, out) in p.values_mut().chunks_exact_mut(self.grid.pixels()).enumerate() {
             self.planes[index % self.grid.planes].dual_into(index / self.grid.planes, out);
         }
@@ -88,7 +97,66 @@ impl GradientProx {
             let mut t = 1.0;
             self.momenta = (0..task.iterations).map(|_| next_momentum(&mut t)).collect();
         }
-        simd::run(Wavefront { prox: self, x, task });
-        self.age = self.age.wrapping_add(task.iterations);
+        let deepest = match self.layout.axes {
+            2 => usize::MAX,
+            _ => (RING / (5 * self.layout.layer_len())).max(FEWEST_IN_A_SWEEP),
+        };
+        let sweeps = task.iterations.div_ceil(deepest).max(1);
+        for sweep in 0..sweeps {
+            let iterations = threads::share(task.iterations, 1, sweep, sweeps).len();
+            self.sweep(x, &GradientProxTask { iterations, ..*task }, sweep + 1 == sweeps);
+            self.age = self.age.wrapping_add(iterations);
+        }
+    }
+
+    /// Moves the dual, and if it `finishes` replaces z by x.
+    fn sweep(&mut self, z: &mut [f32], task: &GradientProxTask, finishes: bool) {
+        let (Self { layout, dual, unit, strips, momenta, age }, reach) =
+            (self, task.iterations + 1);
+        let (layout, unit, age, momenta) = (*layout, *unit, *age, &momenta[..]);
+        assert!(
+            z.len() == layout.layers * layout.pixels()
+                && task.diagonal.is_none_or(|d| d.len() == z.len())
+        );
+        let count = threads::worth(z.len() as f64 * reach as f64 / 4.0)
+            .min(layout.layers / (2 * reach))
+            .min((ALL_STRIPS / (12 * reach * layout.layer_len())).max(2))
+            .max(1);
+        strips.resize_with(count.max(strips.len()), Strip::default);
+        let strips = &mut strips[..count];
+        threads::for_chunks(strips, 1, &|index, strip| {
+            let own = threads::share(layout.layers, 1, index, count);
+            strip[0].all = own.start.saturating_sub(reach)..layout.layers.min(own.end + reach);
+            strip[0].own = own;
+            strip[0].copy_neighbours(layout, dual, z);
+        });
+        let (dual, z) = (Shared::new(dual), Shared::new(z));
+        threads::for_chunks(strips, 1, &|_, strip| {
+            let strip = &mut strip[0];
+            match layout.axes {
+                2 => simd::run(Wavefront::<2> {
+                    layout,
+                    strip,
+                    dual,
+                    z,
+                    task,
+                    unit,
+                    momenta,
+                    age,
+                    finishes,
+                }),
+                _ => simd::run(Wavefront::<3> {
+                    layout,
+                    strip,
+                    dual,
+                    z,
+                    task,
+                    unit,
+                    momenta,
+                    age,
+                    finishes,
+                }),
+            }
+        });
     }
 }

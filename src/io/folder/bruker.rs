@@ -46,11 +46,13 @@ pub(super) fn read(
     let pixel = scan
         .needed("Scaled Image Pixel Size (um)")
         .or_else(|_| scan.needed("Image Pixel Size (um)"))?;
-    Ok(vec![
+    let mut parts = vec![
         projections,
         Part::list("angles", &angles).in_units("deg"),
         Part::number("source_origin", scan.needed(SOURCE_ORIGIN)?).in_units("mm"),
         Part::number("source_detector", scan.needed("Camera to Source (mm)")?).in_units("mm"),
         Part::number("effective_pixel_size", pixel).in_units("um"),
-    ])
+    ];
+    parts.extend(scan.number("Optical Axis (line)").map(|line| Part::number("central_row", line)));
+    Ok(parts)
 }

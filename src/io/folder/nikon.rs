@@ -47,6 +47,11 @@ pub(super) fn read(
         Part::number("source_detector", detector).in_units(units),
         Part::number("detector_pitch", pitch).in_units(units),
     ];
+    for (name, key) in
+        [("detector_row_pitch", "DetectorPixelSizeY"), ("detector_offset_y", "DetectorOffsetY")]
+    {
+        parts.extend(scan.number(key).map(|length| Part::number(name, length).in_units(units)));
+    }
     parts.extend(scan.number("WhiteLevel").map(|level| Part::number("white_level", level)));
     Ok(parts)
 }

@@ -1,19 +1,17 @@
 //! Filtered backprojection.
 
 mod coverage;
+mod fdk;
+mod ramp;
 #[cfg(test)]
 mod tests;
-
-use std::f64::consts::PI;
-
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex32;
 
 pub(crate) use coverage::Coverage;
 
 use super::filter::Filter;
-use super::geometry::{Beam, Geometry};
-use coverage::fade_in;
+use super::geometry::Geometry;
+use crate::threads;
+use ramp::Ramp;
 
 /// Filtered views, one after another, on a detector that is symmetric about the axis.
 struct Filtered {
@@ -24,30 +22,17 @@ struct Filtered {
 }
 
 impl Geometry {
-    /// The distance between two bins, scaled down to the axis of rotation.
-    pub(crate) fn pitch_at_axis(&self) -> f64 {
-        match self.beam {
-            Beam::Parallel => self.pitch,
-            Beam::Fan { source_origin, origin_detector } => {
-                self.pitch * source_origin / (source_origin + origin_detector)
-            }
-        }
-    }
-
-    /// 1 / `source_origin`, which is 0 for a parallel beam.
-    fn divergence(&self) -> f64 {
-        match self.beam {
-            Beam::Parallel => 0.0,
-            Beam::Fan { source_origin, .. } => 1.0 / source_origin,
-        }
-    }
-
     /// Reconstructs `image` from `data` by filtered backprojection, for a geometry that
     /// [`Projector::new`](super::Projector::new) accepts.
     ///
     /// Angles may be uneven, in any order, and cover any arc. A line that is measured twice, as in
     /// a full turn, a short fan scan or a scan with the axis to one side, is shared smoothly between
-    /// its two rays. Pixels outside the circle that the detector sweeps are zero.
+    /// its two rays. Pixels outside the circle that the detector sweeps are zero. For a cone beam
+    /// it is the method of Feldkamp, Davis and Kress (1984), which is exact only where z = 0.
+    ///
+    /// # Panics
+    ///
+    /// If the scanner moves [along free vectors](Self::along).
     ///
     /// ```
     /// use sinoptic::operator::{Filter, Geometry, Grid};
@@ -61,95 +46,39 @@ impl Geometry {
     /// assert!((image[16 * 33 + 16] - 1.0).abs() < 0.02);
     /// ```
     pub fn fbp(&self, filter: Filter, data: &[f32], image: &mut [f32]) {
-        let filtered = self.filter_views(filter, data);
+        assert!(self.vectors.is_none(), "filtered backprojection needs a circular scan");
+        let ramp = Ramp::new(self, filter);
         let directions: Vec<(f64, f64)> =
             self.angles_deg.iter().map(|angle| libm::sincos(angle.to_radians())).collect();
-        let backproject = |(row, pixels)| self.backproject_row(&filtered, &directions, row, pixels);
-        #[cfg(feature = "parallel")]
-        {
-            use rayon::prelude::*;
-            image.par_chunks_mut(self.grid.columns).enumerate().for_each(backproject);
+        if !self.is_planar() {
+            return fdk::reconstruct(self, &ramp, &directions, self.field_radius(), data, image);
         }
-        #[cfg(not(feature = "parallel"))]
-        image.chunks_mut(self.grid.columns).enumerate().for_each(backproject);
+        let (filtered, columns) = (self.filter_views(&ramp, data), self.grid.columns);
+        threads::for_chunks(image, columns, &|start, pixels| {
+            self.backproject_row(&filtered, &directions, start / columns, pixels);
+        });
     }
 
-    fn filter_views(&self, filter: Filter, data: &[f32]) -> Filtered {
-        let bins = self.bins;
-        let margin = (2.0 * self.offset.abs()).min(bins as f64) as usize + 2;
-        // An object wider than the detector fades out over this many bins, or its edge would ring.
-        let fade: Vec<f32> = (1..bins / 8)
-            .map(|past| fade_in(1.0 - past as f64 / (bins / 8) as f64) as f32)
-            .collect();
-        let size = (2 * (bins + margin + fade.len())).next_power_of_two();
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-
-        // The band-limited ramp is sampled in space (Kak and Slaney), which gets its mean right.
-        let tap = |index: usize| match index.min(size - index) {
-            0 => 0.25,
-            distance if distance % 2 == 1 => -(PI * distance as f64).powi(-2),
-            _ => 0.0,
-        };
-        let mut gains: Vec<Complex32> = (0..size).map(|index| (tap(index) as f32).into()).collect();
-        forward.process(&mut gains);
-        // Detail finer than a pixel would only alias.
-        let highest = (self.pitch_at_axis() / self.pixel).min(1.0) * size as f64 / 2.0;
-        for (index, gain) in gains.iter_mut().enumerate() {
-            *gain *= (filter.window(index.min(size - index) as f64 / highest)
-                / (size as f64 * self.pitch_at_axis())) as f32;
-        }
-
-        let weigh = self.ray_weights();
-        let width = bins + 2 * margin;
-        let mut values = Vec::with_capacity(self.views() * width);
-        let mut line = vec![Complex32::ZERO; size];
-        for (view, measured) in data.chunks(bins).enumerate() {
-            line.fill(Complex32::ZERO);
-            for (bin, value) in measured.iter().enumerate() {
-                line[bin].re = value * weigh(view, bin) as f32;
+    fn filter_views(&self, ramp: &Ramp, data: &[f32]) -> Filtered {
+        let (width, mut values) = (ramp.width(), vec![0.0; self.views() * ramp.width()]);
+        threads::for_chunks(&mut values, 16 * width, &|start, values| {
+            let mut line = ramp.line();
+            for (view, out) in (start / width..).zip(values.chunks_exact_mut(width)) {
+                ramp.apply(
+                    view,
+                    &data[view * self.bins..][..self.bins],
+                    &mut line,
+                    |_, bin, value| out[bin] = value,
+                );
             }
-            for (past, fade) in fade.iter().enumerate() {
-                (line[bins + past], line[size - 1 - past]) =
-                    (line[bins - 1] * fade, line[0] * fade);
-            }
-            forward.process(&mut line);
-            line.iter_mut().zip(&gains).for_each(|(value, gain)| *value *= gain.re);
-            inverse.process(&mut line);
-            values.extend(
-                line[size - margin..].iter().chain(&line[..bins + margin]).map(|value| value.re),
-            );
-        }
-        Filtered { values, width, axis: margin as f64 + (bins as f64 - 1.0) / 2.0 + self.offset }
+        });
+        Filtered { values, width, axis: ramp.axis() }
     }
 
-    /// For a view and a bin: the view's share of the turn, times the ray's share of its line, times the cosine of its fan angle.
-    fn ray_weights(&self) -> impl Fn(usize, usize) -> f64 {
-        let coverage = Coverage::new(&self.angles_deg);
-        let bins = self.bins as f64;
-        let lopsided = self.offset.abs() > bins / 8.0 && self.offset.abs() < bins / 2.0;
-        let on_detector = |from_axis: f64| {
-            let inside = bins / 2.0 - (from_axis + self.offset).abs();
-            if lopsided { fade_in(inside / (bins / 2.0 - self.offset.abs())) } else { 1.0 }
-        };
-        let ray = |bin| {
-            let from_axis = self.bin_position(bin) / self.pitch;
-            let fan_angle = libm::atan(from_axis * self.pitch_at_axis() * self.divergence());
-            (fan_angle, libm::cos(fan_angle), on_detector(from_axis), on_detector(-from_axis))
-        };
-        let rays: Vec<_> = (0..self.bins).map(ray).collect();
-        let presences: Vec<f64> =
-            self.angles_deg.iter().map(|angle| coverage.presence(angle.to_radians())).collect();
-        move |view, bin| {
-            let (fan_angle, cosine, this_side, other_side) = rays[bin];
-            let this = presences[view] * this_side;
-            let opposite = coverage
-                .presence(self.angles_deg[view].to_radians() + PI - 2.0 * fan_angle)
-                * other_side;
-            coverage.shares[view]
-                * cosine
-                * if opposite > 0.0 { this / (this + opposite) } else { 1.0 }
-        }
+    /// The radius of the circle that the detector sweeps, in bins at the axis.
+    fn field_radius(&self) -> f64 {
+        let reach = self.bins as f64 / 2.0 + self.offset.abs();
+        reach / (reach * (self.divergence() * self.pitch_at_axis())).hypot(1.0)
     }
 
     fn backproject_row(
@@ -162,8 +91,7 @@ impl Geometry {
         // Lengths are in bins at the axis.
         let (pixel, divergence) =
             (self.pixel / self.pitch_at_axis(), self.divergence() * self.pitch_at_axis());
-        let reach = self.bins as f64 / 2.0 + self.offset.abs();
-        let radius = reach / (reach * divergence).hypot(1.0);
+        let radius = self.field_radius();
         let (y, middle) = (
             ((self.grid.rows as f64 - 1.0) / 2.0 - row as f64) * pixel,
             (pixels.len() as f64 - 1.0) / 2.0,

@@ -1,20 +1,13 @@
-//! Joseph's projector for parallel and fan beams.
+//! Joseph's projector for parallel, fan and cone beams.
 
-mod band;
-#[cfg(test)]
-mod plain;
-mod quarters;
-mod sweep;
-mod symmetry;
-#[cfg(test)]
-mod tests;
-mod trace;
-mod view;
+mod path;
+mod slice;
+mod volume;
 
 use std::sync::Arc;
 
-use self::sweep::Sweep;
-use self::view::View;
+use self::slice::SliceRays;
+use self::volume::VolumeRays;
 use super::filter::Filter;
 use super::geometry::Geometry;
 use super::interface::Operator;
@@ -25,7 +18,8 @@ use crate::array::Grid;
 ///
 /// A ray steps through the rows, or the columns if it is nearer horizontal. At each step it
 /// interpolates linearly between the two nearest pixels, with zero outside the image, and weights
-/// the value by the path length per step.
+/// the value by the path length per step. In a volume it steps through the planes across the axis
+/// along which it advances fastest, and interpolates between the four nearest voxels.
 ///
 /// ```
 /// use sinoptic::operator::{Geometry, Grid, Operator, Projector};
@@ -39,24 +33,23 @@ use crate::array::Grid;
 /// ```
 pub struct Projector {
     geometry: Geometry,
-    views: Vec<Arc<View>>,
-    sweeps: Vec<Sweep>,
+    rays: Rays,
+}
+
+enum Rays {
+    Slice(SliceRays),
+    Volume(VolumeRays),
 }
 
 impl Projector {
     /// Refuses a scanner that cannot exist.
     pub fn new(geometry: Geometry) -> Result<Self> {
         geometry.validate()?;
-        let views = geometry
-            .angles_deg
-            .iter()
-            .map(|&angle| Arc::new(View::new(&geometry, angle)))
-            .collect();
-        Ok(Self::with_views(geometry, views))
-    }
-
-    fn with_views(geometry: Geometry, views: Vec<Arc<View>>) -> Self {
-        Self { sweeps: Sweep::plan(&geometry, &views), geometry, views }
+        let rays = match geometry.is_planar() {
+            true => Rays::Slice(SliceRays::new(&geometry)),
+            false => Rays::Volume(VolumeRays::new(&geometry)),
+        };
+        Ok(Self { geometry, rays })
     }
 
     fn check_lengths(&self, image: &[f32], data: &[f32]) {
@@ -74,34 +67,43 @@ impl Operator for Projector {
     }
 
     fn data_shape(&self) -> (usize, usize) {
-        (self.geometry.views(), self.geometry.bins)
+        (self.geometry.views(), self.geometry.detector_rows * self.geometry.bins)
     }
 
     fn forward(&self, image: &[f32], data: &mut [f32]) {
         self.check_lengths(image, data);
-        data.fill(0.0);
-        self.sweeps.iter().for_each(|sweep| sweep.project(image, data));
+        match &self.rays {
+            Rays::Slice(rays) => rays.project(image, data),
+            Rays::Volume(rays) => rays.project(image, data),
+        }
     }
 
     fn adjoint(&self, data: &[f32], image: &mut [f32]) {
         self.check_lengths(image, data);
-        image.fill(0.0);
-        self.sweeps.iter().for_each(|sweep| sweep.backproject(data, image));
+        match &self.rays {
+            Rays::Slice(rays) => rays.backproject(data, image),
+            Rays::Volume(rays) => rays.backproject(data, image),
+        }
     }
 
     fn subset(&self, views: &[usize]) -> Arc<dyn Operator> {
-        let angles_deg = views.iter().map(|&view| self.geometry.angles_deg[view]).collect();
-        let views = views.iter().map(|&view| self.views[view].clone()).collect();
-        Arc::new(Self::with_views(Geometry { angles_deg, ..self.geometry }, views))
+        let geometry = self.geometry.keep(views);
+        let rays = match &self.rays {
+            Rays::Slice(rays) => Rays::Slice(rays.keep(&geometry, views)),
+            Rays::Volume(_) => Rays::Volume(VolumeRays::new(&geometry)),
+        };
+        Arc::new(Self { geometry, rays })
     }
 
     fn is_tomographic(&self) -> bool {
-        true
+        self.geometry.vectors.is_none()
     }
 
     fn approximate_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
-        self.geometry.fbp(filter, data, image);
-        true
+        if self.is_tomographic() {
+            self.geometry.fbp(filter, data, image);
+        }
+        self.is_tomographic()
     }
 
     fn is_nonnegative(&self) -> bool {

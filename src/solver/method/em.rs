@@ -47,7 +47,7 @@ impl Solver for Em {
     fn step(&mut self) -> Result<()> {
         let Self { h, inverse_sensitivity, sampler, floor, x } = &*self;
         let i = sampler.draw();
-        let DataTerm { a: k, v, fidelity, .. } = &h[i];
+        let (DataTerm { a: k, fidelity, .. }, v) = (&h[i], h[i].v());
         let r = &fidelity.shift.each();
         let ratio = v.as_ref().zip(k.forward(x)? + r, count_over_model);
         let factor = k.adjoint(ratio)?.zip(&inverse_sensitivity[i], times_or_one);

@@ -37,7 +37,7 @@ pub(crate) struct Spdhg {
     sigma: Vec<Step<'static>>,
     blocks: Blocks,
     pub(super) x: Array,
-    y: Vec<Array>,
+    pub(super) y: Vec<Array>,
     /// Aᵀy
     z: RunningSum,
     /// The last change of z, and its block's 1/pᵢ.
@@ -72,7 +72,7 @@ impl Solver for Spdhg {
 
     fn dual(&self) -> Option<Array> {
         let mut whole = Array::filled(self.blocks.data, 0.0);
-        self.dual_into(&mut whole);
+        self.subsets().iter().zip(&self.y).for_each(|(h, y)| whole.assign_rows(h.views(), y));
         Some(whole)
     }
 }
@@ -124,11 +124,6 @@ impl Spdhg {
 
     pub(super) fn subsets(&self) -> &[DataTerm] {
         &self.blocks.subsets
-    }
-
-    /// Gathers the subsets' duals into the shape of the whole data.
-    pub(super) fn dual_into(&self, whole: &mut Array) {
-        self.subsets().iter().zip(&self.y).for_each(|(h, y)| whole.assign_rows(h.views(), y));
     }
 
     /// Multiplies every σ by `factor` and divides τ by it, which keeps the condition for convergence.

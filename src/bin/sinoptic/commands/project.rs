@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sinoptic::experiment::{Files, Instrument};
+use sinoptic::experiment::{Experiment, Files, Instrument};
 use sinoptic::io::{self, Entry};
 use sinoptic::ndarray::ArrayD;
 
@@ -27,7 +27,7 @@ pub struct Forward {
 pub struct Back {
     #[command(flatten)]
     input: Input,
-    /// An array of the operator's data shape: (views, bins) for a scan
+    /// An array of the operator's data shape: (views, bins) for a scan, or (views, detector rows, bins)
     data: PathBuf,
     /// Where to write the image
     #[arg(long, short, value_name = "FILE.npy")]
@@ -35,7 +35,7 @@ pub struct Back {
 }
 
 pub fn forward(Forward { input, image, out }: &Forward) -> Outcome {
-    let instrument = instrument(input, image, out)?;
+    let (instrument, _) = instrument(input, image, out)?;
     let (array, is_complex) = read_array(image, &instrument)?;
     // An image has its real plane before its imaginary one.
     let mut axes = Vec::from_iter(0..array.ndim());
@@ -45,14 +45,14 @@ pub fn forward(Forward { input, image, out }: &Forward) -> Outcome {
 }
 
 pub fn back(Back { input, data, out }: &Back) -> Outcome {
-    let (instrument, mut notices) = (instrument(input, data, out)?, Vec::new());
+    let ((instrument, experiment), mut notices) = (instrument(input, data, out)?, Vec::new());
     let image = instrument.backproject(
         &data.to_string_lossy(),
         &read_array(data, &instrument)?.0,
         &mut notices,
     )?;
     terminal::notices(&notices);
-    output::write(out, &image_npy(image.view(), instrument.operator().grid()))
+    output::write(out, &image_npy(image.view(), &experiment))
 }
 
 /// A file's array, and whether it is complex, which only a complex image's operator takes.
@@ -66,7 +66,7 @@ fn read_array(path: &Path, instrument: &Instrument) -> Outcome<(ArrayD<f32>, boo
     Ok((array?, entry.is_complex()))
 }
 
-fn instrument(input: &Input, array: &Path, out: &Path) -> Outcome<Instrument> {
+fn instrument(input: &Input, array: &Path, out: &Path) -> Outcome<(Instrument, Experiment)> {
     let (experiment, folder) = input.load()?;
     output::protect_inputs(
         [out.into()],
@@ -75,5 +75,5 @@ fn instrument(input: &Input, array: &Path, out: &Path) -> Outcome<Instrument> {
     let instrument = Instrument::new(&experiment, &folder).map_err(|error| input.locate(error))?;
     terminal::notices(&experiment.notices());
     terminal::notices(instrument.notices());
-    Ok(instrument)
+    Ok((instrument, experiment))
 }

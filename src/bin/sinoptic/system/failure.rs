@@ -11,6 +11,8 @@ pub enum Failure {
     BadInput(#[from] sinoptic::Error),
     #[error("{0}")]
     Other(String),
+    #[error("{0}")]
+    Interrupted(String),
 }
 
 impl Failure {
@@ -23,6 +25,7 @@ impl Failure {
         ExitCode::from(match self {
             Self::BadInput(_) => 2,
             Self::Other(_) => 1,
+            Self::Interrupted(_) => super::interrupt::EXIT_CODE,
         })
     }
 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use sinoptic::app::lesson::Lesson;
-use sinoptic::experiment::Experiment;
 use sinoptic::experiment::file::Value;
+use sinoptic::experiment::{Experiment, Footprint};
 use sinoptic::{Error, Result};
 
 use super::folder::{Folder, read};
@@ -19,6 +19,9 @@ pub struct Input {
     /// Change a key, as in --set objective.weight=3 or --set run.passes=20
     #[arg(long = "set", value_name = "KEY=VALUE")]
     changes: Vec<String>,
+    /// Make a volume's voxels and detector pixels this many times as wide
+    #[arg(long, value_name = "N")]
+    binning: Option<usize>,
 }
 
 impl Input {
@@ -38,13 +41,16 @@ impl Input {
             experiment =
                 experiment.with(key, value).map_err(|error| error.at(format!("--set {key}")))?;
         }
+        if let Some(factor) = self.binning.filter(|&factor| factor != 1) {
+            experiment = experiment.binned(factor).map_err(|error| error.at("--binning"))?;
+        }
         Ok((experiment, Folder(self.experiment.parent().unwrap_or(Path::new("")).into())))
     }
 
     /// The document: a built-in one as it is written, unless it was changed.
     pub fn text(&self) -> Result<String> {
         match self.given_text()? {
-            Some(text) if self.changes.is_empty() => Ok(text),
+            Some(text) if self.changes.is_empty() && self.binning.is_none() => Ok(text),
             _ => Ok(self.load()?.0.to_toml()),
         }
     }
@@ -57,6 +63,24 @@ impl Input {
             .map(|name| folder.path(name))
             .chain([self.experiment.clone()])
             .collect()
+    }
+
+    /// A refusal for lack of memory, with the binning that would fit if there is one.
+    pub fn with_binning(
+        &self,
+        error: Error,
+        experiment: &Experiment,
+        folder: &Folder,
+        available: u64,
+    ) -> Error {
+        let Some(factor) = Footprint::binning(experiment, folder, available) else { return error };
+        let shape =
+            experiment.binned(factor).map(|binned| binned.grid().to_string()).unwrap_or_default();
+        let factor = factor * self.binning.unwrap_or(1);
+        Error::new(
+            error.cause(),
+            format!("Give --binning {factor}, which fits, and makes a volume of {shape}"),
+        )
     }
 
     /// Puts the experiment's name before a fault in it.

@@ -4,6 +4,7 @@ pub mod cores;
 pub mod failure;
 pub mod folder;
 pub mod input;
+pub mod interrupt;
 pub mod memory;
 mod on_disk;
 pub mod output;

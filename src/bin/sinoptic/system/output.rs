@@ -6,9 +6,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use sinoptic::Error;
+use sinoptic::experiment::Experiment;
 use sinoptic::io::{write_npy, write_npy_complex};
 use sinoptic::ndarray::ArrayView2;
-use sinoptic::operator::Grid;
 
 use super::failure::{Failure, Outcome};
 
@@ -26,19 +26,24 @@ impl Batch {
     }
 
     pub fn add_from(&mut self, path: &Path, content: &mut dyn Read) -> Outcome {
+        self.add_with(path, |file| io::copy(content, file).map(drop))
+    }
+
+    pub fn add_with(
+        &mut self,
+        path: &Path,
+        write: impl FnOnce(&mut fs::File) -> io::Result<()>,
+    ) -> Outcome {
         let fail = |fault| Failure::other(format!("write {}", path.display()), fault);
         if path.exists() && !path.is_file() {
             // A pipe or a device is written to, never replaced.
-            return fs::File::create(path)
-                .and_then(|mut file| io::copy(content, &mut file))
-                .map(drop)
-                .map_err(fail);
+            return fs::File::create(path).and_then(|mut file| write(&mut file)).map_err(fail);
         }
         // A link keeps pointing at the result.
         let target = path.canonicalize().unwrap_or_else(|_| path.into());
         let (temporary, mut file) = create_beside(&target).map_err(fail)?;
         self.staged.push((temporary, target));
-        io::copy(content, &mut file).and_then(|_| file.sync_all()).map_err(fail)
+        write(&mut file).and_then(|()| file.sync_all()).map_err(fail)
     }
 
     pub fn commit(self) -> Outcome {
@@ -100,9 +105,12 @@ pub fn write(path: &Path, bytes: &[u8]) -> Outcome {
     batch.commit()
 }
 
-/// An image as NPY: complex, if it has two planes.
-pub fn image_npy(image: ArrayView2<f32>, grid: Grid) -> Vec<u8> {
-    if grid.planes == 1 { write_npy(image) } else { write_npy_complex(image) }
+/// An image as NPY, in the shape of `size`: complex, if it has two planes.
+pub fn image_npy(image: ArrayView2<f32>, experiment: &Experiment) -> Vec<u8> {
+    match image.to_shape(experiment.image.shape()) {
+        Ok(shaped) => write_npy(shaped.view()),
+        Err(_) => write_npy_complex(image),
+    }
 }
 
 /// Makes a folder for results, and finds out before any long work whether it can be written to.

@@ -4,6 +4,7 @@
 //! along the error. So it starts from the mean curvature, and later follows how far y and x move.
 
 use super::measures::prox_iterations;
+use crate::array::Grid;
 use crate::operator::norm::probe;
 use crate::problem::{Meter, Model};
 use crate::solver::method::prelude::*;
@@ -28,6 +29,8 @@ pub(super) struct Balanced {
     k: usize,
     gamma: f64,
     first_gamma: f64,
+    /// Moves are measured on every so many entries: all of them, unless the problem is large.
+    stride: usize,
     /// The pass that ends the current window, and x and y at its start.
     window_end: usize,
     x_then: Array,
@@ -58,9 +61,11 @@ impl Solver for Balanced {
     /// Probes for the first γ.
     fn begin(&mut self) -> Result<()> {
         let (model, subsets) = (&self.model, self.spdhg.subsets());
-        let noise = probe(model.grid());
-        let z = subsets[0].a.forward(&*noise.with_components(model.unknowns().components))?;
-        let root = (self.n as f64 * z.norm_squared() / noise.norm_squared()).sqrt();
+        let root = {
+            let noise = probe(model.grid());
+            let z = subsets[0].a.forward(&*noise.with_components(model.unknowns().components))?;
+            (self.n as f64 * z.norm_squared() / noise.norm_squared()).sqrt()
+        };
         let root = if root.is_normal() { root } else { largest_norm(subsets)? };
         self.first_gamma = FIRST_BIAS * model.curvature()? * root;
         let least_squares = model.objective().fidelity == Fidelity::LeastSquares;
@@ -81,6 +86,15 @@ impl Solver for Balanced {
 impl Balanced {
     /// Takes an SPDHG with γ = 1.
     pub fn new(setup: &Setup, spdhg: Spdhg) -> Self {
+        // A stride that divides the rows would see only some columns.
+        let lengths = [setup.model.grid().columns, setup.model.operator().data_shape().1];
+        let is_apart = |prime: &usize| lengths.iter().all(|length| length % prime != 0);
+        let stride = [61, 59, 53, 47]
+            .into_iter()
+            .find(is_apart)
+            .filter(|_| setup.model.is_large())
+            .unwrap_or(1);
+        let x = glimpse(std::slice::from_ref(spdhg.x()), stride);
         Self {
             model: setup.model.clone(),
             meter: setup.meter.clone(),
@@ -89,26 +103,29 @@ impl Balanced {
             gamma: 1.0,
             first_gamma: 1.0,
             window_end: 1,
-            x_then: setup.x0(),
-            y_then: setup.data().a.zeros(),
-            x_last: setup.x0(),
+            stride,
+            x_then: x.clone(),
+            y_then: glimpse(&spdhg.y[..spdhg.subsets().len()], stride),
+            x_last: x,
             shortest_move: f64::INFINITY,
             retreats: 0,
             spdhg,
         }
     }
 
+    fn glimpse_of_x(&self) -> Array {
+        glimpse(std::slice::from_ref(self.x()), self.stride)
+    }
+
     fn rebalance(&mut self) -> Result<()> {
-        let mut y = self.y_then.zeros_like();
-        self.spdhg.dual_into(&mut y);
-        let ratio = LATER_BIAS * (&y - &self.y_then).norm() / (self.x() - &self.x_then).norm();
+        let (x, y) = (self.glimpse_of_x(), glimpse(&self.spdhg.y[..self.n], self.stride));
+        let ratio = LATER_BIAS * (&y - &self.y_then).norm() / (&x - &self.x_then).norm();
         // The first pass is only the way there from the start, and says little about the rest.
         if self.window_end > 1 && ratio.is_normal() {
             let [least, most] = RANGE.map(|factor| factor * self.first_gamma);
             self.set_gamma((self.gamma * ratio).sqrt().clamp(least, most))?;
         }
-        self.y_then = y;
-        self.x_then.set(self.spdhg.x());
+        (self.x_then, self.y_then) = (x, y);
         self.window_end += ((self.window_end as f64 * WINDOW_GROWTH) as usize).max(1);
         Ok(())
     }
@@ -118,9 +135,9 @@ impl Balanced {
             self.spdhg.rebalance((gamma / replace(&mut self.gamma, gamma)) as f32);
         }
         // A typical pixel, from the image itself once there is one.
-        let DataTerm { a, v, .. } = &self.spdhg.subsets()[0];
+        let first = &self.spdhg.subsets()[0];
         let length = match self.x().norm() {
-            0.0 => v.norm() / a.norm()?,
+            0.0 => first.v().norm() / first.a.norm()?,
             length => length,
         };
         let typical = (length / (self.x().grid().values() as f64).sqrt()) as f32;
@@ -131,8 +148,9 @@ impl Balanced {
 
     /// Shuffling has no proof of convergence. Moves that grow are the sign, and a shorter τ the cure.
     fn watch_for_instability(&mut self) {
-        let moved = (self.x() - &self.x_last).norm();
-        self.x_last.set(self.spdhg.x());
+        let x = self.glimpse_of_x();
+        let moved = (&x - &self.x_last).norm();
+        self.x_last = x;
         let significant = moved > 1e-2 * self.x_last.norm();
         let moved = moved * self.gamma.sqrt();
         if self.n > 1
@@ -149,4 +167,15 @@ impl Balanced {
         self.shortest_move =
             if self.k > self.n { self.shortest_move.min(moved) } else { f64::INFINITY };
     }
+}
+
+/// Every so many entries of some arrays, as one.
+fn glimpse(arrays: &[Array], stride: usize) -> Array {
+    let len = arrays.iter().map(|array| array.values().len().div_ceil(stride)).sum();
+    let mut some = arrays[0].spare(Grid::signal(len));
+    let mut out = some.values_mut().iter_mut();
+    for array in arrays {
+        array.values().iter().step_by(stride).zip(&mut out).for_each(|(value, out)| *out = *value);
+    }
+    some
 }

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use sinoptic::experiment::{Experiment, Footprint, Problem, RunSpec, Workbench};
+use sinoptic::experiment::{Experiment, Footprint, Problem, RunSpec, Status, Workbench};
 use sinoptic::{Error, Result};
 
+use super::checkpoint::Checkpoint;
 use super::race::{Effort, RaceResult, race};
 use super::report::Report;
 use super::{lesson, slices};
-use crate::system::failure::Outcome;
+use crate::system::failure::{Failure, Outcome};
 use crate::system::folder::Folder;
 use crate::system::input::Input;
 use crate::system::{memory, output, terminal};
@@ -18,7 +19,8 @@ use crate::system::{memory, output, terminal};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// The folder for NAME.npy and NAME.png of each run, curves.csv, summary.json and convergence.svg
+    /// The folder for NAME.npy and NAME.png of each run, curves.csv, summary.json and convergence.svg.
+    /// A volume is also written as NAME.tif and NAME.nii
     #[arg(long, short, value_name = "DIR")]
     out: PathBuf,
     /// Stop every run after this many data passes
@@ -30,6 +32,9 @@ pub struct Arguments {
     /// Also write the data, and the truth if it is known, in DIR/inputs
     #[arg(long)]
     inputs: bool,
+    /// Start a volume's runs anew, and not from the checkpoints in DIR
+    #[arg(long)]
+    fresh: bool,
     /// Reconstruct these slices of a stack (FIRST:END without END, or all), and write only NAME.tif for each run
     #[arg(long, value_name = "RANGE", conflicts_with_all = ["inputs", "reference"])]
     slices: Option<String>,
@@ -64,7 +69,7 @@ fn execute(
 ) -> Outcome<RaceResult> {
     let input = &arguments.input;
     let (effort, at_once) =
-        plan(experiment, folder, effort).map_err(|error| input.locate(error))?;
+        plan(input, experiment, folder, effort).map_err(|error| input.locate(error))?;
     let (problem, specs) = prepare(experiment, folder).map_err(|error| input.locate(error))?;
     terminal::notices(&problem.notices);
     let report = Report::new(out, experiment, &problem, &specs, arguments.inputs);
@@ -73,32 +78,62 @@ fn execute(
 
     let names: Vec<_> = specs.iter().map(|spec| spec.name.as_str()).collect();
     terminal::info(format!("Racing {}.", names.join(", ")));
-    let (runs, optimum) = race(&problem, &specs, effort, at_once)?;
+    let checkpoint = |(path, spec)| Checkpoint::new(path, experiment, spec, folder);
+    let checkpoints: Vec<_> = report.checkpoint_paths().zip(&specs).map(checkpoint).collect();
+    checkpoints.iter().filter(|_| arguments.fresh).for_each(Checkpoint::remove);
+    let (runs, optimum) = race(&problem, &specs, &checkpoints, effort, at_once)?;
     let optimal = report.write(&runs, optimum)?;
+    if runs.len() < specs.len() || runs.iter().any(|run| run.status == Status::Interrupted) {
+        let again =
+            if checkpoints.is_empty() { "" } else { " Give the same command to go on from there." };
+        return Err(Failure::Interrupted(format!(
+            "The images are those of the latest step.{again}"
+        )));
+    }
+    checkpoints.iter().for_each(Checkpoint::remove);
     Ok(RaceResult { problem, runs, optimal })
 }
 
 /// The effort for the reference, and how many runs go side by side, that the memory allows.
-fn plan(experiment: &Experiment, folder: &Folder, effort: Effort) -> Result<(Effort, usize)> {
+fn plan(
+    input: &Input,
+    experiment: &Experiment,
+    folder: &Folder,
+    effort: Effort,
+) -> Result<(Effort, usize)> {
     experiment.validate()?;
     let (footprint, available) = (Footprint::new(experiment, folder), memory::available());
     let mut runs = experiment.contenders();
-    let without_reference = footprint.fit(&runs, available)?;
-    if effort == Effort::None {
-        return Ok((effort, without_reference));
-    }
-    runs.push(RunSpec::new("auto").with("name", "reference")?);
-    match footprint.fit(&runs, available) {
-        Ok(at_once) => Ok((effort, at_once)),
-        Err(_) if effort == Effort::Quick => {
-            terminal::warn(
-                "notice",
-                "There is no memory for a reference run, so Φ* is not looked for.",
-            );
-            Ok((Effort::None, without_reference))
+    let mut at_once = footprint
+        .fit(&runs, available)
+        .map_err(|error| input.with_binning(error, experiment, folder, available))?;
+    // A reference would double a large volume's memory and time.
+    let mut effort =
+        if footprint.is_large() && effort == Effort::Quick { Effort::None } else { effort };
+    if effort != Effort::None {
+        runs.push(RunSpec::new("auto").with("name", "reference")?);
+        match footprint.fit(&runs, available) {
+            Ok(with_reference) => at_once = with_reference,
+            Err(_) if effort == Effort::Quick => {
+                terminal::warn(
+                    "notice",
+                    "There is no memory for a reference run, so Φ* is not looked for.",
+                );
+                (effort, _) = (Effort::None, runs.pop());
+            }
+            Err(error) => return Err(Error::new(error.cause(), "Use `--reference none`")),
         }
-        Err(error) => Err(Error::new(error.cause(), "Use `--reference none`")),
     }
+    // Each run of a large volume keeps all threads busy by itself.
+    let at_once = at_once.min(if footprint.is_large() { 1 } else { rayon::current_num_threads() });
+    if experiment.image.slices.is_some() {
+        let [needed, available] =
+            [footprint.total(&runs, at_once), available].map(Footprint::amount);
+        terminal::info(format!(
+            "This needs about {needed} of memory, and {available} is available."
+        ));
+    }
+    Ok((effort, at_once))
 }
 
 /// The problem and its runs, each of which is known to fit.

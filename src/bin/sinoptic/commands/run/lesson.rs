@@ -85,7 +85,7 @@ fn paths(experiment: &Experiment, race: &RaceResult) -> Result<String> {
     })?;
     let path = |run: &RunResult| {
         let mut path = Vec::new();
-        replay(race, run, race.problem.data.len(), |_, run| {
+        replay(race, run, race.problem.measurements().len(), |_, run| {
             let image = run.image();
             path.extend(image.first().zip(image.last()).map(|(&x, &y)| [x, y].map(f64::from)));
             true

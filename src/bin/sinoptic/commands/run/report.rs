@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use sinoptic::app::format;
 use sinoptic::app::plot::OptimalValue;
+use sinoptic::app::volume::Volume;
 use sinoptic::experiment::{Experiment, Optimum, Problem, RunSpec, Sample, Status, curves_csv};
 use sinoptic::io;
-use sinoptic::ndarray::{Array2, ArrayView2};
+use sinoptic::ndarray::ArrayView2;
 
 use super::figure;
 use super::race::RunResult;
@@ -47,12 +48,86 @@ impl<'a> Report<'a> {
             .map(String::as_str)
             .chain(INPUTS.into_iter().filter(|_| self.with_inputs));
         stems
-            .flat_map(|stem| self.image_paths(stem))
+            .flat_map(move |stem| {
+                self.extensions().iter().map(move |extension| self.path(stem, extension))
+            })
             .chain(TABLES.map(|name| self.folder.join(name)))
+            .chain(self.checkpoint_paths())
     }
 
-    fn image_paths(&self, stem: &str) -> [PathBuf; 2] {
-        ["npy", "png"].map(|extension| self.folder.join(format!("{stem}.{extension}")))
+    /// One for each run of a volume.
+    pub fn checkpoint_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.stems
+            .iter()
+            .filter(|_| self.experiment.image.slices.is_some())
+            .map(|stem| self.path(stem, "checkpoint"))
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        if self.experiment.image.slices.is_some() {
+            &["npy", "png", "tif", "nii"]
+        } else {
+            &["npy", "png"]
+        }
+    }
+
+    fn path(&self, stem: &str, extension: &str) -> PathBuf {
+        self.folder.join(format!("{stem}.{extension}"))
+    }
+
+    fn add_image(
+        &self,
+        batch: &mut Batch,
+        stem: &str,
+        image: ArrayView2<f32>,
+        window: (f32, f32),
+    ) -> Outcome {
+        let spec = &self.experiment.image;
+        batch.add(&self.path(stem, "npy"), &image_npy(image, self.experiment))?;
+        let Some(slices) = spec.slices.filter(|_| self.problem.model.grid().planes == 1) else {
+            return batch.add(
+                &self.path(stem, "png"),
+                &io::write_png(self.problem.picture(image).view(), window),
+            );
+        };
+        let volume = Volume::new(image, slices, spec.voxel());
+        batch.add(
+            &self.path(stem, "png"),
+            &io::write_png(volume.middle_cuts(window.0).view(), window),
+        )?;
+        batch.add(
+            &self.path(stem, "tif"),
+            &io::write_imagej(volume.values, spec.voxel(), spec.unit),
+        )?;
+        batch.add(&self.path(stem, "nii"), &io::write_nifti(volume.values, spec.voxel(), spec.unit))
+    }
+
+    fn add_inputs(&self, batch: &mut Batch, window: (f32, f32)) -> Outcome {
+        let (problem, data) = (self.problem, self.problem.measurements());
+        output::make_folder(&self.folder.join("inputs"))?;
+        let shape = match &problem.ct {
+            Some(scanner) if self.experiment.has_detector_rows() => {
+                vec![data.nrows(), scanner.detector_rows, scanner.bins]
+            }
+            None if self.experiment.image.slices.is_some()
+                && data.len() == problem.model.grid().pixels()
+                && data.ncols() > 1 =>
+            {
+                self.experiment.image.shape()
+            }
+            _ => data.shape().to_vec(),
+        };
+        let (shaped, picture) =
+            (data.to_shape(shape).expect("it has as many values"), problem.data_picture());
+        batch.add(&self.path(INPUTS[0], "npy"), &io::write_npy(shaped.view()))?;
+        batch.add(
+            &self.path(INPUTS[0], "png"),
+            &io::write_png(picture.view(), percentiles(picture.view(), 0.0)),
+        )?;
+        problem
+            .truth
+            .iter()
+            .try_for_each(|truth| self.add_image(batch, INPUTS[1], truth.view(), window))
     }
 
     /// Returns the Φ* that it measured against.
@@ -61,32 +136,13 @@ impl<'a> Report<'a> {
         runs: &[RunResult],
         optimum: Option<Optimum>,
     ) -> Outcome<Option<OptimalValue>> {
-        let (problem, optimal, mut batch) =
-            (self.problem, self.optimal(runs, optimum), Batch::default());
-        let window = self.window(runs);
-        let mut add = |stem: &str, npy: Vec<u8>, picture: Array2<f32>, window| {
-            let [npy_path, png_path] = self.image_paths(stem);
-            batch
-                .add(&npy_path, &npy)
-                .and_then(|()| batch.add(&png_path, &io::write_png(picture.view(), window)))
-        };
-        let truth =
-            problem.truth.iter().filter(|_| self.with_inputs).map(|truth| (INPUTS[1], truth));
+        let (optimal, window, mut batch) =
+            (self.optimal(runs, optimum), self.window(runs), Batch::default());
         if self.with_inputs {
-            output::make_folder(&self.folder.join("inputs"))?;
-            let picture = problem.data_picture();
-            let window = percentiles(picture.view(), 0.0);
-            add(INPUTS[0], io::write_npy(problem.data.view()), picture, window)?;
+            self.add_inputs(&mut batch, window)?;
         }
-        for (stem, image) in
-            self.stems.iter().zip(runs).map(|(stem, run)| (stem.as_str(), &run.image)).chain(truth)
-        {
-            add(
-                stem,
-                image_npy(image.view(), problem.model.grid()),
-                problem.picture(image.view()),
-                window,
-            )?;
+        for run in runs {
+            self.add_image(&mut batch, &self.stems[run.index], run.image.view(), window)?;
         }
         let tables = [
             curves_csv(runs.iter().map(|run| (run.spec.name.as_str(), &run.samples[..]))),
@@ -132,12 +188,18 @@ impl<'a> Report<'a> {
         let source =
             found.map_or("stated", |found| if found.settled { "settled" } else { "provisional" });
         let known = |OptimalValue { objective, error }| json!({ "objective": objective, "error": error, "bound": found.and_then(|found| found.bound), "source": source });
-        let entry = |(run, stem): (&RunResult, &String)| {
+        let entry = |run: &RunResult| {
+            let stem = &self.stems[run.index];
+            let status = match run.status {
+                Status::Finished => "finished",
+                Status::Interrupted => "interrupted",
+                _ => "diverged",
+            };
             let about = json!({
                 "name": run.spec.name,
                 "algorithm": run.spec.algorithm,
                 "file": format!("{stem}.npy"),
-                "status": if run.status == Status::Finished { "finished" } else { "diverged" },
+                "status": status,
                 "diverged_at_pass": divergence(run),
                 "gap": gap(run, optimal),
                 "setup_seconds": run.setup_seconds,
@@ -159,7 +221,7 @@ impl<'a> Report<'a> {
             "weight": self.problem.model.objective().prior.weight,
             "optimum": optimal.map(known),
             "window": window,
-            "runs": runs.iter().zip(&self.stems).map(entry).collect::<Vec<_>>(),
+            "runs": runs.iter().map(entry).collect::<Vec<_>>(),
         })
     }
 

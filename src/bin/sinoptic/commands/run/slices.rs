@@ -31,6 +31,13 @@ pub fn reconstruct(
         .validate()
         .and_then(|()| experiment.slices(folder))
         .map_err(|error| input.locate(error))?;
+    if experiment.has_detector_rows() {
+        let error = Error::new(
+            "--slices is for a scan that is solved slice by slice",
+            "Leave it out, or import the scan without --volume",
+        );
+        return Err(input.locate(error).into());
+    }
     if experiment.scan.is_none() {
         let error = Error::new(
             "--slices needs a [scan] table",

@@ -8,7 +8,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::view::{CELL, FRACTION_BITS, Path};
+use crate::operator::projector::path::{CELL, FRACTION_BITS, Path};
 use crate::simd::{MAX_LANES, Vector};
 
 /// The cells that a band has before and after the image's part of each line. A walk starts and ends

@@ -20,6 +20,35 @@ const MAX_BYTES: usize = 240_000;
 /// The cache lines that one ray touches must stay in the first level for its neighbour.
 const MAX_HEIGHT: usize = 144;
 
+/// The size of a band, and the number of its positions in the image.
+pub(super) struct Shape {
+    height: usize,
+    stride: usize,
+    pub positions: usize,
+}
+
+impl Shape {
+    #[inline(always)]
+    pub fn new(grid: Grid, lines: Lines, layers: usize) -> Self {
+        let (count, cells) = (line_count(grid, lines, layers), lines.shape(grid).1);
+        // An odd number of cache lines, so that the cells of a vertical ray fall in different sets.
+        let stride = (((cells + 2 * MARGIN) * layers).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
+        let tallest = (MAX_BYTES / (stride * size_of::<f32>())).clamp(2 * MAX_LANES, MAX_HEIGHT);
+        let height = count.div_ceil(count.div_ceil(tallest)).next_multiple_of(MAX_LANES);
+        Self { height, stride, positions: count.div_ceil(height) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.height * self.stride
+    }
+}
+
+/// Turned layers hold the second half of the lines.
+#[inline(always)]
+fn line_count(grid: Grid, lines: Lines, layers: usize) -> usize {
+    lines.shape(grid).0.div_ceil(layers.min(2))
+}
+
 /// A band that moves through the image.
 pub(super) struct Band<'a, V, const LAYERS: usize> {
     values: &'a mut [f32],
@@ -35,19 +64,12 @@ pub(super) struct Band<'a, V, const LAYERS: usize> {
 }
 
 impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
-    /// A band that is about to enter the image.
+    /// A band that is about to enter the image, in memory of [`Shape::len`].
     #[inline(always)]
-    pub fn new(grid: Grid, lines: Lines, scratch: &'a mut Buffer) -> Self {
-        let (count, cells) = (Self::line_count(grid, lines), lines.shape(grid).1);
-        // An odd number of cache lines, so that the cells of a vertical ray fall in different sets.
-        let stride = (((cells + 2 * MARGIN) * LAYERS).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
-        let tallest = (MAX_BYTES / (stride * size_of::<f32>())).clamp(2 * MAX_LANES, MAX_HEIGHT);
-        let height = count.div_ceil(count.div_ceil(tallest)).next_multiple_of(MAX_LANES);
-        if scratch.len() < height * stride {
-            *scratch = Buffer::zeros(height * stride);
-        }
+    pub fn new(grid: Grid, lines: Lines, memory: &'a mut [f32]) -> Self {
+        let Shape { height, stride, .. } = Shape::new(grid, lines, LAYERS);
         Self {
-            values: &mut scratch[..height * stride],
+            values: &mut memory[..height * stride],
             grid,
             lines,
             held: 0..0,
@@ -57,16 +79,16 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
         }
     }
 
-    /// Turned layers hold the second half of the lines.
+    /// Moves past this many of its positions.
     #[inline(always)]
-    fn line_count(grid: Grid, lines: Lines) -> usize {
-        lines.shape(grid).0.div_ceil(LAYERS.min(2))
+    pub fn skip(&mut self, positions: usize) {
+        self.held = 0..positions * self.height;
     }
 
     /// Moves on to the next lines, if there are any.
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
-        let count = Self::line_count(self.grid, self.lines);
+        let count = line_count(self.grid, self.lines, LAYERS);
         self.held = self.held.end..count.min(self.held.end + self.height);
         !self.held.is_empty()
     }

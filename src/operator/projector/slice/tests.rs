@@ -2,9 +2,9 @@ use rand::RngExt;
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use super::*;
-use crate::operator::Beam;
+use super::plain;
 use crate::operator::checks::{apply as forward, transpose as adjoint};
+use crate::operator::{Beam, Geometry, Grid, Operator, Projector};
 use crate::random::{Generator, Stream, generator};
 use crate::simd::tests::with_each_vector;
 use crate::vector::{distance, dot, norm};
@@ -41,13 +41,12 @@ fn any_geometry(random: &mut Generator) -> Geometry {
     let beam = if random.random() { fan } else { Beam::Parallel };
     let offset = if random.random() { random.random_range(-5.0..5.0) } else { 0.0 };
     Geometry {
-        grid,
         pixel,
         angles_deg,
-        bins,
         pitch: pixel * 4f64.powf(random.random_range(-1.0..1.5)),
         offset,
         beam,
+        ..Geometry::parallel(grid, 1, bins)
     }
 }
 
@@ -212,5 +211,21 @@ fn impossible_scanners_are_refused_by_name() {
     ] {
         let error = Projector::new(geometry).err().expect(word);
         assert!(error.cause().contains(word), "{error}");
+    }
+}
+
+#[cfg(feature = "parallel")]
+#[test]
+fn no_bit_depends_on_the_number_of_threads() {
+    // Four, two and one layers, each in several bands.
+    for (views, offset) in [(64, 0.0), (63, 0.0), (63, 1.5)] {
+        let geometry = Geometry { offset, ..Geometry::parallel(Grid::new(401, 401), views, 420) };
+        let (projector, random) =
+            (Projector::new(geometry).unwrap(), &mut generator(1, Stream::Probe));
+        let (image, data) = (noise(random, 401 * 401), noise(random, views * 420));
+        let results = crate::threads::with_each_count(|| {
+            (forward(&projector, &image), adjoint(&projector, &data))
+        });
+        assert!(results.iter().all(|result| *result == results[0]), "{views} views");
     }
 }
