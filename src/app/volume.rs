@@ -10,9 +10,14 @@ pub struct Volume<'a> {
     pub aspect: f64,
 }
 
-/// However thick or thin the slices, a picture is at most this many times as high as it is wide,
-/// or as it has slices.
+/// However thick or thin the slices, a picture is at most this many times as high as the volume's
+/// longest side has voxels.
 const TALLEST: usize = 4;
+
+/// The pixels that the slices of a volume with these sides take in an upright picture.
+pub fn height([slices, rows, columns]: [usize; 3], aspect: f64) -> usize {
+    ((slices as f64 * aspect).round() as usize).clamp(1, TALLEST * slices.max(rows).max(columns))
+}
 
 impl<'a> Volume<'a> {
     /// From a table in standard layout with its slices one under another. `voxel` has the sides along slices, rows and columns.
@@ -23,11 +28,8 @@ impl<'a> Volume<'a> {
         Self { values, aspect: voxel[0] / voxel[1] }
     }
 
-    /// The height of its upright pictures, in pixels.
-    pub fn height(self) -> usize {
-        let (slices, rows, columns) = self.values.dim();
-        ((slices as f64 * self.aspect).round() as usize)
-            .clamp(1, TALLEST * slices.max(rows).max(columns))
+    fn height(self) -> usize {
+        height(self.values.dim().into(), self.aspect)
     }
 
     /// The cut across an axis, at a share of the way along it: a slice, or an upright one through a row or a column.

@@ -14,8 +14,8 @@ pub(crate) struct Tolerance(f64);
 
 impl Tolerance {
     pub(crate) const FINE: Self = Self(1e-6);
-    /// For a large volume, where each product is dear. The estimate is then far closer than this.
-    const BRISK: Self = Self(1e-3);
+    /// For a large volume, where each product is dear. The estimate comes from below, and is raised by as much.
+    const BRISK: Self = Self(2e-2);
     /// For subsets, from a random start: the estimate can then pause on the way.
     const CAUTIOUS: Self = Self(2e-5);
     /// For subsets: there are many, and the steps that use them leave more slack than this.
@@ -39,15 +39,14 @@ pub(crate) fn weighted_norm(
     let side = if on_images { grid } else { data_grid(operator) };
     // A nonnegative matrix has a nonnegative top vector, which a flat start is already close to.
     let (start, tolerance) = match operator.is_nonnegative() {
-        true if is_large => {
-            (Array::filled(side, 1.0), Tolerance(tolerance.0.max(Tolerance::BRISK.0)))
-        }
+        true if is_large => (Array::filled(side, 1.0), Tolerance::BRISK),
         true => (Array::filled(side, 1.0), tolerance),
         false => (probe(side), Tolerance(tolerance.0.min(Tolerance::CAUTIOUS.0))),
     };
+    let margin = if is_large && operator.is_nonnegative() { 1.0 + Tolerance::BRISK.0 } else { 1.0 };
+    let root = |eigenvalue: f64| (margin * eigenvalue).sqrt();
     if on_images {
-        return top_eigenvalue(&start, tolerance, normal_in_blocks(operator, weights))
-            .map(f64::sqrt);
+        return top_eigenvalue(&start, tolerance, normal_in_blocks(operator, weights)).map(root);
     }
     let mut image = vec![0.0; grid.values()];
     let weigh = |mut data: Array| {
@@ -61,7 +60,7 @@ pub(crate) fn weighted_norm(
         operator.try_forward(&image, data.values_mut())?;
         Ok(weigh(data))
     });
-    eigenvalue.map(f64::sqrt)
+    eigenvalue.map(root)
 }
 
 /// x ↦ Kᵀ diag(weights)² Kx, without the whole of Kx.

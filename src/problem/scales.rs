@@ -37,9 +37,16 @@ impl Model {
 
     /// About ‖K‖², from one projection if that will do: a flat image is near the top singular vector
     /// of a nonnegative operator.
-    pub(super) fn rough_norm_squared(&self) -> Result<f64> {
+    pub(crate) fn rough_norm_squared(&self) -> Result<f64> {
         if self.operator().known_norm().is_some() || !self.operator().is_nonnegative() {
             return Ok(self.norm()?.powi(2));
+        }
+        if self.is_large() {
+            let flat = Array::filled(self.unknowns(), 1.0);
+            let blocks = self.data_blocks(&Meter::default())?;
+            let sum: Result<f64> =
+                blocks.iter().map(|block| Ok(block.a.forward(&flat)?.norm_squared())).sum();
+            return Ok(sum? / self.grid().values() as f64);
         }
         Ok(self.row_sums()?.norm_squared() / self.grid().values() as f64)
     }

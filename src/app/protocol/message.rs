@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::encoding::Attached;
 use super::input::{Input, OpenFile};
+use super::look::{Look, VolumeFile};
 use super::picture::Picture;
 use super::progress::{Progress, RunOptions};
 use super::scan::{ScanChoice, ScanReport};
@@ -24,6 +26,14 @@ pub enum Request {
     /// Starts the experiment's one run, and answers with its `Progress`.
     StartRun(Input, RunOptions),
     AdvanceRun(RunOptions),
+    /// Answers with `Looked`: a volume's run at one of its frames' iterations, and the truth if asked.
+    Look {
+        iteration: u64,
+        look: Look,
+        with_truth: bool,
+    },
+    /// Answers with a `File` of a volume's run at such an iteration, or with none of its truth.
+    Save(Option<u64>, VolumeFile),
     /// Starts the search for Φ*, and answers with the `Optimum` so far.
     StartReference(Input),
     AdvanceReference,
@@ -47,8 +57,13 @@ pub enum Request {
 pub enum Reply {
     Problem(ProblemSummary),
     Progress(Progress),
-    /// With the image that attains it.
-    Optimum(Optimum, Picture),
+    /// With the image that attains it, unless that is a volume.
+    Optimum(Optimum, Option<Picture>),
+    Looked {
+        image: Picture,
+        truth: Option<Picture>,
+    },
+    File(Attached<js_sys::ArrayBuffer>),
     Picture(Picture),
     /// As JSON.
     Timings(String),

@@ -5,6 +5,7 @@
 
 mod encoding;
 mod input;
+mod look;
 mod message;
 mod picture;
 mod progress;
@@ -13,8 +14,9 @@ mod version;
 
 pub use encoding::{Attached, Encoded, decode, encode};
 pub use input::{Input, OpenFile, find_file};
+pub use look::{Look, Mosaic, VolumeFile};
 pub use message::{JobId, ProblemSummary, Reply, Request};
 pub use picture::Picture;
-pub use progress::{EARLY_PASSES, Frame, Progress, RunInfo, RunOptions, Termination};
+pub use progress::{EARLY_PASSES, Frame, Progress, RunInfo, RunOptions, Termination, least_missed};
 pub use scan::{Imported, ScanChoice, ScanReport};
 pub use version::handshake;

@@ -1,9 +1,10 @@
 //! Keeps a page from talking to the worker of another release.
 
 /// The sources that decide what a message's bytes mean.
-const SOURCES: [&[u8]; 6] = [
+const SOURCES: [&[u8]; 7] = [
     include_bytes!("encoding.rs"),
     include_bytes!("input.rs"),
+    include_bytes!("look.rs"),
     include_bytes!("message.rs"),
     include_bytes!("picture.rs"),
     include_bytes!("progress.rs"),

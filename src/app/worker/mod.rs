@@ -9,6 +9,7 @@ mod runner;
 mod scan;
 mod serve;
 mod service;
+mod volumes;
 
 pub use serve::serve;
 pub use service::Service;

@@ -13,7 +13,8 @@ use super::files::OpenFiles;
 use super::pictures::{picture, summary};
 use super::runner::Runner;
 use super::scan;
-use crate::app::protocol::{Input, JobId, OpenFile, Reply, Request, RunOptions};
+use super::volumes::HISTORY_BYTES;
+use crate::app::protocol::{Input, JobId, Mosaic, OpenFile, Reply, Request, RunOptions};
 use crate::app::timing::timings;
 use crate::experiment::advice::{self, advise, propose_weight};
 use crate::experiment::scan::{Answers, Importer};
@@ -42,11 +43,19 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
     pub fn answer(&mut self, job: JobId, request: Request) -> Option<Reply> {
         let answer = match request {
             Request::Benchmark(input) => Self::benchmark(&input),
-            Request::Prepare(input) => {
-                self.prepare(&input).map(|problem| Reply::Problem(summary(&problem)))
-            }
+            Request::Prepare(input) => self.summarise(&input),
             Request::StartRun(input, options) => self.start_run(job, &input, options),
             Request::AdvanceRun(options) => self.advance_run(job, options),
+            Request::Look { iteration, look, with_truth } => self
+                .runners
+                .get(&job)
+                .and_then(|runner| runner.look(iteration, look, with_truth))
+                .ok_or_else(not_started),
+            Request::Save(iteration, file) => self
+                .runners
+                .get(&job)
+                .and_then(|runner| runner.save(iteration, file))
+                .ok_or_else(not_started),
             Request::StartReference(input) => self.start_reference(job, &input),
             Request::AdvanceReference => self.advance_reference(job),
             Request::Thumbnail(phantom, side) => {
@@ -93,6 +102,10 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
         self.workbench.prepare(&experiment, &*files)
     }
 
+    fn summarise(&mut self, input: &Input) -> Result<Reply> {
+        Ok(Reply::Problem(summary(&*self.prepare(input)?, Mosaic::of(&input.parse()?))))
+    }
+
     fn prepare_for_advice(&mut self, input: &Input) -> Result<Arc<Problem>> {
         advice::fit(&input.parse()?, &*Self::files(input), self.available())?;
         self.prepare(input)
@@ -109,7 +122,9 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
         let files = Self::files(input);
         let footprint = Footprint::new(experiment, &*files);
         footprint.fit(std::slice::from_ref(run), self.available())?;
-        self.claims.insert(job, footprint.run(run));
+        let frames =
+            Mosaic::of(experiment).map_or(0, |_| HISTORY_BYTES.max(4 * experiment.grid().values()));
+        self.claims.insert(job, footprint.run(run) + frames as u64);
         self.workbench.prepare(experiment, &*files)
     }
 
@@ -121,7 +136,7 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
         let experiment = input.parse()?;
         let spec = experiment.runs.first().ok_or_else(not_started)?;
         let problem = self.prepare_for(job, input, &experiment, spec)?;
-        self.runners.insert(job, Runner::new(problem, spec)?);
+        self.runners.insert(job, Runner::new(problem, &experiment, spec)?);
         self.advance_run(job, options)
     }
 
@@ -142,7 +157,9 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
         let (problem, reference) = self.references.get_mut(&job).ok_or_else(not_started)?;
         let started = Instant::now();
         let optimum = reference.advance_while(|_| started.elapsed() < REFERENCE_TIME_SLICE);
-        Ok(Reply::Optimum(optimum, picture(problem, reference.image().view())))
+        let image =
+            (problem.model.grid().slices == 1).then(|| picture(problem, reference.image().view()));
+        Ok(Reply::Optimum(optimum, image))
     }
 
     fn import(&mut self, job: JobId, files: &[OpenFile], answers: Answers) -> Result<Reply> {

@@ -21,10 +21,12 @@ pub async fn bytes_of(blob: &Blob) -> Option<Vec<u8>> {
 
 /// A copy in the browser's own storage, which does not pass through the page's memory.
 pub async fn copy_of(blob: &Blob) -> Option<Blob> {
-    Blob::new_with_buffer_source_sequence(&Array::of1(
-        &JsFuture::from(blob.array_buffer()).await.ok()?,
-    ))
-    .ok()
+    blob_of(&JsFuture::from(blob.array_buffer()).await.ok()?)
+}
+
+/// From an `ArrayBuffer`.
+pub fn blob_of(buffer: &JsValue) -> Option<Blob> {
+    Blob::new_with_buffer_source_sequence(&Array::of1(buffer)).ok()
 }
 
 pub async fn png_of(canvas: &HtmlCanvasElement) -> Option<Blob> {

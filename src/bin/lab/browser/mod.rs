@@ -7,7 +7,7 @@ mod folders;
 mod page;
 mod time;
 
-pub use blobs::{blob, bytes_of, copy_of, download, png_of};
+pub use blobs::{blob, blob_of, bytes_of, copy_of, download, png_of};
 pub use canvas::{Size, fresh_context, watch_size};
 pub use events::{capture_pointer, listen, pointer_position};
 pub use folders::{Dropped, in_folder, listed_files};

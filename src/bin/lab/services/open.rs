@@ -14,6 +14,7 @@ use crate::browser::{self, Dropped};
 use crate::state::document::Document;
 use crate::state::lab::Lab;
 use crate::state::notices;
+use crate::state::race::Excess;
 
 const LARGEST_EXPERIMENT: f64 = 4e6;
 const SHORTEST_SERIES: usize = 8;
@@ -140,11 +141,14 @@ pub async fn try_and_load(
         document.files.set(files);
         return Ok(false);
     }
-    let lease = Lease::new(Lane::Race);
-    match lease.call(&Request::Prepare(Input::new(&experiment, Vec::new(), &files))).await {
-        Ok(_) => {}
-        Err(Failure::Refused(reason)) => return Err(reason),
-        Err(_) => return Ok(false),
+    // The Lab offers a volume that is too large its binning, and tries it then.
+    if Excess::of(&experiment).is_none() {
+        let lease = Lease::new(Lane::Race);
+        match lease.call(&Request::Prepare(Input::new(&experiment, Vec::new(), &files))).await {
+            Ok(_) => {}
+            Err(Failure::Refused(reason)) => return Err(reason),
+            Err(_) => return Ok(false),
+        }
     }
     for name in
         experiment.files().iter().filter(|name| protocol::find_file(&arrays, name).is_none())

@@ -16,7 +16,10 @@ pub fn with_phantom(problem: &Experiment, phantom: Phantom) -> Result<Experiment
 /// an example of that kind, and keeps its object where that makes sense.
 pub fn with_scanner(problem: &Experiment, name: &str) -> Result<Experiment> {
     let kind = OperatorKind::from_name(name)?;
-    let preset = EXAMPLES.iter().find(|(_, example)| example.operator.kind == kind);
+    let of_kind = || EXAMPLES.iter().filter(|(_, example)| example.operator.kind == kind);
+    let alike = of_kind()
+        .find(|(_, example)| example.image.slices.is_some() == problem.image.slices.is_some());
+    let preset = alike.or_else(|| of_kind().next());
     let Some((_, preset)) = preset.filter(|_| problem.data.file.is_none()) else {
         return problem.with("operator.kind", name);
     };
@@ -35,16 +38,24 @@ pub fn resized(problem: &Experiment, columns: f64) -> Result<Experiment> {
     let [rows, old_columns] = problem.image.size.map(|side| side as f64);
     let factor = columns / old_columns;
     let rows = if rows == 1.0 { rows } else { (rows * factor).round().max(1.0) };
-    let mut changed = problem.with("image.size", vec![rows, columns])?;
+    let scaled = |count: usize| (count as f64 * factor).round().max(1.0);
+    let size = Vec::from_iter(problem.image.slices.map(scaled).into_iter().chain([rows, columns]));
+    let mut changed = problem.with("image.size", size)?;
     if problem.operator.kind.is_tomography() {
         changed.image.pixel /= factor;
+        changed.image.slice_pitch = problem.image.slice_pitch.map(|pitch| pitch / factor);
         if !problem.data.is_measured() {
             changed.operator.bins =
                 problem.operator.bins.map(|bins| (bins as f64 * factor).ceil() as usize);
             changed.operator.pitch = problem.operator.pitch.map(|pitch| pitch / factor);
+            changed.operator.detector_rows =
+                problem.operator.detector_rows.map(|rows| scaled(rows) as usize);
+            changed.operator.row_pitch = problem.operator.row_pitch.map(|pitch| pitch / factor);
         } else if let Some(geometry) = problem.geometry()? {
             (changed.operator.bins, changed.operator.pitch) =
                 (Some(geometry.bins), Some(geometry.pitch));
+            changed.operator.detector_rows =
+                problem.has_detector_rows().then_some(geometry.detector_rows);
         }
     }
     Ok(changed)

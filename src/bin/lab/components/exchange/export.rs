@@ -1,7 +1,7 @@
 //! The buttons that download curves, the chart, images and the experiment.
 
 use leptos::prelude::*;
-use sinoptic::app::protocol::{self, Picture};
+use sinoptic::app::protocol::{self, Picture, VolumeFile};
 
 use crate::browser;
 use crate::components::widgets::{Button, Dialog, Icon, IconButton};
@@ -9,7 +9,7 @@ use crate::services::files::export::{
     save, save_chart_png, save_curves, save_image_npy, save_image_png,
 };
 use crate::state::context;
-use crate::state::race::{LiveRun, Race};
+use crate::state::race::{Download, LiveRun, Race};
 use crate::state::view::{ColourScale, ViewSettings};
 
 /// They are about the active race, and hidden while there is none.
@@ -75,15 +75,17 @@ fn ResultRows(race: Race, settings: ViewSettings) -> impl IntoView {
 #[component]
 fn ImageRows(race: Race, settings: ViewSettings) -> impl IntoView {
     let scale = race.colour_scale(settings);
-    let truth =
-        race.truth().map(|image| view! { <ImageRow name="Truth" stem="truth" image scale /> });
+    let volume = move |run: Option<u32>| race.mosaic.get().map(|_| (race, run));
+    let truth = race.truth().map(
+        |image| view! { <ImageRow name="Truth" stem="truth" image scale volume=volume(None) /> },
+    );
     let data = race.data().map(|image| {
         let scale = ColourScale::fitted(&image);
-        view! { <ImageRow name="Data" stem="data" image scale /> }
+        view! { <ImageRow name="Data" stem="data" image scale volume=None /> }
     });
     let row = |run: &LiveRun| {
         let (name, stem, image) = (run.name(), run.spec.get().name, race.image(run)?);
-        Some(view! { <ImageRow name stem image scale /> })
+        Some(view! { <ImageRow name stem image scale volume=volume(Some(run.key)) /> })
     };
     let runs = race.runs.read().iter().filter_map(row).collect_view();
     view! { <div class="export-list">{truth} {data} {runs}</div> }
@@ -97,12 +99,34 @@ fn ImageRow(
     stem: String,
     image: Picture,
     scale: ColourScale,
+    /// If the image is a volume's mosaic: its race, and the run's key unless it is the truth.
+    volume: Option<(Race, Option<u32>)>,
 ) -> impl IntoView {
     let (png_stem, png_image) = (stem.clone(), image.clone());
+    let files = [
+        ("NPY", "npy", VolumeFile::Npy),
+        ("TIFF", "tif", VolumeFile::Tiff),
+        ("NIfTI", "nii", VolumeFile::Nifti),
+    ];
+    let button = move |(label, extension, file): (&'static str, &'static str, VolumeFile)| {
+        let (stem, image) = (stem.clone(), image.clone());
+        let on_click = move || {
+            let Some((race, run)) = volume else { return save_image_npy(&stem, &image) };
+            race.downloads.write_value().push(Download {
+                name: format!("{stem}.{extension}"),
+                run,
+                file,
+            });
+            race.changed.notify();
+        };
+        view! { <Button label on_click /> }
+    };
+    let buttons =
+        files.into_iter().take(if volume.is_some() { 3 } else { 1 }).map(button).collect_view();
     view! {
         <Row name>
             <Button label="PNG" on_click=move || save_image_png(&png_stem, &png_image, scale) />
-            <Button label="NPY" on_click=move || save_image_npy(&stem, &image) />
+            {buttons}
         </Row>
     }
 }

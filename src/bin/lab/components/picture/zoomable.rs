@@ -5,6 +5,7 @@ use web_sys::{KeyboardEvent, MouseEvent, PointerEvent, WheelEvent};
 
 use super::canvas::{Coloured, PictureCanvas};
 use crate::browser;
+use crate::state::race::Race;
 use crate::state::view::{Viewport, Zoom};
 
 #[component]
@@ -13,7 +14,18 @@ pub fn ZoomablePicture(
     /// All pictures with the same one move together.
     viewport: Viewport,
     #[prop(into)] label: Signal<String>,
+    /// Its race, if it may be a volume's mosaic. A drag then moves the cuts or turns the projection.
+    #[prop(optional_no_strip)]
+    race: Option<Race>,
 ) -> impl IntoView {
+    let mosaic = move || race.and_then(|race| race.mosaic.get());
+    let began = StoredValue::new((0.0, 0.0));
+    let steer = move |from: (f64, f64), to: (f64, f64)| {
+        let (Some(race), Some(mosaic)) = (race, untrack(mosaic)) else { return };
+        let [began, from, to] =
+            [began.get_value(), from, to].map(|at| viewport.zoom.get_untracked().to_image(at));
+        race.look.update(|look| *look = mosaic.dragged(*look, began, from, to));
+    };
     let Viewport { zoom, probe, profile } = viewport;
     let dragged_from = StoredValue::new(None::<(f64, f64)>);
     let move_profile = move |position: (f64, f64)| {
@@ -25,6 +37,10 @@ pub fn ZoomablePicture(
         let position = browser::pointer_position(&event);
         dragged_from.set_value(Some(position));
         browser::capture_pointer(&event);
+        began.set_value(position);
+        if zoom.get_untracked().factor == 1.0 {
+            steer(position, position);
+        }
         probe.set(Some(zoom.get_untracked().to_image(position)));
         move_profile(position);
     };
@@ -38,6 +54,7 @@ pub fn ZoomablePicture(
                 });
             } else {
                 move_profile(position);
+                steer(from, position);
             }
         }
         probe.set(Some(zoom.get_untracked().to_image(position)));
@@ -66,6 +83,11 @@ pub fn ZoomablePicture(
         let (x, y) = zoom.get().to_view(position);
         format!("--x: {}%; --y: {}%", 100.0 * x, 100.0 * y)
     };
+    let marks = move || {
+        let crossings = mosaic()?.crossings(race?.look.get());
+        let mark = |position| view! { <i class="crossing" style=place(position)></i> };
+        Some(view! { <i class="seams" style=place((0.5, 0.5))></i> {crossings.map(mark)} })
+    };
     let shape = Memo::new(move |_| {
         shown.read().as_ref().map(|(picture, _)| (picture.rows, picture.columns))
     });
@@ -75,6 +97,7 @@ pub fn ZoomablePicture(
             class="picture"
             class:line=move || shape.get().is_some_and(|(rows, _)| rows == 1)
             class:zoomed=move || { zoom.get().factor > 1.0 }
+            class:mosaic=move || mosaic().is_some()
             tabindex="0"
             role="group"
             aria-label=move || format!("{}. Plus and minus zoom, arrows pan", label.get())
@@ -87,6 +110,7 @@ pub fn ZoomablePicture(
             on:keydown=on_key
         >
             <PictureCanvas shown zoom label />
+            {marks}
             {move || profile.get().map(|down| view! { <i class="profile-line" style=place((0.0, down))></i> })}
             {move || probe.get().map(|position| view! { <i class="probe" style=place(position)></i> })}
         </div>

@@ -15,6 +15,8 @@ pub fn Inspector(race: Race, settings: ViewSettings) -> impl IntoView {
         zoom.update(|zoom| *zoom = zoom.scaled(factor.unwrap_or(1.0) / zoom.factor, (0.5, 0.5)));
     };
     let has_profile = move || profile.get().is_some();
+    // In a mosaic, that is the middle of the slice.
+    let first_row = move || if race.mosaic.read().is_some() { 0.25 } else { 0.5 };
     let restore = move || {
         settings.window.set(None);
         zoom.set(Zoom::default());
@@ -45,7 +47,7 @@ pub fn Inspector(race: Race, settings: ViewSettings) -> impl IntoView {
             label="Line profile"
             help="The values along one row of every image."
             checked=has_profile
-            on_change=move |on: bool| profile.set(on.then_some(0.5))
+            on_change=move |on: bool| profile.set(on.then_some(first_row()))
         />
         <Show when=has_profile>
             <ProfileRow race profile />
@@ -62,7 +64,7 @@ pub fn Inspector(race: Race, settings: ViewSettings) -> impl IntoView {
 
 #[component]
 fn ProfileRow(race: Race, profile: RwSignal<Option<f64>>) -> impl IntoView {
-    let rows = Memo::new(move |_| race.experiment.read().image.size[0]);
+    let rows = Memo::new(move |_| race.picture_rows());
     let set = move |row: Option<f64>| {
         profile.set(row.map(|row| ((row + 0.5) / rows.get() as f64).clamp(0.0, 1.0)))
     };

@@ -3,6 +3,7 @@
 mod chart_panel;
 mod colour_bar;
 mod inspector;
+mod look;
 mod notes;
 mod profile;
 mod tile;

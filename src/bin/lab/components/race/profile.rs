@@ -34,7 +34,7 @@ fn profiles(race: Race, settings: ViewSettings) -> Plot {
     let runs = runs
         .iter()
         .filter_map(|run| Some(Series::new(run.name(), run.colour(), along(race.image(run)?))));
-    let row = index_at(down, race.experiment.read().image.size[0]);
+    let row = index_at(down, race.picture_rows());
     let (low, high) = race.colour_scale(settings).window;
     let y = Axis {
         ceiling: Some(f64::from(2.0 * high - low)),

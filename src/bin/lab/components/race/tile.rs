@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use sinoptic::app::format;
-use sinoptic::app::protocol::Termination;
+use sinoptic::app::protocol::{Mosaic, Termination};
 
 use crate::components::chart::run_style;
 use crate::components::picture::{Coloured, ZoomablePicture};
@@ -16,15 +16,23 @@ pub fn GivenTile(
     name: &'static str,
     shown: Memo<Option<Coloured>>,
     viewport: Viewport,
+    /// The race, if this is its truth.
+    #[prop(optional)]
+    race: Option<Race>,
 ) -> impl IntoView {
     let shape = move || {
+        if let Some(Mosaic { sides: [slices, rows, columns], .. }) =
+            race.and_then(|race| race.mosaic.get())
+        {
+            return Some(format!("{slices} × {rows} × {columns}"));
+        }
         shown.read().as_ref().map(|(picture, _)| format!("{} × {}", picture.rows, picture.columns))
     };
     view! {
-        <figure class="tile given">
+        <figure class="tile given" class:data=race.is_none()>
             <figcaption><span class="name">{name}</span></figcaption>
-            <ZoomablePicture shown viewport label=name />
-            <p class="reading">{move || probed(shown, viewport).or_else(shape)}</p>
+            <ZoomablePicture shown viewport label=name race />
+            <p class="reading">{move || probed(shown, viewport, race).or_else(shape)}</p>
         </figure>
     }
 }
@@ -78,25 +86,26 @@ pub fn RunTile(
                 {actions.run()}
             </figcaption>
             <div class="frame">
-                <ZoomablePicture shown viewport label=name />
+                <ZoomablePicture shown viewport label=name race=Some(race) />
                 {move || failure.get().map(verdict)}
                 {move || findings.get().map(|text| view! { <p class="finding">{text}</p> })}
             </div>
-            <p class="reading">{move || probed(shown, viewport).or_else(score)}</p>
+            <p class="reading">{move || probed(shown, viewport, Some(race)).or_else(score)}</p>
             {footer.run()}
         </figure>
     }
 }
 
-/// The pixel under the pointer, as `value at row, column`.
-fn probed(shown: Memo<Option<Coloured>>, viewport: Viewport) -> Option<String> {
+/// The pixel under the pointer, as `value at row, column`. In a mosaic, it is only the value.
+fn probed(shown: Memo<Option<Coloured>>, viewport: Viewport, race: Option<Race>) -> Option<String> {
     let (x, y) = viewport.probe.get()?;
     let (picture, _) = shown.get()?;
     let (row, column) = (index_at(y, picture.rows), index_at(x, picture.columns));
-    Some(format!(
-        "{} at {row}, {column}",
-        format::number(picture.values[row * picture.columns + column].into())
-    ))
+    let value = picture.values[row * picture.columns + column];
+    if race.is_some_and(|race| race.mosaic.read().is_some()) {
+        return value.is_finite().then(|| format::number(value.into()));
+    }
+    Some(format!("{} at {row}, {column}", format::number(value.into())))
 }
 
 /// A memo that keeps its value while there is none to replace it, so that a restart does not flicker.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 
+use super::look::LookControls;
 use super::notes::Notes;
 use super::tile::{GivenTile, RunTile};
 use crate::state::race::{LiveRun, Race};
@@ -43,12 +44,17 @@ pub fn Tiles(
     let has_truth = Memo::new(move |_| truth.read().is_some() || race.problem.read().is_none());
     let style = move || {
         let [rows, columns] = race.experiment.read().image.size;
-        let aspect = if rows == 1 { 1.5 } else { (columns as f64 / rows as f64).clamp(0.4, 2.5) };
+        let aspect = match race.mosaic.get() {
+            Some(_) => 1.0,
+            None if rows == 1 => 1.5,
+            None => (columns as f64 / rows as f64).clamp(0.4, 2.5),
+        };
         format!(
             "--aspect: {aspect}; --tiles: {}",
             race.runs.read().len() + 1 + usize::from(has_truth.get())
         )
     };
+    let is_volume = move || race.mosaic.read().is_some();
     let tile = move |run: LiveRun| {
         let [actions, footer] = [&actions, &footer].map(|slot| {
             let (slot, run) = (slot.clone(), run.clone());
@@ -58,16 +64,19 @@ pub fn Tiles(
     };
 
     view! {
-        <div class="gallery" style=style>
+        <div class="gallery" class:volumes=is_volume hidden=move || race.excess.read().is_some() style=style>
             <div class="tiles">
                 <Show when=move || has_truth.get()>
-                    <GivenTile name="Truth" shown=truth viewport=settings.viewport />
+                    <GivenTile name="Truth" shown=truth viewport=settings.viewport race />
                 </Show>
                 <GivenTile name="Data" shown=data viewport=Viewport::default() />
                 <For each=move || race.runs.get() key=|run| run.key children=tile />
             </div>
             {children.map(|children| children())}
         </div>
+        <Show when=move || is_volume() && race.excess.read().is_none()>
+            <LookControls race />
+        </Show>
         <Notes race />
     }
 }

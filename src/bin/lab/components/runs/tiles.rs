@@ -1,6 +1,7 @@
 //! A race's tiles, with the means to change, add and remove their runs.
 
 use leptos::prelude::*;
+use sinoptic::experiment::Footprint;
 use sinoptic::solver::Algorithm;
 
 use super::drawer::RunDrawer;
@@ -9,7 +10,7 @@ use super::picker::AlgorithmPicker;
 use crate::components::race::Tiles;
 use crate::components::widgets::{Dialog, DialogKind, Icon, IconButton};
 use crate::state::document::Document;
-use crate::state::race::{LiveRun, Race};
+use crate::state::race::{Excess, LiveRun, Race};
 use crate::state::run_editor::RunEditor;
 use crate::state::view::ViewSettings;
 
@@ -27,6 +28,7 @@ pub fn EditableTiles(document: Document, race: Race, settings: ViewSettings) -> 
     let actions = move |run| view! { <RunActions editor=editor(&run) race settings run /> };
     let footer = move |run| view! { <Subsets editor=editor(&run) /> };
     view! {
+        {move || race.excess.get().map(|excess| view! { <TooLarge document excess /> })}
         <Tiles race settings actions footer>
             <AddRun document />
         </Tiles>
@@ -82,6 +84,30 @@ fn AddRun(document: Document) -> impl IntoView {
         <div class="add-run">
             <IconButton label="Add a run" icon=Icon::Add on_click=move || open.set(true) />
             <AlgorithmPicker title="Add a run" document open on_choose />
+        </div>
+    }
+}
+
+#[component]
+fn TooLarge(document: Document, excess: Excess) -> impl IntoView {
+    let needed = Footprint::amount(excess.needed);
+    let offer = |factor: usize| {
+        let bin = move |_| document.edit(|experiment| experiment.binned(factor));
+        let grid = document.experiment.read_untracked().binned(factor).ok()?.grid();
+        Some(view! {
+            <button type="button" class="button primary" on:click=bin>
+                {format!("Bin by {factor}, to {grid}")}
+            </button>
+        })
+    };
+    view! {
+        <div class="too-large" role="alert">
+            <h2>"This volume is too large for a tab"</h2>
+            <p>
+                {format!("Its race needs about {needed} of memory. ")}
+                "Make it smaller, or export the experiment and give it to " <code>"sinoptic run"</code> "."
+            </p>
+            {excess.binning.and_then(offer)}
         </div>
     }
 }

@@ -25,6 +25,11 @@ pub fn start(
     Effect::new(move || {
         let (experiment, files) = (experiment.get(), files.get());
         untrack(|| {
+            if race.excess.read().is_some() {
+                problem.abandon();
+                race.assign_runs(Vec::new());
+                return race.changed.notify();
+            }
             let input = Input::new(&experiment, Vec::new(), &files);
             if !problem.is_for(&input) {
                 race.restart_runs();
@@ -39,6 +44,7 @@ pub fn start(
     Effect::new(move || {
         race.changed.track();
         race.playback.watch();
+        race.look.track();
         untrack(request_work);
         clock.start(request_work);
     });

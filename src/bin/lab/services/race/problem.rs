@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use sinoptic::app::protocol::{Input, Reply, Request};
+use sinoptic::app::protocol::{Input, Look, Reply, Request};
 
 use crate::browser;
 use crate::services::workers::{Failure, Lane, Lease};
@@ -35,6 +35,14 @@ impl ProblemJobs {
         self.input.read_value().as_ref() == Some(input)
     }
 
+    /// Drops the problem, and prepares no other.
+    pub fn abandon(self) {
+        self.enter(Stage::Idle);
+        self.input.set_value(None);
+        self.race.problem.set(None);
+        self.race.optimum.set(None);
+    }
+
     pub fn prepare(self, input: Input) {
         let race = self.race;
         // The old lease ends first, so that the new one can go to the same worker, which has the caches.
@@ -48,7 +56,10 @@ impl ProblemJobs {
         race.refusal.set(None);
         spawn_local(async move {
             let is_prepared = match answer.await {
-                Ok(Reply::Problem(problem)) => race.problem.try_set(Some(problem)).is_none(),
+                Ok(Reply::Problem(problem)) => {
+                    race.truth_look.try_set_value(Look::default());
+                    race.problem.try_set(Some(problem)).is_none()
+                }
                 Err(Failure::Lost) => return self.prepare(input),
                 Err(Failure::Refused(reason)) => {
                     race.refusal.set(Some(reason));
@@ -82,7 +93,7 @@ impl ProblemJobs {
         spawn_local(async move {
             let goes_on = match answer.await {
                 Ok(Reply::Optimum(optimum, minimiser)) => {
-                    race.minimiser.set(Some(minimiser));
+                    race.minimiser.set(minimiser);
                     race.optimum.set(Some(optimum));
                     !optimum.settled
                 }

@@ -20,6 +20,7 @@ impl Race {
         let lacks_truth =
             || self.problem.read().as_ref().is_some_and(|problem| problem.truth.is_none());
         match metric {
+            Metric::Distance if self.mosaic.read().is_some() => Some("not for volumes"),
             Metric::Gap | Metric::Objective | Metric::Distance => {
                 (!self.has_objective()).then_some("no objective")
             }

@@ -1,7 +1,7 @@
 //! All that a run has reported, within a bound on memory.
 
 use sinoptic::app::plot::PASS_SLACK;
-use sinoptic::app::protocol::{EARLY_PASSES, Frame, Picture, Progress, RunInfo, Termination};
+use sinoptic::app::protocol::{Frame, Look, Picture, Progress, RunInfo, Termination, least_missed};
 use sinoptic::experiment::{Sample, Warning};
 
 /// A run that never ends must not fill the memory, so past this its older samples are thinned out.
@@ -14,6 +14,8 @@ pub struct History {
     pub samples: Vec<Sample>,
     /// A bounded selection, in order.
     pub frames: Vec<Frame>,
+    /// The frame of a volume that was last looked at anew.
+    looked: Option<Frame>,
     pub info: RunInfo,
     /// The least objective so far.
     pub best: Option<f64>,
@@ -43,6 +45,22 @@ impl History {
         self.frames.get(later.saturating_sub(1))
     }
 
+    /// The same, but while a volume's frame is not yet seen with this look, the latest that was looked at.
+    pub fn shown_at(&self, passes: f64, look: Look) -> Option<&Frame> {
+        let frame = self.frame_at(passes)?;
+        self.looked.as_ref().filter(|_| frame.look.is_some_and(|own| own != look)).or(Some(frame))
+    }
+
+    /// Takes a new look at the frame of this iteration.
+    pub fn record_look(&mut self, iteration: u64, look: Look, image: Picture) {
+        if let Some(frame) =
+            self.frames.iter_mut().find(|frame| frame.sample.iteration == iteration)
+        {
+            (frame.image, frame.look) = (image, Some(look));
+            self.looked = Some(frame.clone());
+        }
+    }
+
     /// How it ended, once `passes` has come that far.
     pub fn termination_at(&self, passes: f64) -> Option<&Termination> {
         self.info.termination.as_ref().filter(|_| passes + PASS_SLACK >= self.passes())
@@ -68,8 +86,12 @@ impl History {
             self.samples.splice(..0, older);
         }
         self.frames.extend(progress.frames);
+        if let Some(kept) = &progress.kept {
+            self.frames.retain(|frame| kept.contains(&frame.sample.iteration));
+        }
         while self.frames.len() > most_frames {
-            self.drop_least_missed_frame();
+            self.frames
+                .remove(least_missed(self.frames.len(), |index| self.frames[index].sample.passes));
         }
         self.info = progress.info;
         if let Some(termination) = self.info.termination.take() {
@@ -97,16 +119,5 @@ impl History {
             self.distances.push(sample);
         }
         waiting.next().is_none()
-    }
-
-    /// The one that leaves the smallest hole, relative to the passes before it. Never the first or last.
-    fn drop_least_missed_frame(&mut self) {
-        let hole = |index: &usize| {
-            let (before, after) =
-                (self.frames[index - 1].sample.passes, self.frames[index + 1].sample.passes);
-            (after - before) / (before + EARLY_PASSES)
-        };
-        let least = (1..self.frames.len() - 1).min_by(|a, b| hole(a).total_cmp(&hole(b)));
-        self.frames.remove(least.unwrap_or(0));
     }
 }

@@ -1,7 +1,7 @@
 //! A race's images at the cursor, and the scale that they share.
 
 use leptos::prelude::*;
-use sinoptic::app::protocol::{Frame, Picture};
+use sinoptic::app::protocol::{Frame, Mosaic, Picture};
 
 use super::model::Race;
 use super::run::LiveRun;
@@ -9,12 +9,17 @@ use crate::state::view::{ColourScale, ViewSettings};
 
 impl Race {
     pub fn frame(self, run: &LiveRun) -> Option<Frame> {
-        run.history.read_value().frame_at(self.watch()).cloned()
+        run.history.read_value().shown_at(self.watch(), self.look.get()).cloned()
     }
 
     pub fn image(self, run: &LiveRun) -> Option<Picture> {
         let cursor = self.watch();
-        run.history.read_value().frame_at(cursor).map(|frame| frame.image.clone())
+        run.history.read_value().shown_at(cursor, self.look.get()).map(|frame| frame.image.clone())
+    }
+
+    /// Of its images as they are shown.
+    pub fn picture_rows(self) -> usize {
+        self.mosaic.get().map_or_else(|| self.experiment.read().image.size[0], Mosaic::side)
     }
 
     pub fn data(self) -> Option<Picture> {

@@ -5,6 +5,7 @@
 
 mod assignment;
 mod curves;
+mod excess;
 mod history;
 mod images;
 mod model;
@@ -13,6 +14,7 @@ mod playback;
 mod run;
 mod transport;
 
-pub use model::Race;
+pub use excess::Excess;
+pub use model::{Download, Race};
 pub use playback::Speed;
 pub use run::LiveRun;

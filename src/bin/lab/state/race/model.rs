@@ -1,11 +1,19 @@
 //! The signals of a race.
 
 use leptos::prelude::*;
-use sinoptic::app::protocol::{OpenFile, Picture, ProblemSummary};
+use sinoptic::app::protocol::{Look, Mosaic, OpenFile, Picture, ProblemSummary, VolumeFile};
 use sinoptic::experiment::{Experiment, Optimum};
 
+use super::excess::Excess;
 use super::playback::{Playback, Speed};
 use super::run::LiveRun;
+
+pub struct Download {
+    pub name: String,
+    /// The run's key, or none for the truth.
+    pub run: Option<u32>,
+    pub file: VolumeFile,
+}
 
 #[derive(Clone, Copy)]
 pub struct Race {
@@ -23,6 +31,15 @@ pub struct Race {
     /// Why the problem could not be prepared, if so.
     pub refusal: RwSignal<Option<String>>,
     pub playback: Playback,
+    /// The layout of its pictures, if they are of a volume.
+    pub mosaic: Memo<Option<Mosaic>>,
+    pub look: RwSignal<Look>,
+    /// The look that the truth was last drawn with.
+    pub truth_look: StoredValue<Look>,
+    /// Volumes that the user has asked for, which are in the workers.
+    pub downloads: StoredValue<Vec<Download>>,
+    /// Set if its volume is too large for a tab. Nothing is then computed.
+    pub excess: Memo<Option<Excess>>,
     /// 1, unless the host wants a finer look, such as the path of every step.
     pub samples_per_pass: StoredValue<usize>,
     /// Fires at most once a repaint, when the histories have changed or the cursor has moved.
@@ -49,6 +66,11 @@ impl Race {
             reference_pending: StoredValue::new(false),
             refusal: RwSignal::default(),
             playback: Playback::new(speed),
+            mosaic: Memo::new(move |_| Mosaic::of(&experiment.read())),
+            look: RwSignal::default(),
+            truth_look: StoredValue::default(),
+            downloads: StoredValue::default(),
+            excess: Memo::new(move |_| Excess::of(&experiment.read())),
             samples_per_pass: StoredValue::new(1),
             ticked: Trigger::new(),
             changed: Trigger::new(),
