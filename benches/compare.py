@@ -1,33 +1,24 @@
-"""Times ASTRA, the native build and the page's worker in turn, and prints medians and ratios."""
+"""Times ASTRA and RTK, the native build and the page's worker in turn, and prints medians and ratios."""
 
 import argparse
 import json
-import os
 import platform
 import shutil
 import subprocess
-import sys
 import tempfile
-import time
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import astra
-import numpy as np
+from sides import ROOT, SIDES, Side, Timings, astra_pair, print_head, print_row
+from volumes import time_volumes
 
-ROOT = Path(__file__).resolve().parent.parent
 CASES = {
     "parallel-128": "128² × 240, parallel",
     "fan-280": "280² × 360, fan",
     "parallel-512": "512² × 720, parallel",
     "off-centre-280": "280² × 360, parallel, off centre",
-}
-SIDES = {
-    "Browser": ["node", "benches/worker.mjs"],
-    "Native": ["cargo", "bench", "--quiet", "--bench", "native"],
 }
 # The target is this share of the gap at the start.
 TARGET = 1e-5
@@ -36,60 +27,8 @@ SOLVERS = {
     "`auto`": 'algorithm = "auto"\npasses = 30',
 }
 
-Timings = dict[str, Any]
 # The seconds of ASTRA's pair, and each side's timings just after it.
 Round = tuple[float, dict[str, Timings]]
-
-
-class Side:
-    """A process that answers the path of an experiment with its timings."""
-
-    def __init__(self, command: list[str]) -> None:
-        one_thread = {**os.environ, "RAYON_NUM_THREADS": "1"}
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, cwd=ROOT, env=one_thread, stdin=pipe, stdout=pipe, text=True)
-
-    def time(self, experiment: Path) -> Timings:
-        assert self.process.stdin and self.process.stdout
-        print(experiment, file=self.process.stdin, flush=True)
-        answer = self.process.stdout.readline()
-        if not answer.startswith("{"):
-            sys.exit(f"{self.process.args!r} could not time {experiment}. {answer}")
-        timings: Timings = json.loads(answer)
-        return timings
-
-
-def astra_pair(experiment: Path) -> Callable[[], float]:
-    """Returns a function that times one forward and one back projection, without ASTRA's set-up."""
-    document = tomllib.loads(experiment.read_text())
-    image, scanner = document["image"], document["operator"]
-    pixel, views = image.get("pixel", 1.0), scanner["views"]
-    detector = (
-        scanner.get("pitch", 1.0) / pixel,
-        scanner["bins"],
-        np.radians(scanner["span_deg"]) * np.arange(views) / views,
-    )
-    if scanner["kind"] == "fan":
-        distances = (scanner["source_origin"] / pixel, scanner["origin_detector"] / pixel)
-        kind, rays = "line_fanflat", astra.create_proj_geom("fanflat", *detector, *distances)
-    else:
-        kind, rays = "linear", astra.create_proj_geom("parallel", *detector)
-    grid = astra.create_vol_geom(*image["size"])
-    shared = {
-        "ProjectorId": astra.create_projector(kind, rays, grid),
-        "ProjectionDataId": astra.data2d.create("-sino", rays),
-    }
-    forward = {"type": "FP", "VolumeDataId": astra.data2d.create("-vol", grid, 1.0), **shared}
-    back = {"type": "BP", "ReconstructionDataId": astra.data2d.create("-vol", grid), **shared}
-    algorithms = [astra.algorithm.create(forward), astra.algorithm.create(back)]
-
-    def pair() -> float:
-        began = time.perf_counter()
-        for algorithm in algorithms:
-            astra.algorithm.run(algorithm)
-        return time.perf_counter() - began
-
-    return pair
 
 
 def measure(experiment: Path, sides: dict[str, Side], count: int) -> list[Round]:
@@ -98,16 +37,6 @@ def measure(experiment: Path, sides: dict[str, Side], count: int) -> list[Round]
     for side in sides.values():
         side.time(experiment)
     return [(pair(), {name: side.time(experiment) for name, side in sides.items()}) for _ in range(count)]
-
-
-def print_row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def print_head(*cells: str) -> None:
-    print()
-    print_row(*cells)
-    print_row(*["---"] * len(cells))
 
 
 def print_times(labels: list[str], rounds: list[Round], seconds: Callable[[Timings], float], in_pairs: bool) -> None:
@@ -161,7 +90,7 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="how many times to take each measure (default: 5)")
-    parser.add_argument("--only", choices=["projector", "walnut", "page"], help="print only this part")
+    parser.add_argument("--only", choices=["projector", "walnut", "volumes", "page"], help="print only this part")
     parser.add_argument("--native", action="store_true", help="leave the browser out")
     default = ROOT.parent / "shared/data/paper-walnut"
     parser.add_argument("--walnut", type=Path, default=default, help="the folder of walnut-250.{toml,npy,json}")
@@ -179,6 +108,8 @@ def main() -> None:
             time_walnut(options.walnut, sides, options.rounds)
         elif options.only in (None, "walnut"):
             print(f"\nSkipped the walnut: it is not in {options.walnut}. Give its folder with --walnut.")
+        if options.only in (None, "volumes"):
+            time_volumes(sides, options.rounds)
     finally:
         for side in sides.values():
             side.process.communicate()

@@ -1,5 +1,6 @@
 // Times the built page in headless Chromium, and prints one JSON object.
-// Usage: node benches/page.mjs [slider] [race] [restarts] [large]
+// Usage: node benches/page.mjs [slider] [race] [restarts] [volume] [large]
+import { readFileSync } from "node:fs";
 import { chromium } from "@playwright/test";
 import { chromiumOptions } from "../tests/page/browsers.mjs";
 import { link, serve } from "../tests/page/site.mjs";
@@ -155,6 +156,15 @@ const MEASURES = {
       return footprint(page);
     };
     return { after_50_restarts: await after(50), after_250_restarts: await after(200) };
+  },
+
+  async volume(page, url) {
+    const passes = 20;
+    const problem = readFileSync(new URL("cases/cone-128.toml", import.meta.url), "utf8");
+    const started = performance.now();
+    await page.goto(url + link(`${problem}[[run]]\nalgorithm = "pgd"\npasses = ${passes}`));
+    await finished(page);
+    return { seconds_a_pass_with_set_up: (performance.now() - started) / 1000 / passes };
   },
 
   async large(page, url) {

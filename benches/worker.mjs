@@ -17,7 +17,7 @@ async function time({ experiment, files }) {
   /** @type {(worker: Worker) => Promise<any>} */
   const answer = (worker) =>
     new Promise((resolve, reject) => Object.assign(worker, { onmessage: resolve, onerror: reject }));
-  if (!page.timed) await answer((page.timed = new Worker("start-worker.js")));
+  if (!page.timed) await answer((page.timed = new Worker("start-worker.js", { name: "file-worker" })));
 
   /** @type {(value: number) => number[]} */
   const number = (value) => (value < 128 ? [value] : [128 + (value % 128), ...number(value >> 7)]);
@@ -26,8 +26,8 @@ async function time({ experiment, files }) {
     const bytes = new TextEncoder().encode(value);
     return [...number(bytes.length), ...bytes];
   };
-  const [job, variant] = [0, 0];
-  const listed = files.flatMap(([name], index) => [...text(name), index, index]);
+  const [job, variant, isFolder, batch] = [0, 0, 0, 0];
+  const listed = files.flatMap(([name], index) => [...text(name), isFolder, index, batch, index]);
   const request = Uint8Array.from([job, variant, ...text(experiment), files.length, ...listed]);
   const blobs = files.map(([, content]) => new Blob([Uint8Array.from(atob(content), (byte) => byte.charCodeAt(0))]));
   page.timed.postMessage([request, blobs]);

@@ -162,7 +162,11 @@ impl Array {
     }
 
     #[track_caller]
-    pub(super) fn merge(&mut self, operand: impl Operand, merge: impl Fn(f32, f32) -> f32 + Sync) {
+    pub(super) fn merge(
+        &mut self,
+        operand: impl Operand,
+        merge: impl Fn(f32, f32) -> f32 + Copy + Sync,
+    ) {
         survey(&operand, Some(self.grid()));
         combine_all::<false, _>(self.values_mut(), &operand, merge);
     }

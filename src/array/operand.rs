@@ -60,10 +60,10 @@ pub(super) fn survey(operand: &impl Operand, mut grid: Option<Grid>) -> (Grid, O
 pub(super) fn combine_all<const IN_PLACE: bool, T: Copy + Entry + Send>(
     out: &mut [T],
     operand: &impl Operand,
-    merge: impl Fn(T, f32) -> T + Sync,
+    merge: impl Fn(T, f32) -> T + Copy + Sync,
 ) {
     threads::for_chunks(out, PART, &|start, out| {
-        combine::<IN_PLACE, T>(out, start, operand, &merge)
+        combine::<IN_PLACE, T>(out, start, operand, merge)
     });
 }
 

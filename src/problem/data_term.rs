@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::composite::{Composite, LinearMap, Outer};
-use super::gathered::Views;
+
 use super::meter::Meter;
 use super::partition::Subset;
 use crate::array::{Array, Expression, Grid};
@@ -19,7 +19,8 @@ pub struct DataTerm {
     pub a: LinearMap,
     /// Dᵢ(· + r, vᵢ)
     pub f: Outer,
-    v: Views,
+    /// vᵢ, or all the data.
+    data: Arc<Array>,
     /// `f`, with its value and gradient.
     pub(crate) fidelity: Scaled,
     pub(crate) subset: Arc<Subset>,
@@ -29,17 +30,20 @@ impl DataTerm {
     pub(super) fn new(
         subset: Arc<Subset>,
         fidelity: Scaled,
-        v: Views,
+        data: Arc<Array>,
         unknowns: Grid,
         meter: &Meter,
     ) -> Self {
         let Composite { a, f } = Composite::data(subset.clone(), fidelity.clone(), unknowns, meter);
-        Self { a, f, v, fidelity, subset }
+        Self { a, f, data, fidelity, subset }
     }
 
     /// vᵢ, as (views, bins). A large volume keeps its data once, and gathers this anew for each call.
     pub fn v(&self) -> Arc<Array> {
-        self.v.get()
+        match self.data.grid().rows == self.views().len() {
+            true => self.data.clone(),
+            false => Arc::new(self.data.select_rows(self.views())),
+        }
     }
 
     /// hᵢ(x), for half of a gradient's work.

@@ -3,31 +3,17 @@
 use std::sync::Arc;
 
 use super::objective::Objective;
+use super::partition::Subset;
 use crate::array::{Array, PerEntry, Step};
 use crate::error::Result;
 use crate::function::{Function, Proximable, Scaled, Smooth};
 
-/// Some views of the data.
-#[derive(Clone)]
-pub(super) enum Views {
-    Stored(Arc<Array>),
-    /// The whole data, and which of its rows.
-    Among(Arc<Array>, Arc<[usize]>),
-}
-
-impl Views {
-    pub fn get(&self) -> Arc<Array> {
-        match self {
-            Self::Stored(v) => v.clone(),
-            Self::Among(whole, views) => Arc::new(whole.select_rows(views)),
-        }
-    }
-}
-
-/// The objective's fidelity, which is built in, on these views.
+/// The objective's fidelity, which is built in, on one subset.
 pub(super) struct Gathered {
     pub objective: Objective,
-    pub v: Views,
+    /// All the data, and the subset that has its rows.
+    pub data: Arc<Array>,
+    pub subset: Arc<Subset>,
     pub background: PerEntry,
     /// The same fidelity on all the data, which tells what it offers.
     pub whole: Arc<dyn Function>,
@@ -36,7 +22,8 @@ pub(super) struct Gathered {
 impl Gathered {
     /// Without the background's shift, which the [`Scaled`] around this one applies.
     fn own(&self) -> Result<Scaled> {
-        Ok(Scaled::new(self.objective.fidelity_of(self.v.get(), self.background.clone())?.function))
+        let v = Arc::new(self.data.select_rows(&self.subset.views));
+        Ok(Scaled::new(self.objective.fidelity_of(v, self.background.clone())?.function))
     }
 }
 

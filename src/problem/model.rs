@@ -6,7 +6,7 @@ use ndarray::ArrayView2;
 
 use super::cache::Cache;
 use super::data_term::DataTerm;
-use super::gathered::{Gathered, Views};
+use super::gathered::Gathered;
 use super::meter::Meter;
 use super::objective::Objective;
 use super::outline::{Abilities, Outline};
@@ -384,23 +384,22 @@ impl Model {
         }
         let unknowns = self.unknowns();
         let term = |subset: Arc<Subset>| {
-            let (v, shift) = (
-                Views::Among(self.data.clone(), subset.views[..].into()),
-                self.background().select_rows(&subset.views),
-            );
+            let shift = self.background().select_rows(&subset.views);
             let (fidelity, v) =
                 if self.is_large() && !matches!(self.objective.fidelity, Fidelity::Own(_)) {
-                    let (objective, whole) = (self.objective, self.fidelity.function.clone());
-                    let function = Arc::new(Gathered {
+                    let (objective, whole, data) =
+                        (self.objective, self.fidelity.function.clone(), self.data.clone());
+                    let gathered = Gathered {
                         objective,
-                        v: v.clone(),
+                        data,
+                        subset: subset.clone(),
                         background: shift.clone(),
                         whole,
-                    });
-                    (Scaled { function, weight: 1.0, shift }, v)
+                    };
+                    (Scaled { function: Arc::new(gathered), weight: 1.0, shift }, self.data.clone())
                 } else {
-                    let v = v.get();
-                    (self.objective.fidelity_of(v.clone(), shift)?, Views::Stored(v))
+                    let v = Arc::new(self.data.select_rows(&subset.views));
+                    (self.objective.fidelity_of(v.clone(), shift)?, v)
                 };
             Ok(DataTerm::new(subset, fidelity, v, unknowns, meter))
         };
@@ -418,12 +417,6 @@ impl Model {
     /// The whole data term.
     pub(crate) fn data_term(&self, meter: &Meter) -> DataTerm {
         let whole = self.subsets.split(Partition::WHOLE).remove(0);
-        DataTerm::new(
-            whole,
-            self.fidelity.clone(),
-            Views::Stored(self.data.clone()),
-            self.unknowns(),
-            meter,
-        )
+        DataTerm::new(whole, self.fidelity.clone(), self.data.clone(), self.unknowns(), meter)
     }
 }

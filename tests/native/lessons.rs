@@ -327,6 +327,15 @@ fn auto_beats_the_textbook_settings() {
 }
 
 #[test]
+fn a_larger_scan_gives_sgd_more_detail_and_pgd_none() {
+    let larger = "--set image.size=[72,72,72] --set image.pixel=0.5333 --set operator.views=90 --set run.sgd.subsets=30";
+    let [small, large] = ["", larger].map(|changes| race("why-size-matters", changes));
+    let lead = |lesson: &Taught| lesson.last(1, "psnr") - lesson.last(0, "psnr");
+    assert_eq!([lead(&small).round(), lead(&large).round()], [4.0, 12.0]);
+    assert!((large.last(0, "psnr") - small.last(0, "psnr")).abs() < 1.0);
+}
+
+#[test]
 fn a_lecturers_own_lesson_runs_from_its_files() {
     let desk = Desk::new("own-lesson");
     desk.write("mine.toml", crate::support::desk::PROBLEM)

@@ -29,4 +29,5 @@ mod support;
 mod sweeps;
 mod transcriptions;
 mod units;
+mod volumes;
 mod warnings;

@@ -6,8 +6,12 @@ use sinoptic::app::protocol::{
 };
 use sinoptic::app::worker::Service;
 
-pub const TO_THE_END: RunOptions =
-    RunOptions { until: f64::INFINITY, frame_spacing: f64::INFINITY, samples_per_pass: 1 };
+pub const TO_THE_END: RunOptions = RunOptions {
+    until: f64::INFINITY,
+    frame_spacing: f64::INFINITY,
+    samples_per_pass: 1,
+    look: protocol::Look::FIRST,
+};
 
 /// Both the request and the reply are encoded and decoded.
 pub fn ask(service: &mut Service, job: JobId, request: Request) -> Option<Reply> {

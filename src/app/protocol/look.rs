@@ -16,9 +16,13 @@ pub struct Look {
     pub tilt: f64,
 }
 
+impl Look {
+    pub const FIRST: Self = Self { place: [0.5; 3], turn: 30.0, tilt: 20.0 };
+}
+
 impl Default for Look {
     fn default() -> Self {
-        Self { place: [0.5; 3], turn: 30.0, tilt: 20.0 }
+        Self::FIRST
     }
 }
 

@@ -100,14 +100,13 @@ impl Monitor {
             return Ok(None);
         }
         let bounds = model.objective().bounds;
-        let (x, known) = match bounds.contain(x) {
-            true => (Cow::Borrowed(x), known),
-            false => {
-                let mut clipped = self.x.spare(x.grid());
-                clipped.set(x);
-                (Cow::Owned(bounds.project(clipped)), None)
-            }
-        };
+        let is_within = bounds.contain(x);
+        let (known, mut x) = (known.filter(|_| is_within), Cow::Borrowed(x));
+        if !(is_within && model.is_large()) {
+            let mut clipped = self.x.spare(x.grid());
+            clipped.set(&*x);
+            x = Cow::Owned(bounds.project(clipped));
+        }
         let blank = if self.scale.is_none() { self.misfit_of(None, None)? } else { None };
         let is_blank = x.values().iter().all(|&x| x == 0.0);
         let misfit = self.misfit_of((!is_blank).then_some(&x), known)?;

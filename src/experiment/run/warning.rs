@@ -84,10 +84,12 @@ impl Ending<'_> {
         self.problem.blank_unmeasured(&mut residual);
         // One cause shows in several ways, and the first of these names it best.
         let of_image = match self.constant(&residual)? {
-            None if !self.is_direct => self.misfit(&residual)?,
+            None if !self.is_direct => self
+                .bright_ends()
+                .map_or_else(|| self.misfit(&residual), |found| Ok(Some(found)))?,
             found => found,
         };
-        Ok(of_image.into_iter().chain(self.bright_ends()).chain(self.uphill()).collect())
+        Ok(of_image.into_iter().chain(self.uphill()).collect())
     }
 
     fn constant(&self, residual: &Array) -> Result<Option<Warning>> {
@@ -166,11 +168,7 @@ impl Ending<'_> {
 
     /// What rays meet above or below the volume has nowhere to go but its end slices.
     fn bright_ends(&self) -> Option<Warning> {
-        let scanner = self
-            .problem
-            .ct
-            .as_ref()
-            .filter(|_| !self.is_direct && self.problem.noise_norm.is_none())?;
+        let scanner = self.problem.ct.as_ref().filter(|_| self.problem.noise_norm.is_none())?;
         let (grid, needed) = (scanner.grid, scanner.slices_seen()?);
         if grid.slices < 8 || needed <= grid.slices {
             return None;

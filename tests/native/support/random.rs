@@ -1,4 +1,4 @@
-//! Seeded random problems, from every built-in experiment.
+//! Seeded random problems, from every built-in experiment in one or two dimensions.
 
 use std::sync::Arc;
 
@@ -16,7 +16,13 @@ fn name<T: Choice>(random: &mut Random) -> &'static str {
 
 /// A small problem of any kind with its document, or `None` if the combination is refused.
 pub fn problem(random: &mut Random) -> Option<(String, Arc<Problem>)> {
-    let base = Experiment::builtin_names().collect::<Vec<_>>().choose(random).copied().unwrap();
+    let is_flat = |name: &&str| Experiment::builtin(name).unwrap().image.slices.is_none();
+    let base = Experiment::builtin_names()
+        .filter(is_flat)
+        .collect::<Vec<_>>()
+        .choose(random)
+        .copied()
+        .unwrap();
     let mut experiment = Experiment::builtin(base).unwrap();
     experiment.runs.clear();
     let size = vec![*[1, 2, 7, 12, 16].choose(random).unwrap(), random.random_range(1..18)];
