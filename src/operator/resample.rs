@@ -13,7 +13,7 @@ const PER_FRACTION: f32 = 1.0 / (1 << FRACTION_BITS) as f32;
 /// The most values that [`spread`] sums for a point.
 pub(super) const MAX_TAPS: usize = 17;
 /// The zeros that [`spread`] needs before and after its values.
-pub(super) const SPREAD_PAD: usize = (MAX_TAPS + MAX_LANES).next_multiple_of(MAX_LANES);
+pub(super) const SPREAD_PAD: usize = (MAX_TAPS + 3 * MAX_LANES).next_multiple_of(MAX_LANES);
 
 /// Evenly spaced positions.
 #[derive(Clone, Copy)]
@@ -48,17 +48,27 @@ impl Points {
         V::ramp(0, (self.spacing >> (32 - FRACTION_BITS)) as i32)
     }
 
+    /// Whether the windows of this many points all start within a range.
+    #[inline(always)]
+    fn stay_within(self, count: usize, (least, most): (i64, i64)) -> bool {
+        // Such points rise, and no sum of them wraps.
+        let is_tame =
+            (0..1 << 44).contains(&self.spacing) && (least..=most).contains(&(self.first >> 32));
+        is_tame && (self.skip(count).first >> 32) <= most
+    }
+
     /// Where the window of the first points starts, with their fractions and their lanes in it.
     #[inline(always)]
     fn window<V: Vector>(
         self,
         ramp: V::Integers,
-        least: i64,
-        most: i64,
+        limits: Option<(i64, i64)>,
     ) -> (isize, V, V::Integers) {
         let fraction = (self.first as u32 >> (32 - FRACTION_BITS)) as i32;
-        let (fractions, lanes) = V::split(V::advance(ramp, fraction));
-        ((self.first >> 32).max(least).min(most) as isize, fractions, lanes)
+        let ((fractions, lanes), start) = (V::split(V::advance(ramp, fraction)), self.first >> 32);
+        let start =
+            if let Some((least, most)) = limits { start.max(least).min(most) } else { start };
+        (start as isize, fractions, lanes)
     }
 }
 
@@ -78,16 +88,34 @@ pub(super) unsafe fn gather<V: Vector>(
     pillars: [*mut f32; 2],
     weights: [f32; 2],
     len: usize,
-    mut points: Points,
+    points: Points,
     used: usize,
     sums: &mut [f32],
 ) {
     const { assert!(PAD > MAX_LANES) };
-    let (ramp, [near, far]) = (points.ramp::<V>(), pillars);
+    // A window past these holds only zeros, as the one at the limit does.
+    let limits = (-(MAX_LANES as i64) - 1, len as i64);
+    unsafe {
+        match points.stay_within((sums.len() / V::LANES).saturating_sub(1) * used, limits) {
+            true => gather_within::<V>(pillars, weights, None, points, used, sums),
+            false => gather_within::<V>(pillars, weights, Some(limits), points, used, sums),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn gather_within<V: Vector>(
+    [near, far]: [*mut f32; 2],
+    weights: [f32; 2],
+    limits: Option<(i64, i64)>,
+    mut points: Points,
+    used: usize,
+    sums: &mut [f32],
+) {
+    let ramp = points.ramp::<V>();
     let weights = [V::splat(weights[0]), V::splat(weights[1])];
     for sum in sums.chunks_exact_mut(V::LANES) {
-        let (start, fractions, lanes) =
-            points.window::<V>(ramp, -(MAX_LANES as i64) - 1, len as i64);
+        let (start, fractions, lanes) = points.window::<V>(ramp, limits);
         unsafe {
             let mut sides = [V::splat(0.0); 2];
             for (side, values) in sides.iter_mut().enumerate() {
@@ -130,21 +158,22 @@ pub(super) unsafe fn spread<V: Vector>(
     let points = Points::new(1.0 - (1.0 + first) * density, density);
     let taps = ((2.0 * density + (1.0 - 1e-7)) as u32 as usize).clamp(2, MAX_TAPS);
     let used = (((V::LANES - 1) as f64 * spacing - 1e-6) as u32 as usize + 1).min(V::LANES);
-    let task = Taps { values, len, points, spacing: spacing as f32, used, out, count };
+    let limits = (-(SPREAD_PAD as i64), (len + SPREAD_PAD - MAX_TAPS - MAX_LANES) as i64);
+    let task = Taps { values, points, spacing: spacing as f32, used, out, count };
     unsafe {
         match taps {
-            2 => task.sum::<V>(2),
-            3 => task.sum::<V>(3),
-            4 => task.sum::<V>(4),
-            5 => task.sum::<V>(5),
-            _ => task.sum::<V>(taps),
+            _ if !points.stay_within(count, limits) => task.sum::<V>(taps, Some(limits)),
+            2 => task.sum::<V>(2, None),
+            3 => task.sum::<V>(3, None),
+            4 => task.sum::<V>(4, None),
+            5 => task.sum::<V>(5, None),
+            _ => task.sum::<V>(taps, None),
         }
     }
 }
 
 struct Taps {
     values: *const f32,
-    len: usize,
     points: Points,
     spacing: f32,
     used: usize,
@@ -154,13 +183,12 @@ struct Taps {
 
 impl Taps {
     #[inline(always)]
-    unsafe fn sum<V: Vector>(self, taps: usize) {
-        let Self { values, len, mut points, spacing, used, out, count } = self;
+    unsafe fn sum<V: Vector>(self, taps: usize, limits: Option<(i64, i64)>) {
+        let Self { values, mut points, spacing, used, out, count } = self;
         let (ramp, step, zero) = (points.ramp::<V>(), V::splat(spacing), V::splat(0.0));
         let mut voxel = 0;
         while voxel < count {
-            let (start, fractions, lanes) =
-                points.window::<V>(ramp, -(SPREAD_PAD as i64), len as i64);
+            let (start, fractions, lanes) = points.window::<V>(ramp, limits);
             // The hat is min(rise, 2 − rise), where `rise` is a value's distance from the voxel below.
             // The number of taps tells on which side of it most of them lie.
             let mut rise = fractions.mul_add(V::splat(-spacing * PER_FRACTION), step);

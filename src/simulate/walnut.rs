@@ -49,6 +49,9 @@ fn shell(sample: &mut Sample, at: Point, z: f64, cavity: f64) {
     // The outer layer is the densest.
     let depth = (-outside / 0.10).clamp(0.0, 1.0);
     let density = 0.97 - 0.24 * depth + 0.03 * grain(drift(at, z), 40.0, 6);
+    // In a volume it is denser along the ridge, so that a projection shows the kernel through the rest.
+    let density =
+        density * sample.height.map_or(1.0, |_| 0.52 + 0.48 * libm::exp(-(at.1 / 0.1).powi(2)));
     let wall = outside.max(-cavity);
     sample.fill(wall, density);
 

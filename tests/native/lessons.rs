@@ -331,7 +331,7 @@ fn a_larger_scan_gives_sgd_more_detail_and_pgd_none() {
     let larger = "--set image.size=[72,72,72] --set image.pixel=0.5333 --set operator.views=90 --set run.sgd.subsets=30";
     let [small, large] = ["", larger].map(|changes| race("why-size-matters", changes));
     let lead = |lesson: &Taught| lesson.last(1, "psnr") - lesson.last(0, "psnr");
-    assert_eq!([lead(&small).round(), lead(&large).round()], [4.0, 12.0]);
+    assert_eq!([lead(&small).round(), lead(&large).round()], [4.0, 11.0]);
     assert!((large.last(0, "psnr") - small.last(0, "psnr")).abs() < 1.0);
 }
 

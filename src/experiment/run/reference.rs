@@ -15,7 +15,6 @@ use crate::problem::Model;
 const MAX_PASSES: f64 = 3000.0;
 /// Small problems may take more passes: up to this many pixel–view pairs in all.
 const MAX_WORK: f64 = 2e9;
-const MAX_PASSES_WHEN_LARGE: f64 = 100.0;
 
 /// The best that is known of Φ*.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,8 +67,7 @@ impl Reference {
         let own = Arc::new(own);
         let work = (own.model.grid().values() * own.model.views()) as f64;
         let mut spec = RunSpec::new("auto");
-        let usual = (MAX_WORK / work).clamp(MAX_PASSES, 100_000.0);
-        spec.passes = Some(if model.is_large() { MAX_PASSES_WHEN_LARGE } else { usual });
+        spec.passes = Some((MAX_WORK / work).clamp(MAX_PASSES, 100_000.0));
         let run = Run::new(&own, &spec).ok().filter(|_| own.model.has_objective())?;
         Some(Self { image: run.image(), run, best: f64::INFINITY, lower: None })
     }

@@ -40,7 +40,7 @@ fn the_objective_taken_in_blocks_is_that_of_the_formula() {
         let step = |next| f64::from(x.get(next).map_or(0.0, |next| next - here));
         step((k + 1, i, j)).hypot(step((k, i + 1, j))).hypot(step((k, i, j + 1)))
     };
-    let expected = misfit + 0.25 * x.indexed_iter().map(length).sum::<f64>();
+    let expected = misfit + 0.1 * x.indexed_iter().map(length).sum::<f64>();
     assert!((outcome.objective() / expected - 1.0).abs() < 1e-6);
 }
 

@@ -71,7 +71,7 @@ impl ProblemJobs {
             let is_current =
                 |stage: &Stage| matches!(stage, Stage::Preparing(lease) if lease.job() == job);
             if self.stage.try_with_value(is_current) == Some(true) {
-                self.enter(if is_prepared {
+                self.enter(if is_prepared && !race.is_large.get_untracked() {
                     let request = Request::StartReference(input);
                     Stage::Searching(Lease::new(Lane::Reference), Some(request))
                 } else {

@@ -20,6 +20,11 @@ impl Race {
         let lacks_truth =
             || self.problem.read().as_ref().is_some_and(|problem| problem.truth.is_none());
         match metric {
+            Metric::Gap
+                if self.is_large.get() && self.experiment.read().objective.optimum.is_none() =>
+            {
+                Some("too large")
+            }
             Metric::Distance if self.mosaic.read().is_some() => Some("not for volumes"),
             Metric::Gap | Metric::Objective | Metric::Distance => {
                 (!self.has_objective()).then_some("no objective")
@@ -31,7 +36,7 @@ impl Race {
 
     /// The metric asked for, or the first that this race can show.
     pub fn metric(self, settings: ViewSettings) -> Metric {
-        let choices = [settings.metric.get(), Metric::Gap];
+        let choices = [settings.metric.get(), Metric::Gap, Metric::Objective];
         choices
             .into_iter()
             .find(|&metric| self.why_unavailable(metric).is_none())

@@ -1,6 +1,6 @@
 //! A volume that is too large for a tab.
 
-use sinoptic::experiment::{Experiment, Footprint, RunSpec};
+use sinoptic::experiment::{Experiment, Footprint};
 
 /// Browsers end a tab that takes much more than this.
 const TAB_MEMORY: u64 = 3_000_000_000;
@@ -24,9 +24,8 @@ impl Excess {
     }
 }
 
-/// Each run and the reference may have a worker, with a problem of its own.
+/// Each run may have a worker, with a problem of its own.
 fn bytes(experiment: &Experiment) -> u64 {
     let footprint = Footprint::new(experiment, &());
-    let runs = experiment.contenders().into_iter().chain([RunSpec::new("auto")]);
-    runs.map(|run| footprint.problem() + footprint.run(&run)).sum()
+    experiment.contenders().iter().map(|run| footprint.problem() + footprint.run(run)).sum()
 }

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use sinoptic::app::protocol::{Look, Mosaic, OpenFile, Picture, ProblemSummary, VolumeFile};
-use sinoptic::experiment::{Experiment, Optimum};
+use sinoptic::experiment::{Experiment, Footprint, Optimum};
 
 use super::excess::Excess;
 use super::playback::{Playback, Speed};
@@ -40,6 +40,8 @@ pub struct Race {
     pub downloads: StoredValue<Vec<Download>>,
     /// Set if its volume is too large for a tab. Nothing is then computed.
     pub excess: Memo<Option<Excess>>,
+    /// Whether its volume is so large that Φ* is not looked for, which would double the work.
+    pub is_large: Memo<bool>,
     /// 1, unless the host wants a finer look, such as the path of every step.
     pub samples_per_pass: StoredValue<usize>,
     /// Fires at most once a repaint, when the histories have changed or the cursor has moved.
@@ -71,6 +73,7 @@ impl Race {
             truth_look: StoredValue::default(),
             downloads: StoredValue::default(),
             excess: Memo::new(move |_| Excess::of(&experiment.read())),
+            is_large: Memo::new(move |_| Footprint::new(&experiment.read(), &()).is_large()),
             samples_per_pass: StoredValue::new(1),
             ticked: Trigger::new(),
             changed: Trigger::new(),
