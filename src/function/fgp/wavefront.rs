@@ -63,13 +63,15 @@ impl<const AXES: usize> Kernel for Wavefront<'_, AXES> {
                 }
                 let first = front.saturating_sub(count);
                 let mut slot = (front - first) % slots;
-                for iteration in first..iterations.min(front + 1) {
+                for (iteration, &momentum) in
+                    (first..).zip(&momenta[first..iterations.min(front + 1)])
+                {
                     let (i, ahead, left) =
                         (front - iteration, iteration >= 2, iterations - iteration);
                     if i == 0 {
                         rows.begin(layer(0, slot), ahead);
                     } else if top + i + left >= strip.own.start && top + i < strip.own.end + left {
-                        let momentum = (iteration >= 1 && left > 1).then(|| momenta[iteration]);
+                        let momentum = (iteration >= 1 && left > 1).then_some(momentum);
                         let (upper, lower) =
                             (layer(i - 1, before(slot)), layer(i.min(count - 1), slot));
                         let flush = age.wrapping_add(iteration).is_multiple_of(FLUSH_EVERY);

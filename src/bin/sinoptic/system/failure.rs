@@ -3,6 +3,9 @@
 use std::fmt::Display;
 use std::process::ExitCode;
 
+/// The exit code that a shell reports for a process that Ctrl-C ended.
+pub const INTERRUPTED: u8 = 130;
+
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug, thiserror::Error)]
@@ -25,7 +28,7 @@ impl Failure {
         ExitCode::from(match self {
             Self::BadInput(_) => 2,
             Self::Other(_) => 1,
-            Self::Interrupted(_) => super::interrupt::EXIT_CODE,
+            Self::Interrupted(_) => INTERRUPTED,
         })
     }
 }

@@ -2,10 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::failure::INTERRUPTED;
 use super::terminal;
-
-/// As a shell reports a process that Ctrl-C ended.
-pub const EXIT_CODE: u8 = 130;
 
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 
@@ -14,7 +12,7 @@ pub fn defer() {
     // It fails if it was called before, or where there are no signals. Either is fine.
     let _ = ctrlc::set_handler(|| {
         if REQUESTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(EXIT_CODE.into());
+            std::process::exit(INTERRUPTED.into());
         }
         terminal::info(
             "\nStopping after this step, to save the images. Press Ctrl-C again to quit without them.",
