@@ -100,6 +100,12 @@ pub trait Operator: Send + Sync {
         false
     }
 
+    /// The same as a solver's start. A volume goes on past the detector's first and last rows as it is
+    /// there, since what the rays would miss otherwise gathers at the edge of their cone.
+    fn continued_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
+        self.approximate_inverse(filter, data, image)
+    }
+
     /// The number of values in the data.
     fn data_len(&self) -> usize {
         let (views, bins) = self.data_shape();

@@ -63,6 +63,15 @@ impl Weighted {
             work(weighed)
         })
     }
+
+    /// A measurement that is left out takes the value of the one before it.
+    fn unweighted(&self, data: &[f32]) -> Vec<f32> {
+        let unweigh = |last: &mut f32, (value, &factor): (&f32, &f32)| {
+            *last = if factor == 0.0 { *last } else { value / factor };
+            Some(*last)
+        };
+        data.iter().zip(self.rows().flatten()).scan(0.0, unweigh).collect()
+    }
 }
 
 impl Operator for Weighted {
@@ -101,14 +110,11 @@ impl Operator for Weighted {
     }
 
     fn approximate_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
-        // A measurement that is left out takes the value of the one before it.
-        let unweigh = |last: &mut f32, (value, &factor): (&f32, &f32)| {
-            *last = if factor == 0.0 { *last } else { value / factor };
-            Some(*last)
-        };
-        let unweighted: Vec<f32> =
-            data.iter().zip(self.rows().flatten()).scan(0.0, unweigh).collect();
-        self.inner.approximate_inverse(filter, &unweighted, image)
+        self.inner.approximate_inverse(filter, &self.unweighted(data), image)
+    }
+
+    fn continued_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
+        self.inner.continued_inverse(filter, &self.unweighted(data), image)
     }
 
     fn is_nonnegative(&self) -> bool {

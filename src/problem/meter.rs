@@ -53,9 +53,11 @@ impl Meter {
         self.record((note.into(), true));
     }
 
-    fn record(&self, note: (String, bool)) {
+    fn record(&self, mut note: (String, bool)) {
         let notes = &mut self.counts().notes;
         if !notes.contains(&note) {
+            note.0.shrink_to_fit();
+            notes.reserve_exact(1);
             notes.push(note);
         }
     }

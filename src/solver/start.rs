@@ -38,7 +38,9 @@ pub(crate) fn backproject(model: &Model, filter: Filter, meter: &Meter) -> Array
 
 /// The smoothest filtered backprojection, as a start.
 pub(crate) fn filtered_backprojection(model: &Model, meter: &Meter) -> Result<Array> {
-    let mut image = backproject(model, Filter::Hann, meter);
+    let mut image = Array::filled(model.grid(), 0.0);
+    model.operator().continued_inverse(Filter::Hann, model.target().values(), image.values_mut());
+    model.data_term(meter).a.count();
     if model.objective().fidelity == Fidelity::Kl {
         // A multiplicative method could never move a pixel from zero.
         image = image.zip(0.01 * model.typical_value()?, f32::max).eval();

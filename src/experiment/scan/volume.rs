@@ -44,7 +44,7 @@ impl Rows {
                 Some((aspect, place)) if (aspect - 1.0).abs() > 1e-6 => {
                     from_file(rounded(aspect * pitch, 7), place)
                 }
-                _ => needless(pitch),
+                _ => propose_square_pixels(file, pitch),
             });
         let own_middle = (kept.start + kept.end - 1) as f64 / 2.0;
         let centre = match views.fan {
@@ -116,6 +116,22 @@ impl Rows {
         }
         experiment.image.slices = experiment.circular_scanner().slices_seen();
         experiment.image.voxel()[0] / at_axis
+    }
+}
+
+/// Bruker's log does not say whether its camera's ratio has been applied to the images.
+fn propose_square_pixels(file: Metadata, pitch: f64) -> Proposal<f64> {
+    let ratio = file
+        .find(&["cameraratio"], &|_| true)
+        .and_then(|entry| file.numbers(entry)?.first().copied());
+    match ratio.filter(|ratio| (ratio - 1.0).abs() > 0.005) {
+        Some(ratio) => guessed(
+            pitch,
+            format!(
+                "That of the bins. The camera's X/Y ratio of {ratio} was passed over, so heights may be off by that factor."
+            ),
+        ),
+        None => needless(pitch),
     }
 }
 

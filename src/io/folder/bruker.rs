@@ -54,5 +54,8 @@ pub(super) fn read(
         Part::number("effective_pixel_size", pixel).in_units("um"),
     ];
     parts.extend(scan.number("Optical Axis (line)").map(|line| Part::number("central_row", line)));
+    let system = settings.section("System");
+    let ratio = system.number("Camera X/Y Ratio").or(system.number("CameraXYRatio"));
+    parts.extend(ratio.map(|ratio| Part::number("camera_ratio", ratio)));
     Ok(parts)
 }

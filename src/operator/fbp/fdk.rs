@@ -14,12 +14,12 @@ const BATCH: usize = 1 << 21;
 /// Each batch sweeps the whole volume, which fewer views would not repay.
 const FEWEST_VIEWS: usize = 4;
 
-/// `directions` has each view's sine and cosine. Voxels outside `radius`, in bins at the axis, are zero.
+/// `directions` has each view's sine and cosine. The first and the last row are each repeated `more_rows` times.
 pub(super) fn reconstruct(
     geometry: &Geometry,
     ramp: &Ramp,
     directions: &[(f64, f64)],
-    radius: f64,
+    more_rows: usize,
     data: &[f32],
     volume: &mut [f32],
 ) {
@@ -28,7 +28,8 @@ pub(super) fn reconstruct(
         volume.len() == grid.pixels() && data.len() == geometry.views() * per_view,
         "wrong array sizes"
     );
-    let stride = geometry.detector_rows + PAD;
+    let rows = geometry.detector_rows + 2 * more_rows;
+    let stride = rows + PAD;
     let view_len = ramp.width() * stride + PAD;
     let batch = (BATCH / view_len).max(FEWEST_VIEWS).min(geometry.views());
     let mut filtered = vec![0.0; batch * view_len];
@@ -38,10 +39,16 @@ pub(super) fn reconstruct(
         let filtered = &mut filtered[..directions.len() * view_len];
         threads::for_chunks(filtered, view_len, &|start, out| {
             let view = first + start / view_len;
-            let put = |row: usize, bin: usize, value| out[PAD + bin * stride + row] = value;
+            let put =
+                |row: usize, bin: usize, value| out[PAD + bin * stride + more_rows + row] = value;
             ramp.apply(view, &data[view * per_view..][..per_view], &mut ramp.line(), put);
+            for column in out[PAD..].chunks_exact_mut(stride) {
+                let (first, last) = (column[more_rows], column[rows - more_rows - 1]);
+                column[..more_rows].fill(first);
+                column[rows - more_rows..rows].fill(last);
+            }
         });
-        let views = Views { geometry, ramp, directions, radius, filtered, stride };
+        let views = Views { geometry, ramp, directions, rows, filtered, stride };
         threads::for_each(brick::count(grid), threads, &|index| {
             let block = brick::block(grid, index);
             scratch::real(Brick::LEN, |memory| {
@@ -55,7 +62,8 @@ struct Views<'a> {
     geometry: &'a Geometry,
     ramp: &'a Ramp<'a>,
     directions: &'a [(f64, f64)],
-    radius: f64,
+    /// With those that are repeated.
+    rows: usize,
     /// View by view and bin by bin, the rows, with [`PAD`] zeros before and after.
     filtered: &'a [f32],
     /// From one bin to the next.
@@ -75,14 +83,14 @@ impl Kernel for Backproject<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { views, block, memory, volume } = self;
-        let Views { geometry, ramp, directions, radius, filtered, stride } = *views;
+        let Views { geometry, ramp, directions, rows, filtered, stride } = *views;
         let (brick, grid) = (Brick::zeros(geometry.grid, block, memory), geometry.grid);
         // Lengths are in bins at the axis, and heights in detector rows there.
         let (pitch, middle) = (geometry.pitch_at_axis(), |count: usize| (count as f64 - 1.0) / 2.0);
         let (pixel, divergence) = (geometry.pixel / pitch, geometry.divergence() * pitch);
-        let slice_pitch = geometry.voxel()[0] / (geometry.row_step() * pitch / geometry.pitch);
+        let (slice_pitch, radius) = (geometry.slice_pitch_in_rows(), geometry.field_radius());
         let lowest = (brick.block[0].start as f64 - middle(grid.slices)) * slice_pitch;
-        let level = middle(geometry.detector_rows) + geometry.row_offset;
+        let level = middle(rows) + geometry.row_offset;
         let (axis, last) = (ramp.axis(), (ramp.width() - 2) as f64);
         let mut sums = [0.0; SIDES[0] * MAX_LANES];
         for (row, column) in
@@ -109,16 +117,7 @@ impl Kernel for Backproject<'_> {
                     Points::new(level + lowest * magnification, slice_pitch * magnification);
                 let columns = [near, near.wrapping_add(stride)];
                 // SAFETY: `bin` and the next are in the view, which is only read.
-                unsafe {
-                    gather::<V>(
-                        columns,
-                        [weight - share, share],
-                        geometry.detector_rows,
-                        points,
-                        used,
-                        sums,
-                    )
-                };
+                unsafe { gather::<V>(columns, [weight - share, share], rows, points, used, sums) };
             }
             let pillar = brick.at((row * brick.strides[1] + column * brick.strides[2]) as isize);
             // SAFETY: the last group ends within the pillar's margin.

@@ -46,12 +46,35 @@ impl Geometry {
     /// assert!((image[16 * 33 + 16] - 1.0).abs() < 0.02);
     /// ```
     pub fn fbp(&self, filter: Filter, data: &[f32], image: &mut [f32]) {
+        self.continued_fbp(filter, 0, data, image);
+    }
+
+    /// How many more rows the detector needs at an end to see all of the volume, up to as many as it has.
+    pub(crate) fn rows_missing(&self) -> usize {
+        let nearest = 1.0 - self.field_radius() * self.divergence() * self.pitch_at_axis();
+        let top = self.grid.slices as f64 / 2.0 * self.slice_pitch_in_rows() / nearest;
+        let missing = top + self.row_offset.abs() - self.detector_rows as f64 / 2.0;
+        (missing.ceil() as usize).min(self.detector_rows)
+    }
+
+    fn slice_pitch_in_rows(&self) -> f64 {
+        self.voxel()[0] / (self.row_step() * self.pitch_at_axis() / self.pitch)
+    }
+
+    /// With the detector's first and last rows each repeated `more_rows` times.
+    pub(crate) fn continued_fbp(
+        &self,
+        filter: Filter,
+        more_rows: usize,
+        data: &[f32],
+        image: &mut [f32],
+    ) {
         assert!(self.vectors.is_none(), "filtered backprojection needs a circular scan");
         let ramp = Ramp::new(self, filter);
         let directions: Vec<(f64, f64)> =
             self.angles_deg.iter().map(|angle| libm::sincos(angle.to_radians())).collect();
         if !self.is_planar() {
-            return fdk::reconstruct(self, &ramp, &directions, self.field_radius(), data, image);
+            return fdk::reconstruct(self, &ramp, &directions, more_rows, data, image);
         }
         let (filtered, columns) = (self.filter_views(&ramp, data), self.grid.columns);
         threads::for_chunks(image, columns, &|start, pixels| {

@@ -106,6 +106,13 @@ impl Operator for Projector {
         self.is_tomographic()
     }
 
+    fn continued_inverse(&self, filter: Filter, data: &[f32], image: &mut [f32]) -> bool {
+        if self.is_tomographic() {
+            self.geometry.continued_fbp(filter, self.geometry.rows_missing(), data, image);
+        }
+        self.is_tomographic()
+    }
+
     fn is_nonnegative(&self) -> bool {
         true
     }

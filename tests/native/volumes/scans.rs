@@ -136,6 +136,19 @@ fn counts_from_a_rolled_detector_give_the_object_with_no_bright_ends() {
 }
 
 #[test]
+fn a_long_object_is_level_from_the_first_passes_to_the_edge_of_the_cone() {
+    let files = folder(&[("scan.npy", scan(0.0))]);
+    let experiment = import(&files, &[]).experiment;
+    let image = race(&prepare(&experiment, &files), "auto; passes = 3").run.image();
+    let volume = image.into_shape_with_order((experiment.grid().slices, 56, 56)).unwrap();
+    // No ball comes near the axis, where the outermost rays of all views cross.
+    for slice in volume.slice(s![.., 27..29, 27..29]).outer_iter() {
+        let density = f64::from(slice.mean().unwrap());
+        assert!((density / CYLINDER.2 - 1.0).abs() < 0.1, "{density}");
+    }
+}
+
+#[test]
 fn an_upright_axis_gets_no_roll_and_too_few_slices_get_a_warning() {
     let files = folder(&[("scan.npy", scan(0.0))]);
     let mut import = import(&files, &[]);
