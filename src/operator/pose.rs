@@ -122,7 +122,8 @@ fn moved(from: Point, times: f64, step: Point) -> Point {
     [from[0] + times * step[0], from[1] + times * step[1], from[2] + times * step[2]]
 }
 
-fn dot(a: Point, b: Point) -> f64 {
+#[inline(always)]
+pub(super) fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 

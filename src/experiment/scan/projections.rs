@@ -96,6 +96,19 @@ impl Loader {
                     .assign(&result.map_err(|error: Error| error.at(self.container.name()))?);
             }
         }
+        // In a sinogram, unlike in a frame, a small grain goes on in the next views and so is kept.
+        for mut row in projections.axis_iter_mut(Axis(1)).filter(|_| spec.zingers) {
+            let mut sinogram = row.to_owned();
+            for Spike { view, bin, .. } in clean::zingers(&sinogram, spec) {
+                sinogram[[view, bin]] = f32::NAN;
+            }
+            fill_in(&mut sinogram, &f32::is_finite);
+            row.assign(&sinogram);
+        }
+        for (mut frame, &place) in projections.outer_iter_mut().zip(places) {
+            let aligned = steps.aligned(frame.to_owned(), order[place]);
+            frame.assign(&aligned);
+        }
         clean::report_mended(steps.clipped.into_inner(), steps.masked.into_inner(), notices);
         Ok(projections)
     }
@@ -185,13 +198,7 @@ impl<'a> Steps<'a> {
         if logarithm {
             values.mapv_inplace(|value| -libm::logf(value));
         }
-        if spec.zingers {
-            for Spike { view: row, bin, .. } in clean::zingers(&values, spec) {
-                values[[row, bin]] = f32::NAN;
-            }
-            fill_in(&mut values, &f32::is_finite);
-        }
-        Ok(self.aligned(values, view))
+        Ok(values)
     }
 
     fn mend(&self, values: &mut Array2<f32>, view: usize) -> Result<()> {

@@ -158,6 +158,34 @@ fn an_upright_axis_gets_no_roll_and_too_few_slices_get_a_warning() {
 }
 
 #[test]
+fn zingers_go_from_any_row_and_a_grain_of_one_pixel_stays() {
+    let mut clean = scan(0.0);
+    for view in 0..120 {
+        let bin = 58.6 + 20.0 * (3.0 * view as f64).to_radians().cos();
+        clean[[view, 70, bin.round() as usize]] += 0.5;
+    }
+    let mut hit = clean.clone();
+    for (view, row, bin) in [(7, 0, 50), (7, 1, 52), (60, 40, 33), (99, 80, 64)] {
+        hit[[view, row, bin]] -= 0.5;
+    }
+    let files = folder(&[("scan.npy", hit)]);
+    let answers = [
+        (Question::Binning, "1"),
+        (Question::Zingers, "true"),
+        (Question::Rings, "0"),
+        (Question::Roll, "0"),
+        (Question::Air, "0"),
+    ];
+    let problem = prepare(&import(&files, &answers).experiment, &files);
+    let worst = problem
+        .measurements()
+        .iter()
+        .zip(&clean)
+        .fold(0.0, |worst, (a, b)| (a - b).abs().max(worst));
+    assert!(worst < 0.1, "{worst}");
+}
+
+#[test]
 fn any_order_of_axes_gives_the_same_binned_projections() {
     let stack = scan(0.0);
     let expected = Array3::from_shape_fn((120, 30, 56), |(view, row, bin)| {

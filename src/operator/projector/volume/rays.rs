@@ -152,9 +152,13 @@ impl Kernel for Project<'_> {
                 unsafe {
                     match view.kind {
                         _ if rays_of_view[0].is_empty() => {}
-                        Kind::Oblique => {
-                            oblique::project(&view.pose, rays.voxel, &brick, rays_of_view, table)
-                        }
+                        Kind::Oblique => oblique::project::<V>(
+                            &view.pose,
+                            rays.voxel,
+                            &brick,
+                            rays_of_view,
+                            table,
+                        ),
                         _ => panel.project::<V>(view, &brick, rays_of_view, table),
                     }
                 }
@@ -188,7 +192,7 @@ impl Kernel for Backproject<'_> {
                 match view.kind {
                     _ if shadow[0].is_empty() => {}
                     Kind::Oblique => {
-                        oblique::backproject(&view.pose, rays.voxel, &brick, shadow, table)
+                        oblique::backproject::<V>(&view.pose, rays.voxel, &brick, shadow, table)
                     }
                     _ => panel.backproject::<V>(view, &brick, shadow, table),
                 }
