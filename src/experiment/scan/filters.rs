@@ -120,7 +120,14 @@ pub(super) fn spikes(sinogram: ArrayView2<f32>) -> Vec<Spike> {
             let near = bin.saturating_sub(reach)..bins.min(bin + reach + 1);
             other >= views || near.into_iter().any(|bin| excess[[other, bin]] / height > 0.3)
         };
-        let stands_out = height.abs() > 0.03 * range && significance > 5.0;
+        // A greater spike the other way displaces the median, and so fakes one on a slope beside it.
+        let is_displaced = || {
+            let around = || bin.saturating_sub(2)..bins.min(bin + 3);
+            let surpasses =
+                |other| (sinogram[[view, other]] - sinogram[[view, bin]]) * height > 0.0;
+            around().any(|other| excess[[view, other]] / height < -1.0) && around().any(surpasses)
+        };
+        let stands_out = height.abs() > 0.03 * range && significance > 5.0 && !is_displaced();
         (stands_out && !(goes_on(view.wrapping_sub(1)) && goes_on(view + 1))).then_some(Spike {
             view,
             bin,
