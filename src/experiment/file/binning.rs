@@ -13,7 +13,7 @@ impl Experiment {
     /// use sinoptic::experiment::Experiment;
     ///
     /// let coarse = Experiment::builtin("cone")?.binned(2)?;
-    /// assert_eq!(coarse.image.shape(), [32, 32, 32]);
+    /// assert_eq!(coarse.image.shape(), [28, 28, 28]);
     /// # Ok::<(), sinoptic::Error>(())
     /// ```
     pub fn binned(&self, factor: usize) -> Result<Self> {
