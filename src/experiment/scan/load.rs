@@ -48,10 +48,15 @@ pub(in crate::experiment) struct Loader {
 
 /// The number of slices in an array whose axes have these roles.
 pub(super) fn slice_count(entry: &Entry, roles: &[&str]) -> usize {
+    length_along("slice", entry, roles)
+}
+
+/// 1, if the entry has no such axis.
+pub(super) fn length_along(role: &str, entry: &Entry, roles: &[&str]) -> usize {
     roles
         .iter()
         .zip(entry.long_axes())
-        .find(|(role, _)| **role == "slice")
+        .find(|(own, _)| **own == role)
         .map_or(1, |(_, length)| length)
 }
 

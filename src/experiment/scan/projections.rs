@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ndarray::{Array2, Array3, ArrayView2, Axis, Zip, s};
+use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut2, Axis, Zip, s};
 
 use super::clean::{self, check_one_for_each_view, fill_in};
 use super::filters::{Spike, between, suppress_rings};
@@ -105,10 +105,10 @@ impl Loader {
             fill_in(&mut sinogram, &f32::is_finite);
             row.assign(&sinogram);
         }
-        for (mut frame, &place) in projections.outer_iter_mut().zip(places) {
-            let aligned = steps.aligned(frame.to_owned(), order[place]);
-            frame.assign(&aligned);
-        }
+        let mut frames = Vec::from_iter(projections.outer_iter_mut());
+        threads::for_chunks(&mut frames, 1, &|index, frames| {
+            frames.iter_mut().for_each(|frame| steps.align(frame, order[places[index]]));
+        });
         clean::report_mended(steps.clipped.into_inner(), steps.masked.into_inner(), notices);
         Ok(projections)
     }
@@ -222,22 +222,23 @@ impl<'a> Steps<'a> {
     }
 
     /// Undoes the view's shifts, and turns the picture so that the axis is upright.
-    fn aligned(&self, values: Array2<f32>, view: usize) -> Array2<f32> {
+    fn align(&self, values: &mut ArrayViewMut2<f32>, view: usize) {
         let shift = |shifts: &Option<Vec<f64>>| {
             shifts.as_ref().map_or(0.0, |shifts| shifts[view] / self.spec.binning as f64)
         };
         let (along, across, lean) =
             (shift(&self.spec.slice_shifts), shift(&self.spec.shifts), self.spec.lean);
         if [along, across, lean] == [0.0; 3] {
-            return values;
+            return;
         }
         let ((rows, bins), (sin, cos)) = (values.dim(), libm::sincos(libm::atan(lean)));
-        Array2::from_shape_fn((rows, bins), |(row, bin)| {
+        let aligned = Array2::from_shape_fn((rows, bins), |(row, bin)| {
             let (up, right) = (row as f64 - self.pivot.0, bin as f64 - self.pivot.1);
             let height = self.pivot.0 + along + cos * up - sin * right;
             let column = |bin: usize| between(|row| values[[row, bin]], rows, height);
             between(column, bins, self.pivot.1 + across + cos * right + sin * up)
-        })
+        });
+        values.assign(&aligned);
     }
 }
 

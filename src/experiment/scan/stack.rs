@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, Array3, Axis, Zip, s};
 
-use super::load::{Field, Loader, indices_of, roles, slice_count};
+use super::load::{Field, Loader, indices_of, length_along, roles, slice_count};
 use super::raw::{field, unwrapped};
 use crate::experiment::file::scan::ScanSpec;
 use crate::experiment::files::Files;
@@ -35,14 +35,6 @@ pub(super) struct Stack<'a> {
 pub(super) struct Fields {
     pub flat: Option<Array2<f32>>,
     pub dark: Option<Array2<f32>>,
-}
-
-fn length_along(role: &str, entry: &Entry, roles: &[&str]) -> usize {
-    roles
-        .iter()
-        .zip(entry.long_axes())
-        .find(|(own, _)| **own == role)
-        .map_or(1, |(_, length)| length)
 }
 
 impl<'a> Stack<'a> {

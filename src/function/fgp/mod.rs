@@ -22,7 +22,7 @@ use super::penalty::Penalty;
 use super::traits::ProxSolver;
 use crate::array::{Array, Grid, Step};
 use crate::error::Result;
-use crate::simd::{self, Shared};
+use crate::simd::Shared;
 use crate::threads;
 
 /// A sweep keeps five layers for each of its iterations. In a volume, it takes as many iterations
@@ -133,30 +133,7 @@ impl GradientProx {
         let (dual, z) = (Shared::new(dual), Shared::new(z));
         threads::for_chunks(strips, 1, &|_, strip| {
             let strip = &mut strip[0];
-            match layout.axes {
-                2 => simd::run(Wavefront::<2> {
-                    layout,
-                    strip,
-                    dual,
-                    z,
-                    task,
-                    unit,
-                    momenta,
-                    age,
-                    finishes,
-                }),
-                _ => simd::run(Wavefront::<3> {
-                    layout,
-                    strip,
-                    dual,
-                    z,
-                    task,
-                    unit,
-                    momenta,
-                    age,
-                    finishes,
-                }),
-            }
+            Wavefront { layout, strip, dual, z, task, unit, momenta, age, finishes }.run();
         });
     }
 }

@@ -7,13 +7,13 @@
 
 use super::row::{Layer, Pass, Rows};
 use super::state::{GradientProxTask, Layout, Strip};
-use crate::simd::{Kernel, Shared, Vector};
+use crate::simd::{self, Kernel, Shared, Vector};
 
 /// Without curvature the dual decays slowly if at all, so it is rarely in need of flushing.
 const FLUSH_EVERY: usize = 16;
 
 /// `dual` and `z` have the layout's size, and no other thread touches the strip's own layers.
-pub(super) struct Wavefront<'a, const AXES: usize> {
+pub(super) struct Wavefront<'a> {
     pub layout: Layout,
     pub strip: &'a mut Strip,
     pub dual: Shared<'a>,
@@ -26,12 +26,23 @@ pub(super) struct Wavefront<'a, const AXES: usize> {
     pub finishes: bool,
 }
 
-impl<const AXES: usize> Kernel for Wavefront<'_, AXES> {
+impl Wavefront<'_> {
+    pub fn run(self) {
+        match self.layout.axes {
+            2 => simd::run(WithAxes::<2>(self)),
+            _ => simd::run(WithAxes::<3>(self)),
+        }
+    }
+}
+
+struct WithAxes<'a, const AXES: usize>(Wavefront<'a>);
+
+impl<const AXES: usize> Kernel for WithAxes<'_, AXES> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { layout, strip, dual, z, task, unit, momenta, age, finishes } = self;
+        let Wavefront { layout, strip, dual, z, task, unit, momenta, age, finishes } = self.0;
         // The compiler then drops the loops over an image's one row in each layer.
         let layout = Layout { axes: AXES, rows: if AXES == 2 { 1 } else { layout.rows }, ..layout };
         let (top, count, iterations) = (strip.all.start, strip.all.len(), task.iterations);

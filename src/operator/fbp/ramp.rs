@@ -18,6 +18,10 @@ pub(super) struct Ramp<'a> {
     fade: Vec<f32>,
     transforms: [Arc<dyn Fft<f32>>; 2],
     gains: Vec<f32>,
+    /// From a length on the detector to the tangent of its angle at the source.
+    to_tangent: f64,
+    /// Of each bin's fan angle.
+    squared_cosines: Vec<f32>,
     weigh: Box<dyn Fn(usize, usize) -> f64 + Sync + 'a>,
 }
 
@@ -46,7 +50,12 @@ impl<'a> Ramp<'a> {
             filter.window(index.min(size - index) as f64 / highest) / (size as f64 * pitch)
         };
         let gains = (0..size).map(|index| spectrum[index].re * window(index) as f32).collect();
-        Self { geometry, margin, fade, transforms, gains, weigh: Box::new(geometry.ray_weights()) }
+        let to_tangent = geometry.divergence() * geometry.pitch_at_axis() / geometry.pitch;
+        let squared_cosines: Vec<f32> = (0..bins)
+            .map(|bin| (1.0 + (geometry.bin_position(bin) * to_tangent).powi(2)).recip() as f32)
+            .collect();
+        let weigh = Box::new(geometry.ray_weights());
+        Self { geometry, margin, fade, transforms, gains, to_tangent, squared_cosines, weigh }
     }
 
     /// The bins of a filtered row.
@@ -76,18 +85,13 @@ impl<'a> Ramp<'a> {
         let (geometry, size) = (self.geometry, self.gains.len());
         let (bins, (line, scratch)) = (geometry.bins, memory.split_at_mut(size));
         let weights: Vec<f32> = (0..bins).map(|bin| (self.weigh)(view, bin) as f32).collect();
-        // From a length on the detector to the tangent of its angle at the source.
-        let to_tangent = geometry.divergence() * geometry.pitch_at_axis() / geometry.pitch;
-        let squared_cosines: Vec<f32> = (0..bins)
-            .map(|bin| (1.0 + (geometry.bin_position(bin) * to_tangent).powi(2)).recip() as f32)
-            .collect();
         // The filter is real, so two rows go through one transform.
         for (first, rows) in (0..).step_by(2).zip(measured.chunks(2 * bins)) {
             line.fill(Complex32::ZERO);
             for (part, row) in rows.chunks_exact(bins).enumerate() {
-                let rise = (geometry.row_position(first + part) * to_tangent).powi(2) as f32;
+                let rise = (geometry.row_position(first + part) * self.to_tangent).powi(2) as f32;
                 for (((out, value), weight), squared) in
-                    line.iter_mut().zip(row).zip(&weights).zip(&squared_cosines)
+                    line.iter_mut().zip(row).zip(&weights).zip(&self.squared_cosines)
                 {
                     *[&mut out.re, &mut out.im][part] =
                         value * weight / (1.0 + rise * squared).sqrt();
