@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 from statistics import median
 
@@ -21,11 +22,12 @@ CASES = {
     "parallel-512": "512² × 720, parallel",
     "off-centre-280": "280² × 360, parallel, off centre",
 }
-# The target is this share of the gap at the start.
+# The paper's target is this share of the gap at the start. Ours is this share of the minimiser's norm.
 TARGET = 1e-5
+NEAR = 0.01
 SOLVERS = {
-    "SAGA, 60 subsets": 'algorithm = "saga"\nsubsets = 60\npasses = 24',
-    "`auto`": 'algorithm = "auto"\npasses = 30',
+    "SAGA, 60 subsets": 'algorithm = "saga"\nsubsets = 60\npasses = 32',
+    "`auto`": 'algorithm = "auto"\npasses = 10',
 }
 
 # The seconds of ASTRA's pair, and each side's timings just after it.
@@ -67,16 +69,27 @@ def time_walnut(folder: Path, sides: dict[str, Side], count: int) -> None:
         reached: list[Timings] = [sample for sample in timings["samples"] if sample["objective"] <= goal]
         return reached[0] if reached else sys.exit("a run did not reach the target")
 
+    def when_near(timings: Timings) -> Timings:
+        staying: list[Timings] = list(takewhile(lambda sample: sample["distance"] <= NEAR, timings["samples"][::-1]))
+        return staying[-1] if staying else sys.exit("a run did not come near the minimiser")
+
+    def seconds_until_near(timings: Timings) -> float:
+        return float(timings["setup"] + when_near(timings)["seconds"])
+
     print_head("`walnut-250`", "", "ASTRA's pair", *sides)
     with tempfile.TemporaryDirectory() as scratch:
-        shutil.copy(folder / "walnut-250.npy", scratch)
+        for name in ("walnut-250.npy", "walnut-250-solution.npy"):
+            shutil.copy(folder / name, scratch)
         experiment = Path(scratch, "walnut.toml")
+        problem = (folder / "walnut-250.toml").read_text()
+        problem = problem.replace("[data]", '[data]\ntruth_file = "walnut-250-solution.npy"')
         for label, run in SOLVERS.items():
-            experiment.write_text(f"{(folder / 'walnut-250.toml').read_text()}\n[[run]]\n{run}\n")
+            experiment.write_text(f"{problem}\n[[run]]\n{run}\n")
             rounds = measure(experiment, sides, count)
-            passes = at_target(rounds[0][1]["Native"])["passes"]
-            goal_label = f"to the target, {passes:.0f} passes"
-            print_times([label, goal_label], rounds, lambda timings: at_target(timings)["seconds"], in_pairs=True)
+            near, target = (when(rounds[0][1]["Native"])["passes"] for when in (when_near, at_target))
+            print_times([label, f"within 1 %, with set-up, {near:.0f} passes"], rounds, seconds_until_near, in_pairs=True)
+            goal_label = f"to the paper's target, without it, {target:.0f} passes"
+            print_times(["", goal_label], rounds, lambda timings: at_target(timings)["seconds"], in_pairs=True)
             print_times(["", "set-up"], rounds, lambda timings: timings["setup"], in_pairs=True)
             extra = [median(t[name]["wall"] / t[name]["samples"][-1]["seconds"] for _, t in rounds) for name in sides]
             print_row("", "monitoring adds", "", *[f"{100 * (ratio - 1):.0f} %" for ratio in extra])
@@ -94,7 +107,7 @@ def main() -> None:
     parser.add_argument("--only", choices=["projector", "walnut", "volumes", "page"], help="print only this part")
     parser.add_argument("--native", action="store_true", help="leave the browser out")
     default = ROOT.parent / "shared/data/paper-walnut"
-    parser.add_argument("--walnut", type=Path, default=default, help="the folder of walnut-250.{toml,npy,json}")
+    parser.add_argument("--walnut", type=Path, default=default, help="the folder of walnut-250.toml and its files")
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")

@@ -23,14 +23,19 @@ pub fn timings(experiment: &Experiment, files: &dyn Files) -> Result<String> {
     }
 }
 
-fn time_run(problem: &Arc<Problem>, spec: &RunSpec, began: Instant) -> Result<String> {
-    let mut run = Run::new(problem, spec)?;
+/// A known truth serves as the minimiser, for each sample's distance, and is not scored.
+fn time_run(problem: &Problem, spec: &RunSpec, began: Instant) -> Result<String> {
+    let mut unscored = Problem::new(problem.model.clone());
+    unscored.seed = problem.seed;
+    let mut run = Run::new(&Arc::new(unscored), spec)?;
     let setup = began.elapsed().as_secs_f64();
+    problem.truth.iter().for_each(|truth| run.compare_with(truth.view()));
     let samples = run.finish();
     let wall = began.elapsed().as_secs_f64() - setup;
     let rows = samples.iter().filter_map(|sample| {
         let (passes, seconds, objective) = (sample.passes, sample.seconds, sample.objective?);
-        Some(format!(r#"{{"passes":{passes},"seconds":{seconds},"objective":{objective}}}"#))
+        let distance = sample.distance.map_or("null".to_owned(), |distance| distance.to_string());
+        Some(format!(r#"{{"passes":{passes},"seconds":{seconds},"objective":{objective},"distance":{distance}}}"#))
     });
     Ok(format!(
         r#"{{"setup":{setup},"wall":{wall},"samples":[{}]}}"#,

@@ -32,6 +32,7 @@ mod running_sum;
 mod step;
 #[cfg(test)]
 mod tests;
+mod trail;
 
 pub use dense::Array;
 pub use expression::Expression;
@@ -43,3 +44,4 @@ pub(crate) use grid::Axis;
 pub(crate) use operand::{Lazy, Operation, PART};
 pub(crate) use per_entry::PerEntry;
 pub(crate) use pool::Pool;
+pub(crate) use trail::Trail;

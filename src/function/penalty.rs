@@ -70,7 +70,7 @@ impl Penalty {
     }
 
     /// Huber's function is raised by γ/2 so that it meets the norm.
-    fn offset(&self, grid: Grid) -> f64 {
+    pub fn offset(&self, grid: Grid) -> f64 {
         let [c, radius] = [self.dual_curvature, self.balls[0].radius].map(f64::from);
         let entries = match &self.weights {
             PerEntry::Varying(weights) if c > 0.0 => weights.sum(),
@@ -94,7 +94,7 @@ impl Penalty {
         }
     }
 
-    /// φ(∇x) with no weights, for a volume whose ∇x would be too large to store.
+    /// φ(∇x) with no weights, and without storing ∇x.
     pub fn of_differences(&self, x: &Array) -> f64 {
         let (grid, ball, x) = (x.grid().with_components(1), self.balls[0], x.image());
         let of_row = |row: usize| {

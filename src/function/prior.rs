@@ -132,9 +132,8 @@ impl Prior {
                 return term;
             }
             let own = penalty.clone();
-            let value = (axes == 3).then(|| Arc::new(move |x: &Array| own.of_differences(x)) as _);
             Term {
-                value,
+                value: Some(Arc::new(move |x: &Array| own.of_differences(x))),
                 ..term.solved_by(move |bounds| PlaneByPlane::boxed(grid, &penalty, bounds))
             }
         };

@@ -182,6 +182,12 @@ pub trait ProxSolver: Send {
         None
     }
 
+    /// ⟨p, Bu⟩ − f*(p) for that p, which is f(Bu) if the last call's result u is exact. With it, a
+    /// gradient method can tell when to ask for more iterations.
+    fn dual_value(&self, _u: &Array) -> Option<f64> {
+        None
+    }
+
     /// The memory that it holds, which may grow.
     fn bytes(&self) -> usize {
         0

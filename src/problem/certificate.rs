@@ -16,9 +16,13 @@ use crate::error::Result;
 use crate::function::{Bounds, Fidelity, Term, checked};
 use crate::vector;
 
+/// The iterations of the prox that guesses p, and how many times as many it may come to take.
 const PROX_ITERATIONS: usize = 150;
-/// The step of the prox that guesses p, in units of 1/‖K‖².
-const REACH: f64 = 10.0;
+const MOST_EFFORT: usize = 32;
+const MOST_EFFORT_WHEN_LARGE: usize = 4;
+/// Its step is such that Kᵀy would move x by this share of its size, times the square of the effort.
+/// A longer step leaves less slope to correct, and takes more iterations.
+const REACH: f64 = 0.25;
 /// Covers the rounding of `f32` products, relative to the size of what was summed.
 const ROUNDING: f64 = 3e-7;
 
@@ -73,6 +77,12 @@ impl Certificate {
         self.lower
     }
 
+    /// Doubles the work of later tries, for when x is good enough and the bound does not yet show it.
+    pub fn try_harder(&mut self) {
+        let most = if self.model.is_large() { MOST_EFFORT_WHEN_LARGE } else { MOST_EFFORT };
+        self.g.iterations = (2 * self.g.iterations).min(most * PROX_ITERATIONS);
+    }
+
     /// Tries the dual point suggested by x, whose projection is z, and by a guess at y.
     pub fn improve(&mut self, x: &Array, z: &Array, y: Array) -> Result<()> {
         let of_data = y.sum_zip(z, |y, z| (y * z).abs());
@@ -99,14 +109,21 @@ impl Certificate {
         if terms.is_empty() {
             return Ok((Dual { y, p: Vec::new(), slope }, Cow::Borrowed(x)));
         }
-        let stiffness = self.model.mean_curvature()? * self.model.rough_norm_squared()?;
-        let tau = (REACH / stiffness).clamp(1e-30, 1e30) as f32;
-        let u = self.g.prox(x - tau * slope.clone(), tau)?;
-        let subgradient = |term: &Term| match self.anchor.is_none() && term.is_pixelwise() {
-            false => term.f.subgradient(term.forward(&u)?.into_owned()),
-            // Nothing will correct p, so at a kink it must be the very one that the prox found.
-            true => term.f.prox_conjugate((x / tau - &slope).eval(), &tau.recip().into()),
+        let effort = (self.g.iterations / PROX_ITERATIONS) as f64;
+        let to_move = x.norm_squared() / x.sum_zip(&slope, |x, slope| (x * slope).abs());
+        let tau = match to_move.is_normal() {
+            true => REACH * effort * effort * to_move,
+            false => (self.model.mean_curvature()? * self.model.rough_norm_squared()?).recip(),
         };
+        let tau = tau.clamp(1e-30, 1e30) as f32;
+        let u = self.g.prox(x - tau * slope.clone(), tau)?;
+        let subgradient =
+            |term: &Term| match self.anchor.is_none() && term.is_pixelwise() && !term.f.is_smooth()
+            {
+                false => term.f.subgradient(term.forward(&u)?.into_owned()),
+                // Nothing will correct p, so at a kink it must be the very one that the prox found.
+                true => term.f.prox_conjugate((x / tau - &slope).eval(), &tau.recip().into()),
+            };
         let mut p = self.g.duals().map_or_else(|| terms.iter().map(subgradient).collect(), Ok)?;
         for (term, p) in terms.iter().zip(&mut p) {
             *p = checked(term.range(x.grid()), std::mem::take(p))?;

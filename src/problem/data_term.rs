@@ -90,6 +90,14 @@ impl DataTerm {
         &self.subset.views
     }
 
+    /// An array for each of the subsets of a partition, as one on the grid of the whole data.
+    pub(crate) fn gather(terms: &[Self], parts: &[Array]) -> Array {
+        let views = terms.iter().map(|term| term.views().len()).sum();
+        let mut whole = Array::filled(Grid::new(views, parts[0].grid().columns), 0.0);
+        terms.iter().zip(parts).for_each(|(term, part)| whole.assign_rows(term.views(), part));
+        whole
+    }
+
     pub(crate) fn composite(&self) -> Composite {
         Composite { a: self.a.clone(), f: self.f.clone() }
     }

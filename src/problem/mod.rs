@@ -13,6 +13,7 @@ mod outline;
 mod partition;
 mod proximal;
 mod scales;
+mod vigil;
 
 pub use composite::{LinearMap, Outer};
 pub use data_term::DataTerm;

@@ -5,11 +5,17 @@ use std::mem::take;
 
 use super::composite::{Composite, expect_grid};
 use super::meter::Meter;
+use super::vigil::Vigil;
 use crate::array::{Array, Expression, Grid, Step};
 use crate::error::Result;
 use crate::function::{
     Bounds, ProxSolver, Regularisers, Scaled, Term, checked, next_momentum, times,
 };
+
+/// A gap of this share of the regularisers' value is not worth more iterations.
+const NEGLIGIBLE: f64 = 3e-6;
+/// Nor is what pixels that are off by this share of their size would leave.
+const ROUNDING: f64 = 2e-7;
 
 /// 1/x. An operator that measures nothing has norm 0, and then any step will do.
 pub(crate) fn inverse(x: f64) -> f32 {
@@ -23,6 +29,9 @@ pub struct Proximal {
     bounds: Bounds,
     grid: Grid,
     pub(crate) iterations: usize,
+    vigil: Option<RefCell<Vigil>>,
+    /// The terms, by which an iterated prox is judged.
+    terms: Regularisers,
     meter: Meter,
     /// Whether a call counts as one of the regulariser's prox. Clipping alone does not.
     counts: bool,
@@ -64,7 +73,10 @@ impl Proximal {
                 Method::Dual(Box::new(ascent))
             }
         };
-        Ok(Self::with(method, bounds, grid, meter, !terms.is_empty()))
+        Ok(Self {
+            terms: terms.clone(),
+            ..Self::with(method, bounds, grid, meter, !terms.is_empty())
+        })
     }
 
     pub(crate) fn clipping(bounds: Bounds, grid: Grid, meter: &Meter) -> Self {
@@ -83,19 +95,71 @@ impl Proximal {
     }
 
     fn with(method: Method, bounds: Bounds, grid: Grid, meter: &Meter, counts: bool) -> Self {
-        Self { method: method.into(), bounds, grid, iterations: 1, meter: meter.clone(), counts }
+        let (method, meter, terms) = (method.into(), meter.clone(), Regularisers::default());
+        Self { method, bounds, grid, iterations: 1, vigil: None, terms, meter, counts }
     }
 
     pub(crate) fn iterating(self, iterations: usize) -> Self {
         Self { iterations, ..self }
     }
 
-    /// The prox of τg at x.
-    pub fn prox<'a>(&self, x: impl Expression, tau: impl Into<Step<'a>>) -> Result<Array> {
-        self.apply(x.eval(), &tau.into())
+    pub(crate) fn iterates(&self) -> bool {
+        matches!(*self.method.borrow(), Method::Solver { .. } | Method::Dual(_))
     }
 
-    fn apply(&self, x: Array, tau: &Step) -> Result<Array> {
+    /// Whether its error has made it take more iterations than it was asked to.
+    pub(crate) fn is_straining(&self) -> bool {
+        self.vigil.as_ref().is_some_and(|vigil| vigil.borrow().effort > 1)
+    }
+
+    /// With more iterations whenever its error holds back a method that starts at `x0`, and calls it so often in a pass.
+    pub(crate) fn vigilant(self, x0: &Array, in_a_pass: usize) -> Self {
+        let is_judged = !self.terms.is_empty() && self.terms.all(|term| term.f.has_conjugate());
+        Self {
+            vigil: (self.iterates() && is_judged).then(|| Vigil::new(x0, in_a_pass).into()),
+            ..self
+        }
+    }
+
+    /// The prox of τg at x.
+    pub fn prox<'a>(&self, x: impl Expression, tau: impl Into<Step<'a>>) -> Result<Array> {
+        let (x, tau) = (x.eval(), tau.into());
+        let Some(mut vigil) = self.vigil.as_ref().map(RefCell::borrow_mut) else {
+            return self.apply(x, &tau, self.iterations);
+        };
+        let u = self.apply(x, &tau, vigil.iterations(self.iterations))?;
+        if vigil.is_due() {
+            vigil.look(&u, &tau, self.gap(&u)?);
+        }
+        Ok(u)
+    }
+
+    /// The duality gap of the last call, which gave u, less what rounding may leave of it.
+    fn gap(&self, u: &Array) -> Result<f64> {
+        // Σ f(Bu) + f*(p) − ⟨p, Bu⟩, and Σ f(Bu)
+        let (mut gap, mut value) = (0.0, 0.0);
+        match &*self.method.borrow() {
+            Method::Solver { solver, weight, .. } => {
+                let Some(dual_value) = solver.dual_value(u) else { return Ok(0.0) };
+                value = self.terms.value(u)?;
+                gap = value - f64::from(*weight) * dual_value;
+            }
+            Method::Dual(ascent) if ascent.ran => {
+                for (term, p) in self.terms.0.iter().zip(ascent.term.a.split(&ascent.p)) {
+                    let (b_u, shrink) = (term.forward(u)?, term.f.excess(&p)?.max(1.0).recip());
+                    let own = term.f.value(&b_u)?;
+                    gap += own + term.f.conjugate(&p, shrink)? - shrink * p.dot(&*b_u);
+                    value += own;
+                }
+            }
+            _ => {}
+        }
+        Ok(gap
+            - NEGLIGIBLE * value.abs()
+            - ROUNDING * f64::from(self.terms.strength()) * u.sum_map(f64::abs))
+    }
+
+    fn apply(&self, x: Array, tau: &Step, iterations: usize) -> Result<Array> {
         expect_grid(&x, self.grid)?;
         if self.counts {
             self.meter.count_prox();
@@ -103,9 +167,9 @@ impl Proximal {
         match &mut *self.method.borrow_mut() {
             Method::Clip => Ok(self.bounds.project(x)),
             Method::Pixelwise(f) => Ok(self.bounds.project(f.prox(x, tau)?)),
-            Method::Dual(ascent) => ascent.prox(x, tau, self.bounds, self.iterations),
+            Method::Dual(ascent) => ascent.prox(x, tau, self.bounds, iterations),
             Method::Solver { solver, weight, bytes } => {
-                let u = solver.prox(x, &tau.scaled(*weight), self.iterations)?;
+                let u = solver.prox(x, &tau.scaled(*weight), iterations)?;
                 if solver.bytes() > *bytes {
                     self.meter.pool.count(solver.bytes() - *bytes);
                     *bytes = solver.bytes();

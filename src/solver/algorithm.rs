@@ -60,6 +60,8 @@ pub struct Algorithm {
     pub(super) needs: &'static [Need],
     pub(super) takes: &'static [&'static dyn Parameters],
     presets: &'static [Preset],
+    /// Whether a run shows the image with the least objective so far, in place of the latest.
+    pub(crate) keeps_best: bool,
     build: fn(&Setup) -> Result<Box<dyn Solver>>,
 }
 
@@ -102,6 +104,7 @@ impl Algorithm {
             needs,
             takes,
             presets,
+            keeps_best: false,
             build,
         }
     }
@@ -122,6 +125,7 @@ impl Algorithm {
         /// States the keys of `[[run]]` that it reads.
         pub takes: &'static [&'static dyn Parameters];
         pub(crate) presets: &'static [Preset];
+        pub(crate) keeps_best: bool;
     }
 
     pub(super) fn takes_key(&self, key: &str) -> bool {

@@ -166,7 +166,13 @@ impl Gradient {
         if self.rest.is_empty() && !self.smooth.is_empty() {
             return Ok(setup.bounds());
         }
-        setup.proximal_of(&self.rest, setup.model.objective().bounds, self.prox_iterations())
+        let g = setup.proximal_of(
+            &self.rest,
+            setup.model.objective().bounds,
+            self.prox_iterations(),
+        )?;
+        // The noise of such an estimator outweighs any error of the prox.
+        Ok(if self.is_noisy() { g } else { g.vigilant(&setup.x0(), self.n) })
     }
 
     /// Short steps move the prox's argument little, so its warm start needs fewer iterations.

@@ -72,7 +72,7 @@ pub const INNER_LOOP: Parameter<usize> = Parameter::count("inner_loop", "Inner l
 pub const PROX_ITERATIONS: Parameter<usize> =
     Parameter::count("prox_iterations", "Prox iterations", 1, 10_000).described(
         "20; with subsets 2 to 5, or 10 for SPDHG",
-        "Warm-started iterations of a prox that has no formula, such as TV's.",
+        "Warm-started iterations of a prox that has no formula, such as TV's. Gradient methods take more if its error holds them back.",
     );
 
 pub(crate) const INNER_ITERATIONS: Parameter<usize> =

@@ -48,6 +48,18 @@ pub(crate) fn filtered_backprojection(model: &Model, meter: &Meter) -> Result<Ar
     Ok(from_image(model, image))
 }
 
+/// Kᵀ(v/K1)/Kᵀ1, for a nonnegative K: each pixel is the mean of the measurements that see it, or else a typical one.
+pub(crate) fn averaged(model: &Model, meter: &Meter) -> Result<Array> {
+    let (k, lengths, typical) =
+        (model.data_term(meter).a, model.row_sums()?, model.typical_value()?);
+    let (target, shortest) = (model.target(), 1e-5 * lengths.max_abs());
+    let means =
+        (&*target).zip(&*lengths, |v, length| if length > shortest { v / length } else { 0.0 });
+    let mean = |sum: f32, weight: f32| if weight > 0.0 { sum / weight } else { typical };
+    let unknowns = k.adjoint(means)?.zip(k.column_sums()?, mean).eval();
+    Ok(from_image(model, unknowns.with_components(1).into_owned()))
+}
+
 const SPECTRAL_ITERATIONS: usize = 20;
 
 /// The image that best lines up with the bright measurements and avoids the dark ones: the top

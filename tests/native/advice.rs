@@ -11,7 +11,7 @@ use crate::support::racing::{builtin, case, cases, has_certificate, race, spec};
 const SMALL_CT: &str = "image.size = [32, 32]; operator.views = 60; operator.bins = 46";
 
 #[test]
-fn the_advisor_and_auto_say_yes_to_ct_and_no_to_denoising_and_inpainting() {
+fn the_advisor_says_yes_to_ct_and_no_to_denoising_and_inpainting() {
     for (name, yes) in
         [("parallel-tv", true), ("fan-tv", true), ("denoise-tgv", false), ("inpaint-tv", false)]
     {
@@ -25,11 +25,18 @@ fn the_advisor_and_auto_say_yes_to_ct_and_no_to_denoising_and_inpainting() {
         assert!(
             advice.factors.iter().all(|&(n, factor)| factor > 0.99 && factor < 1.03 * n as f64)
         );
-        let choice = Run::new(&problem, &spec("auto")).unwrap().notes().concat();
-        assert!(
-            choice.contains(if yes { "SPDHG" } else { "FISTA" }) && choice.contains("because"),
-            "{choice}"
-        );
+    }
+}
+
+#[test]
+fn auto_says_what_it_chose_and_why() {
+    for (name, method) in [
+        ("parallel-tv", "alternating dual updates"),
+        ("inpaint-tv", "alternating dual updates"),
+        ("denoise-tgv", "FISTA"),
+    ] {
+        let choice = Run::new(&case(name).problem(), &spec("auto")).unwrap().notes().concat();
+        assert!(choice.contains(method) && choice.contains("because"), "{choice}");
     }
 }
 

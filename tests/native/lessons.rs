@@ -321,9 +321,12 @@ fn the_same_solvers_undo_undersampling_and_retrieve_the_phase() {
 }
 
 #[test]
-fn auto_beats_the_textbook_settings() {
-    let lesson = race("beat-auto", "");
-    assert!(lesson.last(1, "objective") > lesson.at(0, "objective", 10.0));
+fn tuning_spdhg_gains_a_thousandfold_and_still_ends_above_auto() {
+    let tuned = "--set run.Yours.subsets=180 --set run.Yours.gamma=6 --set run.Yours.sampling=shuffle";
+    let [textbook, tuned] = ["", tuned].map(|changes| race("beat-auto", changes));
+    let optimum = textbook.last(0, "objective");
+    let gap = |lesson: &Taught, run| lesson.at(run, "objective", 10.0) - optimum;
+    assert!(gap(&textbook, 1) > 1000.0 * gap(&tuned, 1) && gap(&tuned, 1) > gap(&tuned, 0));
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod support;
 #[cfg(feature = "cli")]
 mod sweeps;
 mod transcriptions;
+mod traps;
 mod units;
 mod volumes;
 mod warnings;

@@ -82,7 +82,9 @@ fn regrouped_data(text: &str, run: &Run) -> i64 {
     let spec = spec(text);
     let algorithm = Algorithm::find(&spec.algorithm).unwrap();
     let has_subsets = match algorithm.name {
-        "auto" => ["SPDHG", "PETRIC"].iter().any(|choice| run.notes().concat().contains(choice)),
+        "auto" => {
+            ["dual updates", "PETRIC"].iter().any(|choice| run.notes().concat().contains(choice))
+        }
         _ if text.contains("'sparse'") => false,
         _ => algorithm
             .parameters()
@@ -151,11 +153,12 @@ fn steps_allocate_nothing_once_warm() {
         for text in contenders(&problem) {
             let (mut run, mut steps) = (start(&problem, text), 0);
             warm_up(&mut run);
+            let before = run.memory_bytes();
             let made = measure(|| steps = advance(&mut run, 20.0, STEPS));
             // The monitor's short list of objectives doubles now and then.
-            // `auto` may ask the TV prox for more iterations, each of which keeps four rows.
-            let may_grow = text == "auto" && label.ends_with("huber-tv");
-            let (most, most_bytes) = if may_grow { (8, 32 << 10) } else { (4, 2048) };
+            // A run may ask the TV prox for more iterations, each of which keeps four rows. It then reports them.
+            let has_grown = label.ends_with("huber-tv") && run.memory_bytes() > before;
+            let (most, most_bytes) = if has_grown { (8, 48 << 10) } else { (4, 2048) };
             if made.count_total > most || made.bytes_total > most_bytes {
                 let (count, bytes) = (made.count_total, made.bytes_total);
                 failures.push(format!("{text} on {label}: {count} allocations, of {bytes} bytes"));

@@ -23,7 +23,11 @@ fn value(random: &mut Random, parameter: &Parameter) -> Value {
 #[test]
 fn no_random_experiment_panics_hangs_or_reports_nan() {
     let (mut random, mut ran) = (Random::seed_from_u64(7), std::collections::BTreeSet::new());
-    for _ in 0..400 {
+    for round in 0..2000 {
+        // Some algorithms fit so few problems that they take longer to come up.
+        if round >= 400 && ran.len() == catalogue().len() {
+            break;
+        }
         let Some((document, problem)) = problem(&mut random) else { continue };
         for algorithm in catalogue() {
             let mut spec = RunSpec::new(algorithm.name).with("passes", 4).unwrap();
@@ -57,7 +61,6 @@ fn no_random_experiment_panics_hangs_or_reports_nan() {
     assert_whole_catalogue(ran, &[]);
 }
 
-/// A known limit: `auto` returns its last image and not its best, so it may end a little above that.
 #[test]
 fn auto_never_diverges_on_random_problems() {
     let (mut random, mut ran) = (Random::seed_from_u64(11), 0);
@@ -75,7 +78,7 @@ fn auto_never_diverges_on_random_problems() {
         let first = objectives.next().unwrap_or_else(|| panic!("no Φ on\n{document}"));
         let (best, last) = (objectives.fold(first, f64::min), outcome.last().objective);
         assert!(
-            last.is_some_and(|last| last <= best + 0.02 * first + 1e-12),
+            last.is_some_and(|last| last <= best),
             "{last:?} after {best}, from {first}, on\n{document}"
         );
         ran += 1;

@@ -13,7 +13,7 @@ use crate::support::racing::{apart, builtin, cases, race, spec};
 use crate::support::roll::{assert_only_known, assert_whole_catalogue, fitting};
 
 /// A raw count is read as at least half a photon, in the FBP and in the size of a typical pixel.
-const COUNTS_HAVE_A_UNIT: [&str; 5] = ["fbp", "adagrad", "rmsprop", "adadelta", "adam"];
+const COUNTS_HAVE_A_UNIT: [&str; 6] = ["auto", "fbp", "adagrad", "rmsprop", "adadelta", "adam"];
 
 /// Their default steps are tied to the units of K, unless the fidelity is KL or absolute.
 const FOLLOW_THE_PAPER: [&str; 4] = ["pdhg", "spdhg", "linearised-admm", "douglas-rachford"];

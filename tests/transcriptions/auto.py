@@ -1,84 +1,62 @@
 """`auto`, as docs/auto.md states it. What that leaves open is marked as ours."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
-from math import ceil
+from math import ceil, floor
 
 import numpy as np
+from adu import Timed, timed_adu
 from classical import fbp
-from gradient import fista, petric
-from primal_dual import Spdhg
-from run import Iterates, Run, mean_eigenvalue
+from gradient import petric
+from run import Iterates, Run
 from second_order import lbfgs
-from terms import norm
+from terms import Vector, norm
 
 
-def useful_subsets(run: Run) -> tuple[int, float]:
-    """n and Υ. Ours: n is lowered as far as the size of its largest subset allows."""
-
-    def measured(most: int) -> tuple[int, float]:
-        n = ceil(run.problem.views / ceil(run.problem.views / most))
-        return n, (norm(run.problem.h.K) / max(norm(h.K) for h in run.preset(subsets=n).subsets().h)) ** 2
-
-    n, upsilon = measured(180)
-    return measured(int(2 * upsilon)) if 4 <= upsilon < n / 4 else (n, upsilon)
+def even(run: Run, most: int) -> int:
+    """Ours: n is lowered as far as the size of its largest subset allows."""
+    return ceil(run.problem.views / ceil(run.problem.views / most))
 
 
-def prox_iterations(run: Run, tau: float, typical_pixel: float, n: int) -> int:
-    effort, least = (20, 2) if n > 1 else (3 * 20, 10)
-    return int(np.clip(effort * np.sqrt(run.problem.prior.weight * tau / typical_pixel), least, 200))
+def rough_upsilon(run: Run, n: int) -> float:
+    """Ours: from three of the subsets, and for a nonnegative K from their projections of a flat image."""
+    K, some = run.problem.h.K, [h.K for h in run.preset(subsets=n).subsets().h[:: ceil(n / 3)]]
+    L = np.mean(np.vstack(some).sum(1) ** 2) * len(K) / len(K.T) if K.min() >= 0 else norm(K) ** 2
+    return float(np.clip(L / max(map(norm, some)) ** 2, 1, n))
 
 
 def auto(run: Run) -> Iterates:
-    h, (n, upsilon) = run.problem.h, useful_subsets(run)
-    pay = upsilon >= 4
-    if not run.problem.prior.has_prox:
-        return guarded_petric(run) if pay and h.fidelity == "kl" else lbfgs(run)
-    if pay or h.fidelity == "absolute":
-        return balanced_spdhg(run, n if pay else 1)
-    iterations = prox_iterations(run, 1 / h.L, run.typical_pixel, 1)
-    return fista(run.preset(restart=True, backtracking=h.fidelity == "kl", prox_iterations=iterations))
+    """It shows the best of its start, its iterate at the end of each pass, and its latest."""
+    best, last = run.x0, Fraction(0)
+    for x, passes in chosen(run):
+        shown = min(x, best, key=run.problem)
+        best, last = shown if floor(passes) > floor(last) else best, passes
+        yield shown
 
 
-def balanced_spdhg(run: Run, n: int) -> Iterates:
-    """Ours: for other fidelities than least squares the first γ is multiplied by their typical curvature. The first
-    pass is left out of the calmest, moves are weighed by √γ, and those below 1 % of x halve no step.
-    """
-    problem, h = run.problem, run.problem.h
-    diagonal = {"preconditioner": "diagonal"} if h.fidelity == "kl" else {}
-    spdhg = Spdhg(run.preset(subsets=n, sampling="shuffle", gamma=1, **diagonal))
-    if h.fidelity == "least-squares" and problem.bins and not run.x0.any():
-        spdhg.x = problem.clip(next(fbp(run.preset(filter="hann"))))
-    gamma = 1.5 * h.typical_curvature * np.sqrt(n * mean_eigenvalue(spdhg.f[0].A))
-    shortened, calmest, window_end = 1.0, np.inf, 1
-
-    def set_effort() -> None:
-        # Ours: a typical pixel is the image's root mean square, or at zero what the first subset's data suggest.
-        size = norm(spdhg.x) or norm(h.v[::n]) / spdhg.f[0].norm
-        tau = spdhg.scalar_tau * shortened / gamma
-        spdhg.prox_g.iterations = prox_iterations(run, tau, size / np.sqrt(len(spdhg.x)), n)
-
-    set_effort()
-    x_then, y_then = spdhg.x, np.concatenate(spdhg.y)
-    for passes in count(1):
-        before = spdhg.x
-        for _ in range(n):
-            yield spdhg.step(shortened / gamma, gamma)
-        x, y = spdhg.x, np.concatenate(spdhg.y)
-        move = np.sqrt(gamma) * norm(x - before)
-        if n > 1 and move > 3 * calmest and norm(x - before) > 0.01 * norm(x):
-            shortened, calmest = shortened / 2, move
-        if passes > 1:
-            calmest = min(calmest, move)
-        if passes == window_end:
-            if passes > 1:
-                gamma = np.sqrt(gamma * 0.7 * norm(y - y_then) / norm(x - x_then))
-                set_effort()
-            x_then, y_then, window_end = x, y, window_end + max(int(0.3 * window_end), 1)
+def chosen(run: Run) -> Timed:
+    problem, n = run.problem, even(run, 256)
+    if not problem.prior.has_prox:
+        pay = problem.h.fidelity == "kl" and rough_upsilon(run, n) >= 4
+        return guarded_petric(run) if pay else each_a_pass(lbfgs(run), Fraction(0))
+    if n > 12 and not problem.bins:
+        n = even(run, int(np.clip(4 * rough_upsilon(run, n), 12, n)))
+    K = problem.h.K
+    if "start" in run.keys or K.min() < 0:
+        return timed_adu(run.preset(subsets=n), run.x0, Fraction(0))
+    if problem.bins:
+        x = next(fbp(run.preset(filter="hann")))
+    else:
+        x = K.T @ ((problem.h.v - problem.h.r) / K.sum(1)) / K.sum(0)
+    return timed_adu(run.preset(subsets=n), problem.clip(x), Fraction(1, 2))
 
 
-def guarded_petric(run: Run) -> Iterates:
+def each_a_pass(iterates: Iterator[Vector], passes: Fraction) -> Timed:
+    return ((x, passes + k) for k, x in enumerate(iterates, 1))
+
+
+def guarded_petric(run: Run) -> Timed:
     """Ours: it looks at Φ every 6 passes, at the price of half a pass, and the first look only sets the mark.
 
     An image a thousand times the size of the best has blown up, and is never shown.
@@ -94,6 +72,6 @@ def guarded_petric(run: Run) -> Iterates:
             if phi(x) > best:
                 break
             best, best_x = phi(x), x
-        yield x
-    yield best_x
-    yield from lbfgs(replace(run, keys={"start": best_x}))
+        yield x, passes
+    yield best_x, passes
+    yield from each_a_pass(lbfgs(replace(run, keys={"start": best_x})), passes)

@@ -52,6 +52,7 @@ def gradient() -> Iterator[Case]:
     yield case("pgd", p.FLAT, SOME, step_rule="armijo")
     for momentum in ("beck-teboulle", "chambolle-dossal"):
         yield case("fista", p.LASSO, LONG, momentum=momentum, restart=True)
+    yield case("fista", p.FLAT, LONG, prox_iterations=1)
     yield case("fista", p.LASSO, backtracking=True)
     yield case("fista", p.TV, LONG[:6], backtracking=True, restart=True, step=0.9)
     yield case("fista", p.COUNTS_TV, LONG, backtracking=True, step_scale=20)
@@ -222,19 +223,22 @@ def emission() -> Iterator[Case]:
         yield case(name, p.COUNTS_RDP, FIRST, subsets=4)
         yield case(name, p.COUNTS_TV, subsets=4, step=0.5)
         yield case(name, p.MANY_COUNTS_RDP, LONG)
+    yield case("petric", p.NO_BACKGROUND, LONG)
 
 
 def auto() -> Iterator[Case]:
-    for problem in (p.TV, p.FLAT, p.COUNTS_TV, p.ROBUST):
-        yield case("auto", problem, LONG)
+    passes = (1, 2, 14, 40, 80, 120, 160, 200)
+    for problem in (p.TV, p.FLAT, p.COUNTS_TV, p.ROBUST, p.SCAN_TV, p.UNEVEN, p.SMOOTH):
+        yield case("adu", problem, LONG)
+    yield case("adu", p.LASSO, FIRST, subsets=3, balance=0.7, outer_steps=1.2)
+    yield case("adu", p.PLAIN_TV, subsets=4, preconditioner="none", prox_iterations=3)
+    yield case("adu", p.RESTLESS, range(15, 211, 15))
     yield case("auto", p.COUNTS_RDP, SOME, LOOSE)
-    passes = (1, 2, 14, 40, 80, 120, 160, 200, 300, 400, 500)
     for problem in (p.TALL, p.VERY_TALL, p.MANY_COUNTS_TV):
         yield case("auto", problem, passes)
-    yield case("auto", p.TALL, start=None)
-    yield case("auto", p.ROUND_SCAN, LONG, start=None)
-    yield case("auto", p.RESTLESS, range(15, 211, 15))
-    yield case("auto", p.MANY_COUNTS_RDP, passes[:8], LOOSE)
+    for problem in (p.TV, p.COUNTS_TV, p.ROUND_SCAN):
+        yield case("auto", problem, LONG, start=None)
+    yield case("auto", p.MANY_COUNTS_RDP, passes, LOOSE)
     yield case("auto", p.UPHILL, (1, 14, 52, 97, 98, 99, 100, 102), LOOSE)
     yield case("auto", p.BLOW_UP, (1, 14, 28, 29, 30, 31), LOOSE, start=None)
 

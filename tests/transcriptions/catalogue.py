@@ -10,6 +10,7 @@ import randomised
 import second_order
 import splitting
 import three_term
+from adu import adu
 from auto import auto
 from gradient import pgd
 from run import Method
@@ -51,6 +52,7 @@ METHODS: dict[str, Method] = {
     "saga": preset(pgd, estimator="saga"),
     "svrg": preset(pgd, estimator="svrg"),
     "spdhg": primal_dual.spdhg,
+    "adu": adu,
     "sag": preset(pgd, estimator="sag"),
     # The survey's incremental form of SAGA.
     "iaga": preset(pgd, estimator="saga", sampling="herman-meyer"),

@@ -9,7 +9,7 @@ from math import ceil, sqrt
 
 import numpy as np
 from draws import Draws, Stream
-from inner import Prox, bounds_only
+from inner import Prox, Vigilant, bounds_only
 from run import Run, Subsets
 from terms import Prior, Vector
 
@@ -159,6 +159,7 @@ class Smooth:
         self.warm_steps -= 1
         return (self.own if self.warm_steps < 0 else self.warm).send(x) + self.prior.grad(x)
 
-    def remainder(self, iterations: int | None = None) -> Prox:
+    def remainder(self, iterations: int | None = None) -> Prox | Vigilant:
         """The prox of what is left of Φ."""
-        return bounds_only(self.run.problem) if self.has_prior else self.run.prox(iterations or self.prox_iterations)
+        prox = bounds_only(self.run.problem) if self.has_prior else self.run.prox(iterations or self.prox_iterations)
+        return prox if self.name == "sgd" else Vigilant(prox, self.run.x0, self.n)

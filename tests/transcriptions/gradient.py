@@ -19,8 +19,8 @@ def pgd(run: Run, whole: bool = False) -> Iterates:
         yield from RULES[run.get("step_rule")](run, h)
     x, prox, steps = run.x0, h.remainder(), Steps(run, h)
     while True:
-        tau = steps.at(x)
-        x = prox(x - tau * h.grad(x), tau)
+        tau, g = steps.restrained(x, steps.at(x), h.grad(x))
+        x = prox(x - tau * g, tau)
         yield x
 
 

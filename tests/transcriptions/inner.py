@@ -54,6 +54,40 @@ class Prox:
         return np.tile(1 / (4 * (own + np.maximum(below, right))).ravel(), 2)
 
 
+class Vigilant:
+    """Ours: a prox that takes twice the iterations if its duality gap is over 2 % of what is left to gain.
+
+    It looks after a pass, 8 calls or a fifth of the calls so far, whichever is most.
+    """
+
+    def __init__(self, inner: Prox, x0: Vector, in_a_pass: int) -> None:
+        self.inner, self.then, self.least, self.most = inner, x0, max(in_a_pass, 8), 1500 // in_a_pass
+        self.effort, self.calls, self.last_look = 1, 0, 0
+
+    def __call__(self, b: Vector, tau: Step) -> Vector:
+        asked = self.inner.iterations
+        self.inner.iterations = min(asked * self.effort, max(self.most, asked))
+        u, self.calls = self.inner(b, tau), self.calls + 1
+        self.inner.iterations, window = asked, max(self.last_look // 5, self.least)
+        if self.calls == self.last_look + window:
+            left, gap = self.calls * np.sum((u - self.then) ** 2 / tau) / window**2, self.gap(u)
+            if gap > 0.02 * left:
+                self.effort = min(2 * self.effort, 32)
+            elif gap < 0.002 * left:
+                self.effort = max(self.effort // 2, 1)
+            self.then, self.last_look = u, self.calls
+        return u
+
+    def gap(self, u: Vector) -> float:
+        """f(Au) + f*(p) − ⟨p, Au⟩, less what is negligible or rounding."""
+        prior, p = self.inner.problem.prior, self.inner.p
+        if prior.name in ("none", "l1", "tikhonov"):
+            return 0
+        conjugate = (1 if prior.name == "smooth" else prior.gamma) * (p @ p) / (2 * prior.weight)
+        gap = prior(u) + conjugate - len(u) * prior.gamma * prior.weight / 2 - p @ (prior.A @ u)
+        return float(gap - 3e-6 * prior(u) - 2e-7 * prior.weight * np.sum(np.abs(u)))
+
+
 def bounds_only(problem: Problem) -> Prox:
     return Prox(replace(problem, prior=Prior(problem.prior.shape)), 0)
 

@@ -83,6 +83,9 @@ COUNTS_RDP = replace(COUNTS, name="counts-rdp", prior=prior("relative-difference
 PLAIN = replace(COUNTS, name="plain", h=replace(COUNTS.h, fidelity="least-squares"), lower=0.25, upper=3.5)
 PLAIN_TV = replace(PLAIN, name="plain-tv", prior=prior("tv", 0.5))
 PLAIN_HUBER = replace(PLAIN, name="plain-huber", prior=HUBER.prior, lower=0.0)
+# Its rows and its columns differ tenfold and more.
+WEIGHTS = np.outer(np.resize([1, 10, 0.3], len(POSITIVE)), [1, 1, 0.1, 1, 1, 3, 1, 1])
+UNEVEN = replace(PLAIN_TV, name="uneven", h=replace(PLAIN.h, K=np.round(POSITIVE * WEIGHTS, 3)))
 
 SCAN = replace(scan("scan", np.maximum(noise(7, 3, 3) + 0.3, 0), views=7, bins=5, sigma=0.2), lower=0.0)
 SCAN_TV = replace(SCAN, name="scan-tv", prior=Prior((3, 3), "tv", 0.3))
@@ -108,10 +111,11 @@ MANY_COUNTS_RDP = emission("many-counts-rdp", 11, 29, weight=1.0)
 MANY_COUNTS_TV = replace(MANY_COUNTS_RDP, name="many-counts-tv", prior=COUNTS_TV.prior)
 MANY_COUNTS = replace(MANY_COUNTS_RDP, name="many-counts", prior=Prior(SHAPE))
 
-# `auto` has to back off: SPDHG's moves grow, the PETRIC recipe goes uphill, and it blows up before the first look.
+# `auto` has to back off: its moves grow, the PETRIC recipe goes uphill, and it blows up before the first look.
 RESTLESS = least_squares("restless", np.round(noise(21, 17, 8) + 3, 1), prior("l1", 0.3))
 UPHILL = emission("uphill", 23, 13, weight=0.05)
 BLOW_UP = emission("blow-up", 20, 13, weight=0.05, r=0.0001)
+NO_BACKGROUND = replace(BLOW_UP, name="no-background")
 
 
 def experiment(problem: Problem) -> str:

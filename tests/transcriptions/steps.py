@@ -31,10 +31,11 @@ class Steps:
     def __init__(self, run: Run, h: Smooth) -> None:
         self.run, self.h, self.kind, self.k = run, h, run.get("preconditioner", "none"), count()
         default = 1 / h.L if self.kind == "none" else run.problem.h.L / (h.L - h.prior.L)
-        self.taus = schedule(run, run.step(default), h.n)
+        self.taus, self.largest = schedule(run, run.step(default), h.n), 0.0
 
     def at(self, x: Vector) -> Step:
         K, tau = self.run.problem.h.K, next(self.taus)
+        self.size = tau
         if next(self.k) % self.h.n == 0:
             self.curvature = self.h.prior.curvature(x)
         if self.kind == "diagonal":
@@ -43,6 +44,16 @@ class Steps:
             lifted = x + 0.01 * self.run.typical_pixel
             return tau * lifted / (K.sum(0) + 1.5 * self.curvature * lifted)
         return tau
+
+    def restrained(self, x: Vector, tau: Step, g: Vector) -> tuple[Step, Vector]:
+        """Ours: settling EM steps with next to no background change no pixel by more than its size, or take half."""
+        run, h = self.run, self.run.problem.h
+        if not (self.kind == "em" and run.get("step_rule") == "settling" and h.r < 0.01 * np.mean(h.v)):
+            return tau, g
+        change = np.max(np.abs(tau / self.size * g) / (x + 0.01 * run.typical_pixel))
+        self.largest = max(change, (1 - 1 / (2 * self.h.n)) * self.largest)
+        tau = tau * min(1, 1 / (self.largest * self.size))
+        return tau, np.minimum(g, x / (2 * tau))
 
 
 def shortest_step(run: Run, h: Smooth) -> float:

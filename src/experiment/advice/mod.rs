@@ -26,7 +26,7 @@ use super::prepare::Problem;
 use super::run::Run;
 use crate::Result;
 use crate::problem::{Meter, Model, inverse};
-use crate::solver::{WORTHWHILE, acceleration_factor, useful_subsets};
+use crate::solver::{WORTHWHILE, acceleration_factor, most_subsets};
 
 /// The methods whose memory is measured, by starting each.
 const MAIN_METHODS: [&str; 10] =
@@ -72,13 +72,14 @@ pub fn advise(problem: &Arc<Problem>) -> Advice {
 
 fn measure(problem: &Arc<Problem>) -> Result<Advice> {
     let model = &problem.model;
-    let (most, best) = useful_subsets(model)?;
+    let most = most_subsets(model);
     let mut counts: Vec<usize> =
-        [1, 2, 4, 8, 15, 30, 60, 120, most].into_iter().filter(|&n| n <= model.views()).collect();
+        [1, 2, 4, 8, 15, 30, 60, 120, most].into_iter().filter(|&n| n <= most).collect();
     counts.sort_unstable();
     counts.dedup();
     let factor = |n| acceleration_factor(model, n).map(|factor| (n, factor));
     let factors = counts.into_iter().map(factor).collect::<Result<Vec<_>>>()?;
+    let best = factors.last().map_or(1.0, |&(_, factor)| factor);
     let (gradient_seconds, prox_seconds) = costs(model)?;
 
     // Subsets cut the passes by about √Υ, and each adds a prox to every pass.

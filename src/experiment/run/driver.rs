@@ -108,16 +108,12 @@ impl Run {
         // A start that reads the data is the solver's work, not set-up.
         let passes = meter.passes(model.views());
         let seconds = if passes > 0.0 { began.elapsed().as_secs_f64() } else { 0.0 };
-        let solver = Algorithm::find(&spec.algorithm)?.start(
-            model,
-            &spec.settings,
-            problem.seed,
-            &meter,
-            &x0,
-        )?;
+        let algorithm = Algorithm::find(&spec.algorithm)?;
+        let solver = algorithm.start(model, &spec.settings, problem.seed, &meter, &x0)?;
         meter.pool.trim();
         let setup_seconds = began.elapsed().as_secs_f64() - seconds;
-        let monitor = Monitor::new(problem, x0, spec.tolerance.is_some())?;
+        let mut monitor = Monitor::new(problem, x0, spec.tolerance.is_some())?;
+        monitor.keeps_best = algorithm.keeps_best;
         if spec.tolerance.is_some() && model.has_objective() && !monitor.has_certificate() {
             meter.explain("This problem has no certificate, so `tolerance` rests on an estimate.");
         }
@@ -274,6 +270,9 @@ impl Run {
             || (self.limits.tolerance.is_some()
                 && sample.passes > CERTIFY_EVERY * self.certified_at)
         {
+            if let Some((tolerance, objective)) = self.limits.tolerance.zip(sample.objective) {
+                self.monitor.try_harder_if_settled(self.certified_at, tolerance * objective.abs());
+            }
             self.monitor.certify(&*self.solver, &mut sample)?;
             self.certified_at = sample.passes;
         }

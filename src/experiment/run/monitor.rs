@@ -21,10 +21,14 @@ pub(super) struct Monitor {
     quality: Option<Quality>,
     certificate: Option<Certificate>,
     pub reference: Option<Array>,
-    /// The last iterate that had not diverged, within the bounds.
+    /// Whether x stays as it is when an iterate has a larger objective.
+    pub keeps_best: bool,
+    /// The last iterate that had not diverged, within the bounds, and its sample.
     pub x: Array,
-    /// Kx, unless the problem is large.
+    shown: Sample,
+    /// The last iterate's projection, unless the problem is large, and whether that is Kx.
     z: Option<Array>,
+    z_is_of_x: bool,
     /// The data term in blocks, if it is.
     blocks: Vec<DataTerm>,
     /// The larger of Φ(x₀) and the misfit of a blank image.
@@ -46,6 +50,9 @@ impl Monitor {
                 .map(|truth| Quality::new(model.grid().plane(), truth.into_iter().collect())),
             certificate: if must_certify || !is_large { Certificate::new(model)? } else { None },
             reference: None,
+            keeps_best: false,
+            shown: Sample::default(),
+            z_is_of_x: true,
             x: if is_large { x0 } else { unbilled.copy(&x0) },
             z: (!is_large).then(|| data.a.zeros()),
             blocks: if is_large { model.data_blocks(&unbilled)? } else { Vec::new() },
@@ -79,11 +86,11 @@ impl Monitor {
         }
     }
 
-    /// Kx. For a large problem that takes a projection.
+    /// Kx. That takes a projection for a large problem, or if x is not the last iterate.
     pub fn projection(&self) -> Result<Cow<'_, Array>> {
         let project =
             || self.problem.model.data_term(&Meter::default()).a.forward(&self.x).map(Cow::Owned);
-        self.z.as_ref().map_or_else(project, |z| Ok(Cow::Borrowed(z)))
+        self.z.as_ref().filter(|_| self.z_is_of_x).map_or_else(project, |z| Ok(Cow::Borrowed(z)))
     }
 
     /// Fills in a sample of x, from the solver's Kx if it has one. `None` if the run has diverged.
@@ -121,20 +128,19 @@ impl Monitor {
             return Ok(None);
         }
 
-        let image = x.image();
-        let relative = |apart: f64, whole: f64| {
-            if apart > 0.0 { apart / whole.max(apart * 1e-12) } else { 0.0 }
-        };
-        sample.objective = finite(Some(objective)).filter(|_| model.has_objective());
-        sample.residual =
-            (sample.iteration > 0).then(|| relative(distance(image, self.x.image()), norm(image)));
-        sample.distance = self
-            .reference
-            .as_ref()
-            .map(|reference| relative(distance(image, reference.values()), reference.norm()));
-        self.x.set(&*x);
-        (sample.psnr, sample.ssim) = self.quality().unzip();
-        if let Some(objective) = sample.objective {
+        let objective = finite(Some(objective)).filter(|_| model.has_objective());
+        let is_worse =
+            self.shown.objective.is_some_and(|shown| objective.is_none_or(|it| it > shown));
+        self.z_is_of_x = !(self.keeps_best && is_worse);
+        if self.z_is_of_x {
+            self.show(&x, objective, sample.iteration > 0);
+        } else {
+            self.shown.residual = Some(0.0);
+        }
+        let Sample { residual, distance, psnr, ssim, .. } = self.shown;
+        sample =
+            Sample { objective: self.shown.objective, residual, distance, psnr, ssim, ..sample };
+        if let Some(objective) = objective {
             let best = self.best.last().map_or(objective, |&(_, best)| best.min(objective));
             if self.best.last().is_none_or(|&(_, before)| best < before) {
                 self.best.push((sample.passes, best));
@@ -146,6 +152,22 @@ impl Monitor {
         }
         self.bound(&mut sample);
         Ok(Some(sample))
+    }
+
+    /// Takes this iterate as x, and scores it.
+    fn show(&mut self, x: &Array, objective: Option<f64>, has_moved: bool) {
+        let image = x.image();
+        let relative = |apart: f64, whole: f64| {
+            if apart > 0.0 { apart / whole.max(apart * 1e-12) } else { 0.0 }
+        };
+        let residual = has_moved.then(|| relative(distance(image, self.x.image()), norm(image)));
+        let distance = self
+            .reference
+            .as_ref()
+            .map(|reference| relative(distance(image, reference.values()), reference.norm()));
+        self.x.set(x);
+        let (psnr, ssim) = self.quality().unzip();
+        self.shown = Sample { objective, residual, distance, psnr, ssim, ..Sample::default() };
     }
 
     fn quality(&mut self) -> Option<(f64, f64)> {
@@ -174,9 +196,18 @@ impl Monitor {
 
     /// How much the least objective fell over the second half of the passes so far.
     pub fn recent_gain(&self, passes: f64) -> Option<f64> {
-        let halfway =
-            self.best.partition_point(|&(when, _)| when <= 0.5 * passes).checked_sub(1)?;
-        Some(self.best[halfway].1 - self.best.last()?.1).filter(|_| passes >= 4.0)
+        self.gain_since(0.5 * passes).filter(|_| passes >= 4.0)
+    }
+
+    fn gain_since(&self, passes: f64) -> Option<f64> {
+        let then = self.best.partition_point(|&(when, _)| when <= passes).checked_sub(1)?;
+        Some(self.best[then].1 - self.best.last()?.1)
+    }
+
+    /// Puts more work into the certificate, if the objective has fallen by less than this since so many passes.
+    pub fn try_harder_if_settled(&mut self, since: f64, gain: f64) {
+        let is_settled = self.gain_since(since).is_some_and(|gained| gained <= gain);
+        self.certificate.iter_mut().filter(|_| is_settled).for_each(Certificate::try_harder);
     }
 
     /// Tightens the sample's bound, with the solver's own dual if it has one.

@@ -37,6 +37,8 @@ pub(super) struct PlaneByPlane {
     grid: Grid,
     planes: Vec<GradientProx>,
     task: GradientProxTask<'static>,
+    /// −f*(0)
+    offset: f64,
 }
 
 impl PlaneByPlane {
@@ -52,7 +54,8 @@ impl PlaneByPlane {
             iterations: 0,
         };
         let planes = (0..grid.planes).map(|_| GradientProx::new(grid)).collect();
-        Box::new(Self { grid, planes, task })
+        let offset = penalty.offset(grid.with_components(grid.axes().len()));
+        Box::new(Self { grid, planes, task, offset })
     }
 }
 
@@ -73,6 +76,13 @@ impl ProxSolver for PlaneByPlane {
             self.planes[index % self.grid.planes].dual_into(index / self.grid.planes, out);
         }
         Some(p)
+    }
+
+    fn dual_value(&self, u: &Array) -> Option<f64> {
+        let planes = self.planes.iter().zip(u.values().chunks_exact(self.grid.pixels()));
+        let values =
+            planes.map(|(plane, u)| plane.dual_value(self.grid, u, self.task.dual_curvature));
+        Some(self.offset + values.sum::<f64>())
     }
 
     fn bytes(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::array::Grid;
+use crate::array::{Axis, Grid};
 use crate::simd::{Buffer, MAX_LANES};
 
 /// Minimise Σ (xⱼ − zⱼ)²/(2τdⱼ) + Σ φ((∇x)ᵢ) within the bounds, where the conjugate of φ is
@@ -133,13 +133,33 @@ impl GradientProx {
         size_of::<f32>() * (self.dual.len() + strips)
     }
 
+    /// One row of one component of p/`unit`. Rows count on through the slices.
+    fn dual_row(&self, axis: usize, row: usize) -> &[f32] {
+        let Layout { axes, rows, columns, stride, .. } = self.layout;
+        &self.dual[((axes * (row / rows + 1) + axis) * rows + row % rows) * stride..][..columns]
+    }
+
     /// Writes one component of p, so that x = clip(z − τd∇ᵀp).
     pub fn dual_into(&self, axis: usize, out: &mut [f32]) {
-        let Layout { axes, rows, columns, stride, .. } = self.layout;
-        for (row, out) in out.chunks_exact_mut(columns).enumerate() {
-            let stored =
-                &self.dual[((axes * (row / rows + 1) + axis) * rows + row % rows) * stride..];
-            out.iter_mut().zip(stored).for_each(|(out, p)| *out = self.unit * p);
+        for (row, out) in out.chunks_exact_mut(self.layout.columns).enumerate() {
+            out.iter_mut().zip(self.dual_row(axis, row)).for_each(|(out, p)| *out = self.unit * p);
         }
+    }
+
+    /// ⟨p, ∇x⟩ − c‖p‖²/2
+    pub fn dual_value(&self, grid: Grid, x: &[f32], curvature: f32) -> f64 {
+        let (unit, c, mut total) = (f64::from(self.unit), f64::from(curvature), 0.0);
+        for (axis, Axis { stride, .. }) in grid.axes().enumerate() {
+            for (row, start) in (0..x.len()).step_by(grid.columns).enumerate() {
+                // p is zero across the far edge, so it does not matter what stands for the neighbour there.
+                let pairs = x[start..].iter().zip(&x[x.len().min(start + stride)..]);
+                let term = |(&p, (here, next)): (&f32, (&f32, &f32))| {
+                    let p = unit * f64::from(p);
+                    p * (f64::from(next - here) - 0.5 * c * p)
+                };
+                total += self.dual_row(axis, row).iter().zip(pairs).map(term).sum::<f64>();
+            }
+        }
+        total
     }
 }

@@ -3,6 +3,7 @@
 mod coverage;
 mod fdk;
 mod ramp;
+mod smear;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use super::filter::Filter;
 use super::geometry::Geometry;
 use crate::threads;
 use ramp::Ramp;
+use smear::{Line, smear};
 
 /// Filtered views, one after another, on a detector that is symmetric about the axis.
 struct Filtered {
@@ -125,27 +127,15 @@ impl Geometry {
         let end = pixels.len() - first;
         let Some(pixels) = pixels.get_mut(first..end).filter(|_| y.abs() <= radius) else { return };
 
-        let (x, axis, last) =
-            ((first as f64 - middle) * pixel, filtered.axis as f32, (filtered.width - 2) as f32);
-        // Finding positions apart from reading them lets the first loop vectorise.
-        let (mut positions, mut weights) = (vec![0.0; pixels.len()], vec![0.0; pixels.len()]);
-        for (view, &(sin, cos)) in filtered.values.chunks(filtered.width).zip(directions) {
-            let (across, across_step) = ((x * cos + y * sin) as f32, (pixel * cos) as f32);
-            let (depth, depth_step) = (
+        let (x, axis) = ((first as f64 - middle) * pixel, filtered.axis as f32);
+        let line = |&(sin, cos): &(f64, f64)| Line {
+            across: [(x * cos + y * sin) as f32, (pixel * cos) as f32],
+            depth: [
                 (1.0 + (y * cos - x * sin) * divergence) as f32,
                 (-pixel * sin * divergence) as f32,
-            );
-            for (column, (position, weight)) in (0..).zip(positions.iter_mut().zip(&mut weights)) {
-                let magnification = 1.0 / (depth + column as f32 * depth_step);
-                *position = (axis + (across + column as f32 * across_step) * magnification)
-                    .clamp(0.0, last);
-                *weight = magnification * magnification;
-            }
-            for ((pixel, position), weight) in pixels.iter_mut().zip(&positions).zip(&weights) {
-                let bin = *position as u32;
-                let pair = &view[bin as usize..bin as usize + 2];
-                *pixel += weight * (pair[0] + (position - bin as f32) * (pair[1] - pair[0]));
-            }
-        }
+            ],
+        };
+        let views = filtered.values.chunks_exact(filtered.width).zip(directions.iter().map(line));
+        smear(views, axis, pixels);
     }
 }

@@ -64,10 +64,10 @@ impl Katyusha {
 }
 
 fn build(setup: &Setup) -> Built {
-    let (svrg, (r, rest)) =
-        (Snapshot::new(setup, setup.sampled()?), Join::WithoutProx.split(setup));
-    let (g, tau) =
-        (setup.proximal_of(&rest, setup.model.objective().bounds, 5)?, svrg.step(setup, &r)?);
+    let (subsets, (r, rest)) = (setup.sampled()?, Join::WithoutProx.split(setup));
+    let g = setup.proximal_of(&rest, setup.model.objective().bounds, 5)?;
+    let (g, svrg) = (g.vigilant(&setup.x0(), subsets.h.len()), Snapshot::new(setup, subsets));
+    let tau = svrg.step(setup, &r)?;
     let [y, z, x_bar] = [(); 3].map(|()| setup.x0());
     Ok(Box::new(Katyusha { svrg, r, g, tau, k: 0, y, z, x_bar, drift: setup.zeros() }))
 }

@@ -4,6 +4,7 @@
 
 mod accelerated;
 mod admm;
+mod adu;
 mod algebraic;
 mod auto;
 mod backtracking;
@@ -36,7 +37,7 @@ mod stochastic;
 mod stochastic_lbfgs;
 mod stochastic_proximal_point;
 
-pub(crate) use auto::{WORTHWHILE, acceleration_factor, useful_subsets};
+pub(crate) use auto::{WORTHWHILE, acceleration_factor, most_subsets};
 pub(super) use coordinate_descent::BLOCKS;
 pub(super) use fbp::FILTER;
 pub(super) use fista::STRONG_CONVEXITY;
@@ -77,6 +78,7 @@ pub(super) const BUILT_IN: &[super::algorithm::Algorithm] = &[
     stochastic::SAGA,
     stochastic::SVRG,
     spdhg::SPDHG,
+    adu::ADU,
     stochastic::SAG,
     stochastic::IAGA,
     stochastic::LSVRG,

@@ -1,7 +1,7 @@
 //! The stochastic primal–dual hybrid gradient method.
 
 use super::prelude::*;
-use crate::array::{Grid, RunningSum};
+use crate::array::RunningSum;
 use crate::solver::part::balance::{self, GAMMA, RHO, SPLIT};
 
 pub(crate) const SPDHG: Algorithm =
@@ -32,12 +32,12 @@ pub(crate) const SPDHG: Algorithm =
 pub(crate) struct Spdhg {
     a: Vec<LinearMap>,
     f: Vec<Outer>,
-    pub(super) g: Proximal,
-    pub(super) tau: Step<'static>,
+    g: Proximal,
+    tau: Step<'static>,
     sigma: Vec<Step<'static>>,
     blocks: Blocks,
-    pub(super) x: Array,
-    pub(super) y: Vec<Array>,
+    x: Array,
+    y: Vec<Array>,
     /// Aᵀy
     z: RunningSum,
     /// The last change of z, and its block's 1/pᵢ.
@@ -71,9 +71,7 @@ impl Solver for Spdhg {
     }
 
     fn dual(&self) -> Option<Array> {
-        let mut whole = Array::filled(self.blocks.data, 0.0);
-        self.subsets().iter().zip(&self.y).for_each(|(h, y)| whole.assign_rows(h.views(), y));
-        Some(whole)
+        Some(DataTerm::gather(&self.blocks.subsets, &self.y))
     }
 }
 
@@ -82,8 +80,6 @@ struct Blocks {
     subsets: Vec<DataTerm>,
     sampler: Sampler,
     coin: Option<Coin>,
-    /// The grid of the whole data.
-    data: Grid,
 }
 
 impl Blocks {
@@ -104,8 +100,8 @@ impl Spdhg {
         let subsets = setup.subsets()?;
         let sampler = setup.sampler(subsets.len(), |i| subsets[i].a.norm())?;
         let (regularisers, g) = balance::split(setup, if subsets.len() > 1 { 10 } else { 20 })?;
-        let (coin, data) = (regularisers.is_some().then(|| setup.coin()), setup.model.data.grid());
-        let blocks = Blocks { subsets, sampler, coin, data };
+        let coin = regularisers.is_some().then(|| setup.coin());
+        let blocks = Blocks { subsets, sampler, coin };
 
         let (subsets, weight) = (&blocks.subsets, |i| blocks.weight(i));
         let heaviest = f64::from(weight(subsets.len()))
@@ -120,16 +116,6 @@ impl Spdhg {
         let y = a.iter().map(LinearMap::zeros).collect();
         let (x, z, delta) = (setup.x0(), setup.running_sum(), setup.zeros());
         Ok(Self { a, f, g, tau, sigma, blocks, x, y, z, delta, n: 0.0 })
-    }
-
-    pub(super) fn subsets(&self) -> &[DataTerm] {
-        &self.blocks.subsets
-    }
-
-    /// Multiplies every σ by `factor` and divides τ by it, which keeps the condition for convergence.
-    pub(super) fn rebalance(&mut self, factor: f32) {
-        self.tau.size /= factor;
-        self.sigma.iter_mut().for_each(|sigma| sigma.size *= factor);
     }
 
     /// σᵢτ‖Aᵢ‖²/pᵢ of each block.

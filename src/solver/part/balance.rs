@@ -53,9 +53,22 @@ pub(crate) fn gamma(setup: &Setup, norm: f64) -> Result<f64> {
     Ok(match setup.get(GAMMA) {
         Some(gamma) => gamma.into(),
         None if setup.model.has_unit_slope() => f64::from(setup.model.typical_value()?).recip(),
-        None if norm > 0.0 => setup.model.curvature()? * norm * norm.recip().clamp(1e-3, 1.0),
+        None if norm > 0.0 => {
+            let sigma = norm.recip().clamp(1e-3, 1.0);
+            if setup.settings.read(STEP).is_none() {
+                warn_of_units(setup, sigma * norm);
+            }
+            setup.model.curvature()? * norm * sigma
+        }
         None => 1.0,
     })
+}
+
+/// It is a mere explanation unless the units are so far from the paper's that γ was held well away from 1.
+fn warn_of_units(setup: &Setup, held_at: f64) {
+    let says = "Its default steps follow the paper's γ = 1, so its pace depends on the units of K. \
+        Set `gamma` or `step`, or use `auto`, which no units change.";
+    if (0.1..10.0).contains(&held_at) { setup.meter.explain(says) } else { setup.note(says) }
 }
 
 /// (τ, σ) with στ·`norm_squared` = ρ, unless the run gives both. `norm` sets their ratio.

@@ -3,8 +3,12 @@
 mod adaptive;
 pub(super) mod balance;
 pub(super) mod curvature;
+pub(super) mod inner;
+pub(super) mod metric;
 pub(super) mod momentum;
+pub(super) mod pace;
 pub(super) mod preconditioner;
+mod restraint;
 pub(super) mod sketch;
 pub(super) mod steps;
 pub(super) mod three_term;

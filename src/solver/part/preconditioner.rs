@@ -22,11 +22,11 @@ pub(crate) const PRECONDITIONER: Parameter<Preconditioner> =
         .described("none", "Gives each pixel its own step.");
 
 pub(super) struct Scaling {
-    kind: Preconditioner,
+    pub kind: Preconditioner,
     /// Kᵀ1 for EM; otherwise KᵀCK1, with C the fidelity's curvature.
     sums: Array,
     /// δ: lets a pixel leave zero.
-    delta: f32,
+    pub delta: f32,
     /// The regularisers in h, and their r″ when it was last renewed.
     smooth: Regularisers,
     curvature: Array,

@@ -3,7 +3,8 @@
 use std::cell::{Cell, RefCell};
 
 use super::adaptive::{Adaptation, Adaptive};
-use super::preconditioner::{Scaling, extended_past_image};
+use super::preconditioner::{Preconditioner, Scaling, extended_past_image};
+use super::restraint::Restraint;
 use crate::array::{Array, Step};
 use crate::choice::choice;
 use crate::error::Result;
@@ -99,7 +100,7 @@ pub(crate) struct Steps {
 enum Diagonal {
     None,
     Adaptive(Adaptive),
-    Scaling(Scaling),
+    Scaling(Scaling, Option<Restraint>),
 }
 
 impl Steps {
@@ -115,7 +116,15 @@ impl Steps {
                 let theory = inverse(h.caution() * (h.data_lipschitz / setup.data().lipschitz()?));
                 let tau = setup.step(theory);
                 h.flag_step(setup, tau / theory, limit);
-                (tau, Diagonal::Scaling(scaling))
+                let is_bold = scaling.kind == Preconditioner::Em
+                    && setup.get(STEP_RULE) == Some(Rule::Settling);
+                (
+                    tau,
+                    Diagonal::Scaling(
+                        scaling,
+                        Restraint::new(setup.model, h.n).filter(|_| is_bold),
+                    ),
+                )
             }
             (None, None) => (h.step(setup, limit), Diagonal::None),
         };
@@ -126,17 +135,21 @@ impl Steps {
     }
 
     /// The step from x, and its direction: this gradient, unless the rule has momentum.
-    pub fn next(&self, x: &Array, gradient: Array) -> Result<(Step<'static>, Array)> {
+    pub fn next(&self, x: &Array, mut gradient: Array) -> Result<(Step<'static>, Array)> {
         let starts_pass = self.schedule.k.get().is_multiple_of(self.schedule.n as u64);
-        let size = self.schedule.next();
+        let mut size = self.schedule.next();
         let (diagonal, direction) = match &mut *self.diagonal.borrow_mut() {
             Diagonal::None => return Ok((size.into(), gradient)),
             Diagonal::Adaptive(adaptive) => adaptive.next(gradient),
-            Diagonal::Scaling(scaling) => {
+            Diagonal::Scaling(scaling, restraint) => {
                 if starts_pass {
                     scaling.renew(x)?;
                 }
-                (scaling.diagonal(x), gradient)
+                let diagonal = scaling.diagonal(x);
+                if let Some(restraint) = restraint {
+                    (size, gradient) = restraint.apply(size, &diagonal, gradient, x, scaling.delta);
+                }
+                (diagonal, gradient)
             }
         };
         Ok((Step::diagonal(size, extended_past_image(diagonal)), direction))

@@ -105,6 +105,7 @@ fn every_estimator_plugs_into_every_scheme_that_takes_a_gradient() {
         "douglas-rachford",
         "sppa",
         "spdhg",
+        "adu",
         "katyusha",
         "sketch-and-solve",
         "ihs",

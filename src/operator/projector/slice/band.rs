@@ -2,13 +2,14 @@
 //!
 //! In a band, lines are contiguous whether they are rows or columns, and have margins of zeros, so
 //! that a ray needs no test at the image's edge. It is small enough to stay in the cache while all
-//! rays cross it. With several layers, each cell also holds the pixels that its own turns into.
+//! rays cross it. With several layers, each cell also holds the pixels that its own turns or is mirrored into.
 
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::layers::Layers;
 use super::quarters::Quarters;
 use super::trace::{MARGIN, Window};
 use super::view::Lines;
@@ -29,10 +30,11 @@ pub(super) struct Shape {
 
 impl Shape {
     #[inline(always)]
-    pub fn new(grid: Grid, lines: Lines, layers: usize) -> Self {
+    pub fn new(grid: Grid, lines: Lines, layers: Layers) -> Self {
         let (count, cells) = (line_count(grid, lines, layers), lines.shape(grid).1);
         // An odd number of cache lines, so that the cells of a vertical ray fall in different sets.
-        let stride = (((cells + 2 * MARGIN) * layers).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
+        let stride =
+            (((cells + 2 * MARGIN) * layers.count()).div_ceil(Buffer::LINE) | 1) * Buffer::LINE;
         let tallest = (MAX_BYTES / (stride * size_of::<f32>())).clamp(2 * MAX_LANES, MAX_HEIGHT);
         let height = count.div_ceil(count.div_ceil(tallest)).next_multiple_of(MAX_LANES);
         Self { height, stride, positions: count.div_ceil(height) }
@@ -43,10 +45,9 @@ impl Shape {
     }
 }
 
-/// Turned layers hold the second half of the lines.
 #[inline(always)]
-fn line_count(grid: Grid, lines: Lines, layers: usize) -> usize {
-    lines.shape(grid).0.div_ceil(layers.min(2))
+fn line_count(grid: Grid, lines: Lines, layers: Layers) -> usize {
+    lines.shape(grid).0.div_ceil(if layers.is_folded() { 2 } else { 1 })
 }
 
 /// A band that moves through the image.
@@ -54,6 +55,7 @@ pub(super) struct Band<'a, V, const LAYERS: usize> {
     values: &'a mut [f32],
     grid: Grid,
     lines: Lines,
+    layers: Layers,
     /// The image's lines that it holds now.
     held: Range<usize>,
     /// The most that it holds.
@@ -66,12 +68,14 @@ pub(super) struct Band<'a, V, const LAYERS: usize> {
 impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// A band that is about to enter the image, in memory of [`Shape::len`].
     #[inline(always)]
-    pub fn new(grid: Grid, lines: Lines, memory: &'a mut [f32]) -> Self {
-        let Shape { height, stride, .. } = Shape::new(grid, lines, LAYERS);
+    pub fn new(grid: Grid, lines: Lines, layers: Layers, memory: &'a mut [f32]) -> Self {
+        assert_eq!(layers.count(), LAYERS);
+        let Shape { height, stride, .. } = Shape::new(grid, lines, layers);
         Self {
             values: &mut memory[..height * stride],
             grid,
             lines,
+            layers,
             held: 0..0,
             height,
             stride,
@@ -88,7 +92,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// Moves on to the next lines, if there are any.
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
-        let count = line_count(self.grid, self.lines, LAYERS);
+        let count = line_count(self.grid, self.lines, self.layers);
         self.held = self.held.end..count.min(self.held.end + self.height);
         !self.held.is_empty()
     }
@@ -118,7 +122,15 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
         }
         self.values[self.held.len() * self.stride..].fill(0.0);
         match self.lines {
-            _ if LAYERS == 4 => self.quarters(image.len()).copy::<V>(image, self.values),
+            _ if LAYERS == 4 => match self.layers {
+                Layers::MirrorsFromZero => {
+                    self.quarters::<1>(image.len()).copy::<V>(image, self.values)
+                }
+                Layers::MirrorsAboutZero => {
+                    self.quarters::<2>(image.len()).copy::<V>(image, self.values)
+                }
+                _ => self.quarters::<0>(image.len()).copy::<V>(image, self.values),
+            },
             Lines::Rows => self.copy_rows(image),
             Lines::Columns => self.copy_columns(image),
         }
@@ -130,7 +142,15 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     pub fn add_to(&mut self, image: &mut [f32]) {
         self.drop_repeated_line();
         match self.lines {
-            _ if LAYERS == 4 => self.quarters(image.len()).add::<V>(self.values, image),
+            _ if LAYERS == 4 => match self.layers {
+                Layers::MirrorsFromZero => {
+                    self.quarters::<1>(image.len()).add::<V>(self.values, image)
+                }
+                Layers::MirrorsAboutZero => {
+                    self.quarters::<2>(image.len()).add::<V>(self.values, image)
+                }
+                _ => self.quarters::<0>(image.len()).add::<V>(self.values, image),
+            },
             Lines::Rows => self.add_rows(image),
             Lines::Columns => self.add_columns(image),
         }
@@ -146,7 +166,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     /// The middle one of an odd number of lines is its own opposite, and must count only once.
     #[inline(always)]
     fn drop_repeated_line(&mut self) {
-        if LAYERS > 1 && 2 * self.held.end > self.lines.shape(self.grid).0 {
+        if self.layers.is_folded() && 2 * self.held.end > self.lines.shape(self.grid).0 {
             let span = self.span(self.held.end - 1);
             self.values[span]
                 .chunks_exact_mut(LAYERS)
@@ -155,7 +175,7 @@ impl<'a, V: Vector, const LAYERS: usize> Band<'a, V, LAYERS> {
     }
 
     #[inline(always)]
-    fn quarters(&self, image_len: usize) -> Quarters {
+    fn quarters<const LAYOUT: usize>(&self, image_len: usize) -> Quarters<LAYOUT> {
         let (side, first) = (self.grid.rows, self.span(self.held.start).start);
         assert!(image_len == side * side && self.span(self.held.end - 1).end <= self.values.len());
         Quarters { side, rows: self.held.clone(), first, stride: self.stride }

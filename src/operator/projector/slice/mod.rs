@@ -1,6 +1,7 @@
 //! The kernels for rays that all lie in one slice.
 
 mod band;
+mod layers;
 #[cfg(test)]
 mod plain;
 mod quarters;

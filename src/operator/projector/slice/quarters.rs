@@ -1,16 +1,19 @@
-//! Copies rows of a square image into a band of four layers, each a quarter turn from the last.
+//! Copies rows of a square image into a band of four layers, each turned or mirrored in its own way.
 
 #![allow(unsafe_code)]
 
 use std::ops::Range;
 
+use super::layers::{Flips, Layers};
 use crate::simd::{Vector, transpose};
 
 /// Turned layers read down the columns, and this many rows use all of each cache line there.
 const STRIP: usize = 16;
 
 /// Where some rows are in a band. The image must be `side` square, and the band must hold the rows.
-pub(super) struct Quarters {
+///
+/// `LAYOUT` is an index into [`Layers::FOUR`], so that the compiler knows each layer's flips.
+pub(super) struct Quarters<const LAYOUT: usize> {
     pub side: usize,
     pub rows: Range<usize>,
     /// The index of the first row's first cell.
@@ -19,7 +22,9 @@ pub(super) struct Quarters {
     pub stride: usize,
 }
 
-impl Quarters {
+impl<const LAYOUT: usize> Quarters<LAYOUT> {
+    const LAYERS: Layers = Layers::FOUR[LAYOUT];
+
     #[inline(always)]
     pub fn copy<V: Vector>(&self, image: &[f32], band: &mut [f32]) {
         let (from, to) = (image.as_ptr(), band.as_mut_ptr());
@@ -34,14 +39,14 @@ impl Quarters {
                         });
                     }
                 }
-                let [upright, quarter, half, three_quarters] = layers;
-                let (quarter, three_quarters) = (transpose(quarter), transpose(three_quarters));
+                let [first, second, third, fourth] = layers;
+                let (second, fourth) = (transpose(second), transpose(fourth));
                 for i in 0..4 {
                     let cells = transpose([
-                        upright[i],
-                        quarter[i],
-                        half[i].reverse(),
-                        three_quarters[3 - i],
+                        first[i],
+                        second[self.line(1, i)],
+                        self.in_order(2, third[i]),
+                        fourth[self.line(3, i)],
                     ]);
                     for (k, cells) in cells.iter().enumerate() {
                         cells.store_quads(|quad| to.add(self.cell(row + i, column + 4 * quad + k)));
@@ -59,8 +64,7 @@ impl Quarters {
         for (row, column) in self.blocks(V::LANES) {
             // SAFETY: as in `copy`.
             unsafe {
-                let [mut upright, mut quarter, mut half, mut three_quarters] =
-                    [[V::splat(0.0); 4]; 4];
+                let [mut first, mut second, mut third, mut fourth] = [[V::splat(0.0); 4]; 4];
                 for i in 0..4 {
                     let mut cells = [V::splat(0.0); 4];
                     for (k, cells) in cells.iter_mut().enumerate() {
@@ -68,10 +72,11 @@ impl Quarters {
                             from.add(self.cell(row + i, column + 4 * quad + k))
                         });
                     }
-                    [upright[i], quarter[i], half[i], three_quarters[3 - i]] = transpose(cells);
-                    half[i] = half[i].reverse();
+                    [first[i], second[self.line(1, i)], third[i], fourth[self.line(3, i)]] =
+                        transpose(cells);
+                    third[i] = self.in_order(2, third[i]);
                 }
-                let layers = [upright, transpose(quarter), half, transpose(three_quarters)];
+                let layers = [first, transpose(second), third, transpose(fourth)];
                 for (layer, block) in layers.iter().enumerate() {
                     for (k, &pixels) in block.iter().enumerate() {
                         let at = |quad: usize| to.add(self.quad(layer, row, column + 4 * quad, k));
@@ -83,6 +88,18 @@ impl Quarters {
         self.for_the_rest(V::LANES, |value, pixel| image[pixel] += band[value]);
     }
 
+    /// Which of a transposed block's vectors is its line i.
+    #[inline(always)]
+    fn line(&self, layer: usize, i: usize) -> usize {
+        if Self::LAYERS.flips(layer).lines { 3 - i } else { i }
+    }
+
+    /// Pixels of a row, in the order of a layer's cells, or back.
+    #[inline(always)]
+    fn in_order<V: Vector>(&self, layer: usize, pixels: V) -> V {
+        if Self::LAYERS.flips(layer).cells { pixels.reverse() } else { pixels }
+    }
+
     /// The index in the band of a cell's first layer.
     #[inline(always)]
     fn cell(&self, row: usize, column: usize) -> usize {
@@ -92,22 +109,21 @@ impl Quarters {
     /// The index in the image of the pixel that a layer of a cell holds.
     #[inline(always)]
     fn pixel(&self, layer: usize, row: usize, column: usize) -> usize {
-        let side = self.side;
-        let pixel = if layer.is_multiple_of(2) {
-            row * side + column
-        } else {
-            (side - 1 - column) * side + row
-        };
-        if layer < 2 { pixel } else { side * side - 1 - pixel }
+        let (side, Flips { lines, cells }) = (self.side, Self::LAYERS.flips(layer));
+        let line = if lines { side - 1 - row } else { row };
+        let cell = if cells { side - 1 - column } else { column };
+        if layer.is_multiple_of(2) { line * side + cell } else { cell * side + line }
     }
 
     /// The lowest index in the image of the kth four neighbouring pixels that a layer has in the
     /// 4 × 4 cells from (row, column).
     #[inline(always)]
     fn quad(&self, layer: usize, row: usize, column: usize, k: usize) -> usize {
-        let (row, column) =
-            if layer.is_multiple_of(2) { (row + k, column) } else { (row, column + k) };
-        self.pixel(layer, row, column) - if layer < 2 { 0 } else { 3 }
+        let Flips { lines, cells } = Self::LAYERS.flips(layer);
+        match layer.is_multiple_of(2) {
+            true => self.pixel(layer, row + k, column) - 3 * usize::from(cells),
+            false => self.pixel(layer, row, column + k) - 3 * usize::from(lines),
+        }
     }
 
     /// Where the whole blocks end: they are 4 rows by `lanes` columns.

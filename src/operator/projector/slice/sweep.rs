@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::band::{Band, Shape};
+use super::layers::Layers;
 use super::symmetry::{self, Twin};
 use super::trace;
 use super::view::{Lines, View};
@@ -29,20 +30,20 @@ fn with_scratch(len: usize, work: impl FnOnce(&mut [f32])) {
 struct Bundle {
     view: Arc<View>,
     bins: Range<usize>,
-    /// For each layer, the first ray's index in the data, and 1 or −1 to reach the next ray's.
-    data: [(usize, isize); 4],
+    /// For each layer that serves a view, the first ray's index in the data, and 1 or −1 to reach the next ray's.
+    data: [Option<(usize, isize)>; 4],
     /// The first of the views that it writes to. Bundles that share a view share this.
     orbit: usize,
 }
 
 impl Bundle {
-    fn new(view: &Arc<View>, bins: Range<usize>, twins: &[Twin]) -> Self {
+    fn new(view: &Arc<View>, bins: Range<usize>, twins: &[Option<Twin>]) -> Self {
         let count = view.paths.len();
-        let data = std::array::from_fn(|layer| match twins[layer % twins.len()] {
-            Twin { view, reversed: false } => (view * count + bins.start, 1),
-            Twin { view, reversed: true } => ((view + 1) * count - 1 - bins.start, -1),
+        let data = std::array::from_fn(|layer| match (*twins.get(layer)?)? {
+            Twin { view, reversed: false } => Some((view * count + bins.start, 1)),
+            Twin { view, reversed: true } => Some(((view + 1) * count - 1 - bins.start, -1)),
         });
-        let orbit = twins.iter().map(|twin| twin.view).min().unwrap_or(0);
+        let orbit = twins.iter().flatten().map(|twin| twin.view).min().unwrap_or(0);
         Self { view: view.clone(), bins, data, orbit }
     }
 
@@ -52,9 +53,8 @@ impl Bundle {
     }
 
     #[inline(always)]
-    fn data_index(&self, ray: usize, layer: usize) -> usize {
-        let (first, step) = self.data[layer];
-        first.wrapping_add_signed(step * ray as isize)
+    fn data_index(&self, ray: usize, layer: usize) -> Option<usize> {
+        self.data[layer].map(|(first, step)| first.wrapping_add_signed(step * ray as isize))
     }
 }
 
@@ -62,7 +62,7 @@ impl Bundle {
 pub(super) struct Sweep {
     grid: Grid,
     lines: Lines,
-    layers: usize,
+    layers: Layers,
     bundles: Vec<Bundle>,
 }
 
@@ -70,17 +70,23 @@ impl Sweep {
     /// The sweeps that between them serve every ray once.
     pub fn plan(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Self> {
         use Lines::{Columns, Rows};
-        let twins = symmetry::twins(geometry, views);
+        let plan = symmetry::plan(geometry, views);
         let sweep = |(lines, layers)| {
             let mut bundles = Vec::new();
-            for (view, twins) in views.iter().zip(&twins).filter(|(_, twins)| twins.len() == layers)
-            {
-                bundles.extend(view.bins(lines).map(|bins| Bundle::new(view, bins, twins)));
+            for (view, traced) in views.iter().zip(&plan) {
+                let Some(traced) = traced.as_ref().filter(|it| it.layers == layers) else {
+                    continue;
+                };
+                bundles.extend(view.bins(lines).map(|bins| Bundle::new(view, bins, &traced.twins)));
             }
             (!bundles.is_empty()).then_some(Self { grid: geometry.grid, lines, layers, bundles })
         };
-        [(Rows, 4), (Rows, 2), (Columns, 2), (Rows, 1), (Columns, 1)]
+        let fewer =
+            [Layers::HalfTurns, Layers::One].into_iter().flat_map(|it| [(Rows, it), (Columns, it)]);
+        Layers::FOUR
+            .map(|layers| (Rows, layers))
             .into_iter()
+            .chain(fewer)
             .filter_map(sweep)
             .collect()
     }
@@ -92,7 +98,7 @@ impl Sweep {
     /// Each thread copies the whole image, which takes as long as a few views.
     fn threads(&self) -> usize {
         let steps = self.bundles.len() as f64 * self.grid.pixels() as f64;
-        threads::worth(steps / 8.0).min(self.bundles.len().div_ceil(self.layers))
+        threads::worth(steps / 8.0).min(self.bundles.len().div_ceil(self.layers.count()))
     }
 
     /// Adds the projection along these rays to `data`. Threads take different orbits.
@@ -100,7 +106,7 @@ impl Sweep {
         let (threads, data) = (self.threads(), Shared::new(data));
         threads::for_each(threads, threads, &|index| {
             let (sweep, share) = (self, (index, threads));
-            with_scratch(self.shape().len(), |memory| match self.layers {
+            with_scratch(self.shape().len(), |memory| match self.layers.count() {
                 1 => simd::run(Project::<1> { sweep, share, memory, image, data }),
                 2 => simd::run(Project::<2> { sweep, share, memory, image, data }),
                 _ => simd::run(Project::<4> { sweep, share, memory, image, data }),
@@ -127,7 +133,7 @@ impl Sweep {
     }
 
     fn work_on(&self, position: usize, memory: &mut [f32], stage: Stage) {
-        match self.layers {
+        match self.layers.count() {
             1 => simd::run(Backproject::<1> { sweep: self, position, memory, stage }),
             2 => simd::run(Backproject::<2> { sweep: self, position, memory, stage }),
             _ => simd::run(Backproject::<4> { sweep: self, position, memory, stage }),
@@ -150,7 +156,7 @@ impl<const LAYERS: usize> Kernel for Project<'_, LAYERS> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { sweep, share, memory, image, data } = self;
-        let mut band = Band::<V, LAYERS>::new(sweep.grid, sweep.lines, memory);
+        let mut band = Band::<V, LAYERS>::new(sweep.grid, sweep.lines, sweep.layers, memory);
         while band.advance() {
             band.copy_from(image);
             let window = band.window();
@@ -159,8 +165,9 @@ impl<const LAYERS: usize> Kernel for Project<'_, LAYERS> {
                     // SAFETY: a sweep's paths were made for its grid and its lines.
                     let Some(walk) = (unsafe { window.walk(path) }) else { continue };
                     for (layer, &sum) in trace::gather(walk).iter().enumerate() {
+                        let Some(index) = bundle.data_index(ray, layer) else { continue };
                         // SAFETY: the projector has checked the data's length, and the orbit is this thread's.
-                        unsafe { *data.at(bundle.data_index(ray, layer)) += path.length * sum };
+                        unsafe { *data.at(index) += path.length * sum };
                     }
                 }
             }
@@ -188,7 +195,7 @@ impl<const LAYERS: usize> Kernel for Backproject<'_, '_, LAYERS> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { sweep, position, memory, stage } = self;
-        let mut band = Band::<V, LAYERS>::new(sweep.grid, sweep.lines, memory);
+        let mut band = Band::<V, LAYERS>::new(sweep.grid, sweep.lines, sweep.layers, memory);
         band.skip(position);
         band.advance();
         let data = match stage {
@@ -207,7 +214,9 @@ impl<const LAYERS: usize> Kernel for Backproject<'_, '_, LAYERS> {
                 let Some(walk) = (unsafe { window.walk(path) }) else { continue };
                 let mut values = [0.0; LAYERS];
                 for (layer, value) in values.iter_mut().enumerate() {
-                    *value = path.length * data[bundle.data_index(ray, layer)];
+                    *value = bundle
+                        .data_index(ray, layer)
+                        .map_or(0.0, |index| path.length * data[index]);
                 }
                 trace::scatter(walk, values);
             }

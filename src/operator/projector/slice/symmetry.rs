@@ -5,11 +5,15 @@
 //! bottom half. So the image is copied in two *layers*, one of them turned, and a trace through half
 //! of the lines serves both rays. Quarter turns give a square image four layers, and then the rays
 //! that step through rows also serve those that step through columns.
+//!
+//! Over half a turn, a parallel beam whose axis is off centre has no such twins. But a mirror through
+//! the origin keeps a ray's distance from it, so the rays at θ, 90° ± θ and 180° − θ still share their weights.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::view::View;
+use super::layers::Layers;
+use super::view::{Lines, View};
 use crate::operator::geometry::{Beam, Geometry};
 
 /// Fewer views do not repay a copy in four layers, if other views need one of their own.
@@ -25,30 +29,87 @@ pub(super) struct Twin {
     pub reversed: bool,
 }
 
-/// For each view, its twin in each layer, starting with itself. Layers are evenly spread turns,
-/// anticlockwise, and there are one, two or four.
-pub(super) fn twins(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Vec<Twin>> {
-    let mut twins: Vec<_> =
-        (0..views.len()).map(|view| vec![Twin { view, reversed: false }]).collect();
-    let reversible = geometry.beam == Beam::Parallel && geometry.offset == 0.0;
+/// A view whose rays are traced, and the view that each layer serves, starting with itself.
+pub(super) struct Traced {
+    pub layers: Layers,
+    pub twins: Vec<Option<Twin>>,
+}
+
+/// For each view, how it is traced, unless the traces of another serve all of it.
+pub(super) fn plan(geometry: &Geometry, views: &[Arc<View>]) -> Vec<Option<Traced>> {
+    let alone =
+        |view| Traced { layers: Layers::One, twins: vec![Some(Twin { view, reversed: false })] };
+    let mut plan: Vec<_> = (0..views.len()).map(|view| Some(alone(view))).collect();
+    let singles = |plan: &[Option<Traced>]| {
+        let is_single =
+            |&view: &usize| plan[view].as_ref().is_some_and(|it| it.layers == Layers::One);
+        Vec::from_iter((0..views.len()).filter(is_single))
+    };
+    let is_parallel = geometry.beam == Beam::Parallel;
     let square = geometry.grid.rows == geometry.grid.columns;
-    for (layers, fewest) in [(4, FEWEST_FOR_FOUR_LAYERS), (2, FEWEST_FOR_TWO_LAYERS)] {
-        let single: Vec<usize> = (0..views.len()).filter(|&view| twins[view].len() == 1).collect();
-        let fewest = fewest.min(single.len());
-        if (layers == 4 && !square) || single.len() < fewest {
+    for (layers, fewest) in
+        [(Layers::QuarterTurns, FEWEST_FOR_FOUR_LAYERS), (Layers::HalfTurns, FEWEST_FOR_TWO_LAYERS)]
+    {
+        let single = singles(&plan);
+        if layers.count() == 4 && !square {
             continue;
         }
-        let orbits = orbits(views, &single, layers, reversible);
-        if orbits.iter().flatten().filter(|twin| !twin.reversed).count() < fewest {
+        let orbits = orbits(views, &single, layers.count(), is_parallel && geometry.offset == 0.0);
+        if orbits.iter().flatten().filter(|twin| !twin.reversed).count() < fewest.min(single.len())
+        {
             continue;
         }
         for orbit in orbits {
             for (start, twin) in orbit.iter().enumerate().filter(|(_, twin)| !twin.reversed) {
-                twins[twin.view] = [&orbit[start..], &orbit[..start]].concat();
+                let twins =
+                    orbit[start..].iter().chain(&orbit[..start]).copied().map(Some).collect();
+                plan[twin.view] = Some(Traced { layers, twins });
             }
         }
     }
-    twins
+
+    let single = singles(&plan);
+    if is_parallel && square && single.len() >= FEWEST_FOR_FOUR_LAYERS {
+        let spared =
+            |groups: &[Traced]| groups.iter().flat_map(|it| &it.twins[1..]).flatten().count();
+        let [first, second] = [Layers::MirrorsFromZero, Layers::MirrorsAboutZero]
+            .map(|layers| mirror_images(views, &single, layers));
+        let groups = if spared(&first) >= spared(&second) { first } else { second };
+        if 2 * spared(&groups) >= FEWEST_FOR_FOUR_LAYERS {
+            for group in groups {
+                let served = Vec::from_iter(group.twins.iter().flatten().map(|twin| twin.view));
+                served.iter().for_each(|&view| plan[view] = None);
+                plan[served[0]] = Some(group);
+            }
+        }
+    }
+    plan
+}
+
+/// Groups of candidates that one trace through rows can serve, the fullest first. No view is in two.
+fn mirror_images(views: &[Arc<View>], candidates: &[usize], layers: Layers) -> Vec<Traced> {
+    let mut free: BTreeMap<i64, usize> =
+        candidates.iter().map(|&view| (views[view].turned(0), view)).collect();
+    let mut groups = Vec::new();
+    for least in [4, 3, 2] {
+        for &view in
+            candidates.iter().filter(|&&view| views[view].bins(Lines::Columns).next().is_none())
+        {
+            let angles: [i64; 4] = std::array::from_fn(|layer| match layers.mirrored_view(layer) {
+                (false, quarters) => views[view].turned(quarters),
+                (true, quarters) => views[view].mirrored(quarters),
+            });
+            // At a multiple of 45°, two layers would serve the same view.
+            let is_new = |&layer: &usize| {
+                free.contains_key(&angles[layer]) && !angles[..layer].contains(&angles[layer])
+            };
+            if free.get(&angles[0]) == Some(&view) && (0..4).filter(is_new).count() >= least {
+                let twin = |angle| free.remove(angle).map(|view| Twin { view, reversed: false });
+                groups.push(Traced { layers, twins: angles.iter().map(twin).collect() });
+            }
+        }
+    }
+    groups
 }
 
 /// Sorts as many of the candidates as possible into cycles of `layers` even turns. If views are

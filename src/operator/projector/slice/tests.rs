@@ -26,7 +26,15 @@ fn any_geometry(random: &mut Generator) -> Geometry {
     let grid = if random.random() { Grid::new(grid.rows, grid.rows) } else { grid };
     let pixel = 10f64.powf(random.random_range(-2.0..2.0));
     let corner = pixel * (grid.rows as f64).hypot(grid.columns as f64) / 2.0;
-    let angles_deg = match random.random_range(0..6) {
+    let angles_deg = match random.random_range(0..8) {
+        // Half a turn or more, from any multiple of 45°, with some views missing.
+        6 | 7 => {
+            let (start, step) =
+                (45.0 * f64::from(random.random_range(-8..8)), 90.0 / (20 + views) as f64);
+            let all = (0..random.random_range(2..4) * (20 + views))
+                .map(|view| start + step * view as f64);
+            all.filter(|_| random.random_ratio(19, 20)).collect()
+        }
         3 => Geometry::even_angles(32 + 2 * views, 360.0),
         4 => (0..views + 40).map(|view| -7.5 * view as f64).collect(),
         0 => Geometry::even_angles(views, 180.0),

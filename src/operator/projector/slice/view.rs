@@ -67,6 +67,11 @@ impl View {
         (self.angle + 90 * quarters as i64 * DEGREE) % (360 * DEGREE)
     }
 
+    /// The same for its mirror image at −θ.
+    pub fn mirrored(&self, quarters: usize) -> i64 {
+        (90 * quarters as i64 * DEGREE - self.angle).rem_euclid(360 * DEGREE)
+    }
+
     /// The runs of bins whose rays step through `lines`.
     pub fn bins(&self, lines: Lines) -> impl Iterator<Item = Range<usize>> {
         self.runs.iter().filter(move |run| run.0 == lines).map(|run| run.1.clone())

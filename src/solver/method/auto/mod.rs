@@ -2,10 +2,10 @@
 //!
 //! Every choice rests on a ratio of two measured quantities, so none changes with the units.
 
-mod balanced;
 mod choice;
 mod guarded;
 mod measures;
+mod started;
 
 pub(super) use choice::AUTO;
-pub(crate) use measures::{WORTHWHILE, acceleration_factor, useful_subsets};
+pub(crate) use measures::{WORTHWHILE, acceleration_factor, most_subsets};
