@@ -56,7 +56,7 @@ pub fn on_generated(numbers: impl Iterator<Item = u64>) -> Fallible<()> {
             continue;
         };
         let ours = solved.arrival(&RunSpec::new("auto"), 1, 10.0 * MOST_PASSES)?;
-        eprintln!("{number}, {kind}: {} against {tuned:.0}", listed(&[ours]));
+        eprintln!("{number}, {kind}: {:.2} against {tuned:.2}", ours.unwrap_or(f64::INFINITY));
         by_kind.entry(kind).or_default().push(Score::new(format!("problem {number}"), ours, tuned));
     }
     println!(

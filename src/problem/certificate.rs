@@ -85,15 +85,14 @@ impl Certificate {
 
     /// Tries the dual point suggested by x, whose projection is z, and by a guess at y.
     pub fn improve(&mut self, x: &Array, z: &Array, y: Array) -> Result<()> {
-        let of_data = y.sum_zip(z, |y, z| (y * z).abs());
-        let (guess, u) = self.guess(x, y)?;
-        let size = of_data + self.largest_duals(&guess.p) * x.sum_map(f64::abs);
-        let dual = match self.anchor {
-            Some(anchor) => self.correct_by_regularisers(anchor, &u, guess)?,
-            None => Some(self.correct_by_bounds(guess)?),
-        };
-        let value = dual.map(|dual| self.value(&dual)).transpose()?;
-        let mut bound = value.map_or(f64::NAN, |value| value - ROUNDING * (size + value.abs()));
+        let bounds = self.model.objective().bounds;
+        let may_retry = self.anchor.is_some() && bounds != Bounds::NONE && !self.model.is_large();
+        let spare = may_retry.then(|| y.clone());
+        let mut bound = self.bound_from(x, z, y, bounds)?;
+        // A prox that is far from done puts pixels on a bound that do not belong there.
+        if let Some(y) = spare.filter(|_| bound <= 0.0) {
+            bound = bound.max(self.bound_from(x, z, y, Bounds::NONE)?);
+        }
         if bound.is_nan() || bound < 0.0 {
             // The zero dual is always feasible. It gives 0 if no term can be negative.
             bound = bound.max(self.value(&self.zero_dual(x))?.min(0.0));
@@ -101,6 +100,19 @@ impl Certificate {
         self.lower = Some(self.lower.map_or(bound, |best| best.max(bound)));
         self.meter.pool.trim();
         Ok(())
+    }
+
+    /// NaN if the guess cannot be corrected. The anchor takes up any slope that `holding` does not.
+    fn bound_from(&self, x: &Array, z: &Array, y: Array, holding: Bounds) -> Result<f64> {
+        let of_data = y.sum_zip(z, |y, z| (y * z).abs());
+        let (guess, u) = self.guess(x, y)?;
+        let size = of_data + self.largest_duals(&guess.p) * x.sum_map(f64::abs);
+        let dual = match self.anchor {
+            Some(anchor) => self.correct_by_regularisers(anchor, &u, holding, guess)?,
+            None => Some(self.correct_by_bounds(guess)?),
+        };
+        let value = dual.map(|dual| self.value(&dual)).transpose()?;
+        Ok(value.map_or(f64::NAN, |value| value - ROUNDING * (size + value.abs())))
     }
 
     /// Completes y with each p from a prox, whose result it also gives.
@@ -166,9 +178,10 @@ impl Certificate {
         &self,
         anchor: usize,
         u: &Array,
+        bounds: Bounds,
         Dual { mut y, mut p, slope: mut error }: Dual,
     ) -> Result<Option<Dual>> {
-        let (terms, bounds) = (&self.model.regularisers().0, self.model.objective().bounds);
+        let terms = &self.model.regularisers().0;
         let mut slope = error.zeros_like();
         for ((slope, error), &u) in
             slope.image_mut().iter_mut().zip(error.image_mut()).zip(u.image())

@@ -64,7 +64,7 @@ test.describe("on a phone", () => {
   test("the opening race shows its images and the start of its chart", async ({ page }) => {
     await page.goto("#/");
     await expect(tile(page, "Auto")).toBeInViewport({ ratio: 1 });
-    await expect(page.getByText("Chose shuffled")).toBeVisible();
+    await expect(page.getByText("Chose alternating")).toBeVisible();
     await expect(chart(page)).toBeInViewport({ ratio: 0.25 });
   });
 
