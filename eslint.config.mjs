@@ -8,6 +8,7 @@ export default [
   { files: ["**/*.mjs"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["assets/site/*.js"],
-    languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, wasm_bindgen: "readonly", fetchModule: "readonly" } },
+    languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, wasm_bindgen: "readonly" } },
   },
+  { files: ["assets/site/boot.js", "assets/editor/*.js"], languageOptions: { globals: globals.browser } },
 ];

@@ -1,9 +1,16 @@
 #!/bin/sh
-# Trunk runs this after a build. It packs a release's WebAssembly, and stamps the page and its
-# service worker with a checksum of the site.
+# Trunk runs this after a build. It bundles the editor, and stamps the page and its service worker
+# with a checksum of the site.
 set -eu
-decoder=$(cd "$(dirname "$0")/.." && pwd)/node_modules/xz-decompress/dist/package/xz-decompress.min.js
+root=$(cd "$(dirname "$0")/.." && pwd)
 cd "$TRUNK_STAGING_DIR"
+
+"$root/node_modules/.bin/esbuild" "$root/assets/editor/editor.js" --bundle --minify --format=esm \
+    --log-level=warning --outfile=editor.js
+for package in "$root"/node_modules/@codemirror/* "$root"/node_modules/@lezer/* "$root"/node_modules/@marijn/* \
+    "$root/node_modules/crelt" "$root/node_modules/style-mod" "$root/node_modules/w3c-keyname"; do
+    printf '%s\n\n' "${package##*/node_modules/}" && cat "$package/LICENSE" && echo
+done >LICENSE-CodeMirror.txt
 
 # rewrite SED_SCRIPT FILE...
 rewrite() {
@@ -18,13 +25,6 @@ rewrite() {
 if [ "$TRUNK_PROFILE" != release ]; then
     # While the page is being edited, nothing may be served from a cache.
     echo 'skipWaiting();' >offline.js
-elif [ -f "$decoder" ] && command -v xz >/dev/null; then
-    xz --check=crc32 --lzma2=preset=9e,dict=4MiB,pb=0 ./*.wasm
-    { cat "$decoder" && echo ';' && cat fetch-module.js; } >rewritten
-    mv rewritten fetch-module.js
-    rewrite 's|_bg\.wasm|&.xz|g' index.html start-worker.js
-else
-    echo 'The site works, but is a quarter larger than it need be: install xz and run "npm ci".' >&2
 fi
 
 files=$(find . -type f ! -name offline.js | sed 's|^\./||' | LC_ALL=C sort | tr '\n' ' ' | sed 's/ $//')

@@ -6,6 +6,4 @@ declare function addEventListener<K extends keyof ServiceWorkerGlobalScopeEventM
   type: K,
   listener: (event: ServiceWorkerGlobalScopeEventMap[K]) => void,
 ): void;
-declare function wasm_bindgen(options: { module_or_path: Promise<Response> }): Promise<unknown>;
-
-declare var fetchModule: (address: string) => Promise<Response>;
+declare function wasm_bindgen(options: { module_or_path: WebAssembly.Module }): Promise<unknown>;

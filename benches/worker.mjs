@@ -13,11 +13,11 @@ import { serve } from "../tests/page/site.mjs";
  * @returns {Promise<string>}
  */
 async function time({ experiment, files }) {
-  const page = /** @type {{ timed?: Worker }} */ (globalThis);
+  const page = /** @type {{ timed?: Worker, startWorker: (name: string) => Worker }} */ (/** @type {unknown} */ (globalThis));
   /** @type {(worker: Worker) => Promise<any>} */
   const answer = (worker) =>
     new Promise((resolve, reject) => Object.assign(worker, { onmessage: resolve, onerror: reject }));
-  if (!page.timed) await answer((page.timed = new Worker("start-worker.js", { name: "file-worker" })));
+  if (!page.timed) await answer((page.timed = page.startWorker("full-worker")));
 
   /** @type {(value: number) => number[]} */
   const number = (value) => (value < 128 ? [value] : [128 + (value % 128), ...number(value >> 7)]);
@@ -40,7 +40,7 @@ async function time({ experiment, files }) {
 
 const site = await serve();
 // An empty page, so that no race competes with the worker.
-site.alter = (name, content) => (name === "index.html" ? "" : content);
+site.alter = (name, content) => (name === "index.html" ? '<script src="boot.js"></script>' : content);
 const browser = await chromium.launch(chromiumOptions());
 try {
   const page = await browser.newPage();

@@ -22,7 +22,7 @@ from pathlib import Path
 # The subfolders of a folder, lowest first. Each may import only those before it.
 LAYERS = {
     "src": ["simd", "array", "operator", "function", "problem", "solver", "simulate", "io", "experiment", "app"],
-    "src/app": ["plot", "lesson", "protocol", "worker"],
+    "src/app": ["plot", "exercise", "lesson", "protocol", "worker"],
     "src/bin/lab": ["browser", "state", "services", "components", "tabs", "shell"],
     "src/bin/sinoptic": ["system", "commands"],
 }

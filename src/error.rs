@@ -52,7 +52,7 @@ impl Error {
 
 /// The known name that this one is a slip of the fingers away from: one slip, and one more for every
 /// four letters past the first four. Or else the only one that it is the first word of.
-fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
     let plain = |name: &str| name.trim().to_lowercase().replace(['_', ' '], "-");
     let name = plain(name);
     // A table's name, which all its keys share, makes none of them closer.

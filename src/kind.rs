@@ -28,7 +28,12 @@ pub enum Kind {
     Tables,
     /// Anything: its reader checks it.
     Any,
+    /// Lines of a script.
+    Script,
 }
+
+/// The bytes that each part of a script may have.
+pub(crate) const LONGEST_SCRIPT: usize = 20_000;
 
 impl Kind {
     /// Whether it takes this number.
@@ -72,6 +77,7 @@ impl Kind {
             Self::List(kind) => format!("a list in brackets, each item {}", kind.describe()),
             Self::Tables => "a list of tables".into(),
             Self::Any => "a value".into(),
+            Self::Script => format!("a script in quotes, up to {LONGEST_SCRIPT} bytes"),
         }
     }
 }

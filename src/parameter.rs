@@ -98,7 +98,7 @@ pub enum Value {
     Number(f64),
     /// On or off.
     Flag(bool),
-    /// One of a choice's alternatives.
+    /// One of a choice's alternatives, or a script.
     Name(Cow<'static, str>),
 }
 
@@ -129,6 +129,12 @@ impl FromValue for usize {
 impl FromValue for bool {
     fn from_value(value: &Value) -> Option<Self> {
         Some(*value == Value::Flag(true))
+    }
+}
+
+impl FromValue for String {
+    fn from_value(value: &Value) -> Option<Self> {
+        if let Value::Name(text) = value { Some(text.to_string()) } else { None }
     }
 }
 

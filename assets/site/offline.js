@@ -13,10 +13,10 @@ async function install() {
   const page = await fetch("./", { cache: "no-cache" });
   if (!(await page.clone().text()).includes(RELEASE)) throw new Error("The host is between two releases.");
   const cache = await caches.open(CACHE);
-  const addresses = FILES.map((file) => (/worker|fetch-module/.test(file) ? `${file}?${RELEASE}` : file));
-  // The page starts without the worker that reads files, so that one comes last.
+  const addresses = FILES.map((file) => (/worker|boot|editor/.test(file) ? `${file}?${RELEASE}` : file));
+  // The page starts without the full worker, so that one comes last.
   for (const isLate of [false, true]) {
-    const part = addresses.filter((address) => address.startsWith("file-worker") === isLate);
+    const part = addresses.filter((address) => address.startsWith("full-worker") === isLate);
     await cache.addAll(part.map((address) => new Request(address, { cache: "no-cache" })));
   }
   await cache.put("./", page);
@@ -38,8 +38,10 @@ async function respond(request) {
   const { search } = new URL(request.url);
   const stamp = request.mode === "navigate" ? "" : search.slice(1);
   const kept = await caches.match(request, { cacheName: PREFIX + (stamp || RELEASE), ignoreSearch: true });
-  // A stored response has an address of its own, without the stamp, which a worker would take for its location.
-  return kept ? new Response(kept.body, kept) : fetch(request);
+  if (!kept) return fetch(request);
+  // A stored script has an address of its own, which a worker would take for its location.
+  // WebAssembly goes as it is, with the code that the browser has compiled from it.
+  return request.url.includes(".wasm") ? kept : new Response(kept.body, kept);
 }
 
 addEventListener("install", (event) => event.waitUntil(install()));

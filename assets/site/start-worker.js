@@ -1,7 +1,7 @@
-// Loads the worker of this name. The query is the release's stamp, which keeps caches from serving an older one.
-const program = self.name || "worker";
-importScripts(`fetch-module.js${location.search}`, `${program}.js${location.search}`);
+// Starts the worker of this name, once the page sends its compiled module. The query is the release's stamp.
+importScripts(`${self.name}.js${location.search}`);
 
-wasm_bindgen({ module_or_path: fetchModule(`${program}_bg.wasm${location.search}`) }).catch(
-  (/** @type {Error} */ error) => reportError(error),
-);
+onmessage = ({ data }) => {
+  onmessage = null;
+  wasm_bindgen({ module_or_path: data }).catch((/** @type {Error} */ error) => reportError(error));
+};

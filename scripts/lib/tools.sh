@@ -96,21 +96,15 @@ need_site_tools() {
   need_rust
   need_trunk
   need_wasm_bindgen
+  need_node_packages 18
 }
 
-# What also shrinks it for publishing.
-need_release_tools() {
-  need_site_tools
-  has xz || install_system xz xz-utils xz xz
-  # Without Node.js, Trunk downloads wasm-opt, and the site is not packed with xz.
-  if node_is_recent; then need_node_packages; fi
-}
-
-node_is_recent() { has npm && node -e 'process.exit(+(parseInt(process.versions.node) < 20))' 2>/dev/null; }
-
+# need_node_packages [LEAST_VERSION]: the tests need Node.js 20, and the site only 18, which Debian 12 has.
 need_node_packages() {
+  local least=${1:-20}
   has npm || install_system Node.js "nodejs npm" "nodejs npm" node
-  node_is_recent || fail "Node.js $(node -v) is too old. Install version 20 or later (https://nodejs.org)."
+  node -e "process.exit(+(parseInt(process.versions.node) < $least))" ||
+    fail "Node.js $(node -v) is too old. Install version $least or later (https://nodejs.org)."
   cmp -s package-lock.json node_modules/.installed-lock && return
   say "Installing the packages of package.json into node_modules with npm"
   npm ci --no-audit --no-fund --prefer-offline

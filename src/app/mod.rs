@@ -4,7 +4,7 @@
 
 #[cfg(any(feature = "cli", feature = "lab"))]
 pub mod curve;
-#[cfg(any(feature = "cli", feature = "lab"))]
+pub mod exercise;
 pub mod format;
 #[cfg(any(feature = "cli", feature = "lab"))]
 pub mod lesson;
@@ -12,6 +12,7 @@ pub mod lesson;
 pub mod plot;
 #[cfg(any(feature = "lab", feature = "worker"))]
 pub mod protocol;
+pub mod script;
 #[cfg(any(feature = "cli", feature = "worker"))]
 pub mod timing;
 pub mod volume;

@@ -30,7 +30,7 @@ pub fn curves_csv<'a>(runs: impl IntoIterator<Item = (&'a str, &'a [Sample])>) -
 }
 
 /// Text that stays text: a spreadsheet would run a cell that starts like a formula.
-pub(super) fn text(text: &str) -> String {
+pub fn text(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     if text.contains([',', ';', '"', '\t', '\r', '\n']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))

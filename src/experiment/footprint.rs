@@ -6,7 +6,7 @@ use crate::function::{Fidelity, Regulariser, Term};
 use crate::operator::is_large;
 use crate::problem::Objective;
 use crate::simulate::NoiseKind;
-use crate::solver::Algorithm;
+use crate::solver::{Algorithm, SUBSETS, script};
 use crate::{Error, Result};
 
 /// What does not grow with the problem: documents, each thread's scratch, the structs of subsets.
@@ -172,6 +172,7 @@ impl Footprint {
             "auto" if self.is_large && self.has_lean_auto => {
                 5 * unknowns + dual.max(unknowns) + data
             }
+            "script" => self.script_arrays(spec),
             _ => (10 + self.kept_images(spec).0) * unknowns + 2 * dual + 8 * data,
         };
         let scores = if self.has_truth && !self.is_large { 8 * image } else { 0 };
@@ -184,6 +185,14 @@ impl Footprint {
         // ADMM keeps several copies of a stack of all its terms' duals.
         let stacks = if name == "admm" { 5 * (dual + unknowns) } else { 0 };
         OVERHEAD + solver + stacks + scores + certificate + prox + self.scratch
+    }
+
+    /// The most that a script is allowed.
+    fn script_arrays(&self, spec: &RunSpec) -> u64 {
+        let settings =
+            Algorithm::find(&spec.algorithm).map(|it| it.resolve(&spec.settings, self.views));
+        let subsets = settings.ok().and_then(|settings| settings.read(SUBSETS));
+        script::memory_limit(self.unknowns, self.data, subsets.unwrap_or(1))
     }
 
     /// How many images the run's settings make it keep, and the remedy if they are too many.

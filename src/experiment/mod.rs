@@ -17,6 +17,8 @@ mod statistics;
 pub mod sweep;
 
 pub use csv::curves_csv;
+#[doc(hidden)]
+pub use csv::text as csv_text;
 #[doc(inline)]
 pub use file::{Experiment, RunSpec};
 pub use files::Files;

@@ -10,10 +10,11 @@ use super::part::momentum::{BACKTRACKING, MOMENTUM, RESTART};
 use super::part::preconditioner::PRECONDITIONER;
 use super::part::sketch::SKETCH;
 use super::part::steps::{DECAY, STEP_RULE};
+use super::script::{SETUP, UPDATE};
 use super::settings::Settings;
 use crate::choice::{find, spell};
 use crate::error::{Error, Result, excerpt};
-use crate::kind::Kind;
+use crate::kind::{Kind, LONGEST_SCRIPT};
 use crate::parameter::{Parameter, Value};
 use crate::registry::{Derived, Registry};
 
@@ -29,7 +30,7 @@ const ORDER: &[&dyn Parameters] = &[
     &SUBSETS, &ESTIMATOR, &SAMPLING, &PARTITION, &STORAGE, &INNER_LOOP, &GROWTH, &WARM_START,
     &STEP_SCALE, &STEP, &DUAL_STEP, &GAMMA, &STEP_RULE, &DECAY, &PRECONDITIONER, &SPLIT, &PROX_ITERATIONS,
     &MOMENTUM, &RESTART, &BACKTRACKING, &INERTIA, &STRONG_CONVEXITY, &INNER_ITERATIONS, &BLOCKS,
-    &PROBABILITY, &HISTORY, &SKETCH, &FILTER, &DISCREPANCY,
+    &PROBABILITY, &HISTORY, &SKETCH, &FILTER, &DISCREPANCY, &SETUP, &UPDATE,
 ];
 
 /// Every algorithm: the built-in ones, grouped by family, and then those that were registered.
@@ -113,6 +114,7 @@ impl Parameter {
                 Ok(Value::Name(spell(key, name, alternatives)?.into()))
             }
             (Kind::Flag, Value::Flag(_)) => Ok(value),
+            (Kind::Script, Value::Name(text)) if text.len() <= LONGEST_SCRIPT => Ok(value),
             (_, &Value::Number(number)) if kind.admits(number) => Ok(value),
             (_, Value::Name(name)) => Err(kind.refuse(key, &format!("\"{}\"", excerpt(name)))),
             _ => Err(kind.refuse(key, &excerpt(&value.to_string()))),

@@ -19,7 +19,9 @@ impl Algorithm {
     pub fn check(&self, outline: &Outline, settings: &Settings) -> Result<()> {
         let facts = Facts::of(outline);
         if let Some(lack) = self.lacks(&facts, settings) {
-            let fits = |other: &&Self| other.lacks(&facts, &Settings::default()).is_none();
+            let fits = |other: &&Self| {
+                other.name != "script" && other.lacks(&facts, &Settings::default()).is_none()
+            };
             let names: Vec<_> = catalogue().iter().filter(fits).map(|other| other.name).collect();
             let remedy = match names.is_empty() {
                 true => {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::estimator::{Estimating, EstimatorEntry};
 use super::exact::Exact;
-use super::setup::Setup;
+use super::setup::{Setup, iterations_after_gradient};
 use crate::array::Array;
 use crate::error::{Error, Result};
 use crate::function::{Regularisers, Term};
@@ -175,9 +175,7 @@ impl Gradient {
         Ok(if self.is_noisy() { g } else { g.vigilant(&setup.x0(), self.n) })
     }
 
-    /// Short steps move the prox's argument little, so its warm start needs fewer iterations.
-    /// What counts is then their number in a pass, and more than 120 gain next to nothing.
     pub(crate) fn prox_iterations(&self) -> usize {
-        if self.is_exact() { 20 } else { 120usize.div_ceil(self.n).clamp(2, 5) }
+        iterations_after_gradient(self.estimator.map(|_| self.n))
     }
 }

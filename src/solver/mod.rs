@@ -29,6 +29,8 @@ mod need;
 mod parameter;
 mod part;
 mod sampler;
+#[doc(hidden)]
+pub mod script;
 mod settings;
 mod setup;
 pub(crate) mod start;
@@ -51,4 +53,4 @@ pub use crate::parameter::{Parameter, Value};
 
 pub(crate) use catalogue::RUN_KEYS;
 pub(crate) use method::{WORTHWHILE, acceleration_factor, most_subsets};
-pub(crate) use parameter::DISCREPANCY;
+pub(crate) use parameter::{DISCREPANCY, SUBSETS};

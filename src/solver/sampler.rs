@@ -94,6 +94,11 @@ impl Coin {
         self.0.borrow_mut().random_bool(if p > 0.0 { p.min(1.0).into() } else { 0.0 })
     }
 
+    /// A number from 0 up to 1.
+    pub fn uniform(&self) -> f64 {
+        self.0.borrow_mut().random()
+    }
+
     pub(crate) fn toss_fairly(&self) -> bool {
         self.0.borrow_mut().random()
     }

@@ -41,6 +41,19 @@ pub(super) fn default_subsets(views: usize) -> usize {
     (views / 4).clamp(views.min(8), 60)
 }
 
+/// The iterations of a prox that follows a gradient step, by these subsets or by the whole.
+///
+/// Short steps move the prox's argument little, so its warm start needs fewer iterations.
+/// What counts is then their number in a pass, and more than 120 gain next to nothing.
+pub(super) fn iterations_after_gradient(subsets: Option<usize>) -> usize {
+    subsets.map_or(20, |n| 120usize.div_ceil(n).clamp(2, 5))
+}
+
+/// The same in a primal–dual method.
+pub(super) fn iterations_beside_dual(subsets: usize) -> usize {
+    if subsets > 1 { 10 } else { 20 }
+}
+
 impl<'a> Setup<'a> {
     pub(crate) fn new(
         model: &'a Model,

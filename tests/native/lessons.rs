@@ -322,7 +322,8 @@ fn the_same_solvers_undo_undersampling_and_retrieve_the_phase() {
 
 #[test]
 fn tuning_spdhg_gains_a_thousandfold_and_still_ends_above_auto() {
-    let tuned = "--set run.Yours.subsets=180 --set run.Yours.gamma=6 --set run.Yours.sampling=shuffle";
+    let tuned =
+        "--set run.Yours.subsets=180 --set run.Yours.gamma=6 --set run.Yours.sampling=shuffle";
     let [textbook, tuned] = ["", tuned].map(|changes| race("beat-auto", changes));
     let optimum = textbook.last(0, "objective");
     let gap = |lesson: &Taught, run| lesson.at(run, "objective", 10.0) - optimum;

@@ -83,11 +83,11 @@ test("a dropped folder of TIFFs gives its image, and only then are the parsers f
   const fetched = [];
   page.context().on("request", (request) => fetched.push(request.url()));
   await race(page);
-  expect(fetched.join()).not.toContain("file-worker");
+  expect(fetched.join()).not.toContain("full-worker");
 
   await drop(page, folder(test.info().outputPath("first/pin"), images()));
   await settled(page);
-  expect(fetched.join()).toContain("file-worker");
+  expect(fetched.join()).toContain("full-worker");
   await expect(panel(page).getByRole("heading", { name: "pin" })).toBeVisible();
   expect(await seriousFaults(page)).toEqual([]);
   await page.screenshot({ path: test.info().outputPath("panel.png") });

@@ -2,8 +2,14 @@
 
 mod contours;
 mod figure;
+mod glossary;
 mod model;
+mod plane;
+mod prox;
 
 pub use contours::Contours;
 pub use figure::{RunSummary, profile};
+pub use glossary::Term;
 pub use model::{Comparison, Control, Figure, Lesson, STRIP_PASSES, Setting};
+pub use plane::Plane;
+pub use prox::ProxPicture;

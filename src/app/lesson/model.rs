@@ -2,7 +2,9 @@
 
 use serde::Deserialize;
 
+use crate::app::exercise::Exercise;
 use crate::app::plot::{Abscissa, Metric};
+use crate::app::script;
 use crate::experiment::Experiment;
 use crate::experiment::file::Value;
 use crate::{Error, Result};
@@ -25,6 +27,8 @@ pub struct Lesson {
     /// The experiment, as it is written.
     #[serde(skip)]
     pub document: String,
+    /// The title of the chapter that it opens, if it does.
+    pub chapter: Option<String>,
     /// Its entry in the list of lessons.
     pub topic: String,
     pub question: String,
@@ -35,6 +39,8 @@ pub struct Lesson {
     /// Whether that axis is logarithmic.
     pub log: bool,
     pub compare: Option<Comparison>,
+    /// What makes it an exercise.
+    pub exercise: Option<Exercise>,
     #[serde(rename = "control")]
     pub controls: Vec<Control>,
     #[serde(rename = "guide")]
@@ -48,6 +54,12 @@ pub enum Figure {
     /// Each run's image.
     #[default]
     Race,
+    /// Each run's last image, with no chart.
+    Images,
+    /// Parallel rays that sweep the truth and fill the sinogram.
+    Scanner,
+    /// The data of a problem in two unknowns, and the first run's image of it.
+    Prox,
     /// Each run's image, and the views that it has just read.
     Views,
     /// Each run's image after each of its first passes.
@@ -145,12 +157,22 @@ impl Lesson {
     }
 
     pub fn experiment(&self) -> Result<Experiment> {
-        Experiment::parse(self.document.as_bytes())
+        let experiment = Experiment::parse(self.document.as_bytes())?;
+        let is_set_as_exercise =
+            matches!(&experiment.runs[..], [yours, _, ..] if yours.algorithm == script::ALGORITHM);
+        if self.exercise.is_some() && !is_set_as_exercise {
+            let remedy =
+                "Give the starting script as the first [[run]], and the goal as the second";
+            return Err(Error::new("an exercise needs two runs", remedy));
+        }
+        Ok(experiment)
     }
 
     /// Whether its figure measures against Φ* or x*.
     pub fn needs_optimum(&self) -> bool {
-        self.chart.needs_optimum() && !matches!(self.figure, Figure::Profile | Figure::Memory)
+        use Figure::{Images, Memory, Profile, Prox, Scanner};
+        self.chart.needs_optimum()
+            && !matches!(self.figure, Profile | Memory | Images | Scanner | Prox)
     }
 
     /// How many races its figure takes.
@@ -196,8 +218,9 @@ mod tests {
         for lesson in Lesson::all().map(Result::unwrap) {
             let (name, start) = (&lesson.name, lesson.experiment().unwrap());
             assert!(
-                (1..=3).contains(&lesson.controls.len())
-                    && lesson.text.contains("## Things to try"),
+                lesson.exercise.is_some()
+                    || ((1..=3).contains(&lesson.controls.len())
+                        && lesson.text.contains("## Things to try")),
                 "{name}"
             );
             assert!(Experiment::builtin(name).is_err(), "{name} is also a built-in experiment");

@@ -35,8 +35,9 @@ impl<B: DrawingBackend> Painter<B> {
         let _ = self.backend.draw_path(points.iter().copied().map(whole), &style);
     }
 
-    fn dashes(&mut self, points: &[Point], colour: Colour, width: f64) {
-        let (dash, period) = (4.0 * width, 7.0 * width);
+    /// `period` is in widths, of which a dash takes four.
+    fn dashes(&mut self, points: &[Point], colour: Colour, width: f64, period: f64) {
+        let (dash, period) = (4.0 * width, period * width);
         let mut travelled = 0.0;
         for pair in points.windows(2) {
             let length = (pair[1].0 - pair[0].0).hypot(pair[1].1 - pair[0].1);
@@ -92,8 +93,8 @@ impl<B: DrawingBackend> Painter<B> {
         );
     }
 
-    /// Returns the head of the line, if any of it shows.
-    fn series(&mut self, series: &Series, layout: Layout) -> Option<Point> {
+    /// Returns the head of the line, if any of it shows. Over `hidden` others it is broken, to let them through.
+    fn series(&mut self, series: &Series, hidden: usize, layout: Layout) -> Option<Point> {
         let lows = series.band.iter().map(|&(x, low, _)| (x, low));
         let highs = series.band.iter().rev().map(|&(x, _, high)| (x, high));
         let outline =
@@ -107,7 +108,9 @@ impl<B: DrawingBackend> Painter<B> {
         let stretches = layout.stretches(&series.points);
         for stretch in &stretches {
             if series.dashed {
-                self.dashes(stretch, series.colour, layout.em / 9.0);
+                self.dashes(stretch, series.colour, layout.em / 9.0, 7.0);
+            } else if hidden > 0 {
+                self.dashes(stretch, series.colour, layout.em / 5.0, 4.0 * (1 + hidden) as f64);
             } else {
                 self.line(stretch, series.colour, layout.em / 6.0);
             }
@@ -127,8 +130,12 @@ impl<B: DrawingBackend> Painter<B> {
 
     fn plot(&mut self, plot: &Plot, layout: Layout) {
         self.axes(plot, layout);
-        let heads =
-            plot.series.iter().filter_map(|series| Some((self.series(series, layout)?, series)));
+        let heads = plot.series.iter().enumerate().filter_map(|(index, series)| {
+            let is_hidden =
+                |under: &&Series| !under.dashed && layout.covers(&series.points, &under.points);
+            let hidden = plot.series[..index].iter().filter(is_hidden).count();
+            Some((self.series(series, hidden, layout)?, series))
+        });
         let mut labels: Vec<(Point, &Series)> = heads.collect();
         if labels.is_empty() {
             self.text(plot.placeholder, layout.at_fractions(0.5, 0.5), HPos::Center, Colour::Muted);

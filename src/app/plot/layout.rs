@@ -55,6 +55,26 @@ impl Layout {
         self.at_fractions(self.x.fraction(x), self.y.fraction(y))
     }
 
+    /// Whether one line lies on another for most of the way that they share.
+    pub(super) fn covers(self, over: &[Point], under: &[Point]) -> bool {
+        const PROBES: usize = 24;
+        let distance = |&point: &Point| {
+            let next = under.partition_point(|other| other.0 < point.0).max(1);
+            let (from, to, (x, y)) = (
+                self.place(*under.get(next - 1)?),
+                self.place(*under.get(next)?),
+                self.place(point),
+            );
+            let (across, down) = (to.0 - from.0, to.1 - from.1);
+            Some(((y - from.1) * across - (x - from.0) * down).abs() / across.hypot(down))
+                .filter(|it| it.is_finite())
+        };
+        let distances: Vec<f64> =
+            over.iter().skip(1).step_by(over.len() / PROBES + 1).filter_map(distance).collect();
+        let near = distances.iter().filter(|&&distance| distance < self.em / 8.0).count();
+        near >= 3 && 5 * near > 3 * distances.len()
+    }
+
     /// The unbroken stretches of a line that lie within the axes.
     pub(super) fn stretches(self, points: &[Point]) -> Vec<Vec<Point>> {
         let above = |point: Point| point.1 < self.top - 0.5;

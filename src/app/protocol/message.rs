@@ -8,8 +8,9 @@ use super::look::{Look, VolumeFile};
 use super::picture::Picture;
 use super::progress::{Progress, RunOptions};
 use super::scan::{ScanChoice, ScanReport};
+use crate::app::exercise::{Exercise, Verdict};
 use crate::experiment::Optimum;
-use crate::experiment::advice::{Advice, WeightAdvice};
+use crate::experiment::advice::{Advice, WeightSearch};
 use crate::experiment::scan::Answers;
 use crate::experiment::sweep::Record;
 use crate::simulate::Phantom;
@@ -45,8 +46,10 @@ pub enum Request {
     Import(Vec<OpenFile>, Answers),
     /// Answers with the `Advice` on a problem.
     Advise(Input),
-    /// Answers with a `Weight` for its regulariser, if it has one.
-    ProposeWeight(Input),
+    /// Takes the search for its regulariser's `Weight` one trial further.
+    ProposeWeight(Input, WeightSearch),
+    /// Answers with the `Verdict` on the experiment's first run, from this seed.
+    Check(Input, Exercise, u32),
     /// Runs one trial of the experiment's sweep, and answers with its `Records`.
     Trial(Input, usize),
     /// Drops what is kept for the job.
@@ -70,7 +73,8 @@ pub enum Reply {
     Choice(ScanChoice),
     Scan(Box<ScanReport>),
     Advice(Advice),
-    Weight(Option<WeightAdvice>),
+    Weight(WeightSearch),
+    Verdict(Verdict),
     Records(Vec<Record>),
     /// The input cannot be used: the cause and the remedy.
     Refused(String),

@@ -19,9 +19,9 @@ fn send(reply: &Reply) {
 }
 
 /// Makes this worker answer the page's requests.
-pub fn serve<const READS_FILES: bool>() {
+pub fn serve<const IS_FULL: bool>() {
     std::panic::set_hook(Box::new(|panic| drop(scope().post_message(&panic.to_string().into()))));
-    let mut service = Service::<READS_FILES>::default();
+    let mut service = Service::<IS_FULL>::default();
     let on_message = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
         let (job, request) =
             protocol::decode(&event.data()).expect_throw("a request could not be read");

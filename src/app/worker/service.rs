@@ -16,19 +16,20 @@ use super::scan;
 use super::volumes::HISTORY_BYTES;
 use crate::app::protocol::{Input, JobId, Mosaic, OpenFile, Reply, Request, RunOptions};
 use crate::app::timing::timings;
-use crate::experiment::advice::{self, advise, propose_weight};
+use crate::experiment::advice::{self, advise};
 use crate::experiment::scan::{Answers, Importer};
 use crate::experiment::sweep::{Sweep, Trial};
 use crate::experiment::{Experiment, Files, Footprint, Problem, Reference, RunSpec, Workbench};
+use crate::solver::script::link_interpreter;
 use crate::{Error, Result};
 
 const REFERENCE_TIME_SLICE: Duration = Duration::from_millis(120);
 /// WebAssembly has 4 GiB, of which the allocator wastes some.
 const MEMORY: u64 = 3_800_000_000;
 
-/// One that reads no files is linked without the parsers and the import, and so loads sooner.
+/// One that is not full is linked without the parsers, the import and the interpreter, and so loads sooner.
 #[derive(Default)]
-pub struct Service<const READS_FILES: bool = true> {
+pub struct Service<const IS_FULL: bool = true> {
     workbench: Workbench,
     importer: Cache<scan::OpenScan>,
     /// A sweep holds the solutions that its trials share.
@@ -39,8 +40,11 @@ pub struct Service<const READS_FILES: bool = true> {
     claims: BTreeMap<JobId, u64>,
 }
 
-impl<const READS_FILES: bool> Service<READS_FILES> {
+impl<const IS_FULL: bool> Service<IS_FULL> {
     pub fn answer(&mut self, job: JobId, request: Request) -> Option<Reply> {
+        if IS_FULL {
+            link_interpreter();
+        }
         let answer = match request {
             Request::Benchmark(input) => Self::benchmark(&input),
             Request::Prepare(input) => self.summarise(&input),
@@ -61,19 +65,26 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
             Request::Thumbnail(phantom, side) => {
                 Ok(Reply::Picture(phantom.render(side, side).view().into()))
             }
-            Request::ChooseScan(files, names) if READS_FILES => {
+            Request::ChooseScan(files, names) if IS_FULL => {
                 Ok(Reply::Choice(choose_scan(&files, &names)))
             }
-            Request::Import(files, answers) if READS_FILES => self.import(job, &files, answers),
-            Request::ChooseScan(..) | Request::Import(..) => {
-                Err(Error::new("this worker reads no files", "Reload the page"))
-            }
+            Request::Import(files, answers) if IS_FULL => self.import(job, &files, answers),
             Request::Advise(input) => {
                 self.prepare_for_advice(&input).map(|problem| Reply::Advice(advise(&problem)))
             }
-            Request::ProposeWeight(input) => self
-                .prepare_for_advice(&input)
-                .map(|problem| Reply::Weight(propose_weight(&problem))),
+            Request::ProposeWeight(input, mut search) => {
+                self.prepare_for_advice(&input).map(|problem| {
+                    search.advance(&problem);
+                    Reply::Weight(search)
+                })
+            }
+            Request::Check(input, exercise, seed) if IS_FULL => input
+                .parse()
+                .and_then(|experiment| exercise.check(&experiment, seed))
+                .map(Reply::Verdict),
+            Request::ChooseScan(..) | Request::Import(..) | Request::Check(..) => {
+                Err(Error::new("this worker reads no files and runs no scripts", "Reload the page"))
+            }
             Request::Trial(input, index) => self.trial(job, &input, index),
             Request::Release => {
                 self.sweep.release(job);
@@ -88,7 +99,7 @@ impl<const READS_FILES: bool> Service<READS_FILES> {
     }
 
     fn files(input: &Input) -> Box<dyn Files + '_> {
-        if READS_FILES { Box::new(OpenFiles(&input.files)) } else { Box::new(()) }
+        if IS_FULL { Box::new(OpenFiles(&input.files)) } else { Box::new(()) }
     }
 
     fn benchmark(input: &Input) -> Result<Reply> {

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{advise, import, list, project, run, sweep};
+use commands::{advise, check, import, list, project, run, sweep};
 use system::failure::{Failure, Outcome};
 use system::{folder, input, terminal};
 
@@ -38,6 +38,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Say whether subsets will pay on a problem, and propose its weight
     Advise(advise::Arguments),
+    /// Mark a folder of students' answers to the exercises, into a CSV
+    Check(check::Arguments),
     /// Apply an experiment's operator to an image
     Project(project::Forward),
     /// Apply the adjoint of an experiment's operator to data
@@ -73,6 +75,7 @@ fn dispatch(Arguments { command, threads, quiet, allow_links }: Arguments) -> Ou
         Command::Import(arguments) => import::import(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments),
         Command::Advise(arguments) => advise::advise(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
         Command::Project(arguments) => project::forward(&arguments),
         Command::Backproject(arguments) => project::back(&arguments),
         Command::List(arguments) => list::list(&arguments),

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use web_time::Instant;
 
-pub use weight::{WeightAdvice, WeightTrial, propose_weight};
+pub use weight::{WeightAdvice, WeightSearch, WeightTrial, propose_weight};
 
 use super::file::{Experiment, RunSpec};
 use super::files::Files;

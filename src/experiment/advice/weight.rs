@@ -47,6 +47,45 @@ pub struct WeightAdvice {
 /// Proposes the weight: by the discrepancy principle if the noise is known, and otherwise at the
 /// corner of the L-curve. It takes a few hundred passes. `None` if there is no weight to choose.
 pub fn propose_weight(problem: &Problem) -> Option<WeightAdvice> {
+    search(problem, &mut |weight| trial(problem, weight))
+}
+
+/// [`propose_weight`], one trial at a time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WeightSearch {
+    /// In the order that they were made.
+    pub trials: Vec<WeightTrial>,
+    /// Whether it has ended.
+    pub is_done: bool,
+    /// What it ended with.
+    pub advice: Option<WeightAdvice>,
+}
+
+impl WeightSearch {
+    /// It makes no more trials than this.
+    pub const MOST_TRIALS: usize = RUNGS + BISECTIONS;
+
+    /// Makes the next trial, or else ends.
+    pub fn advance(&mut self, problem: &Problem) {
+        // The search is retraced from its start, which is quick with the trials known.
+        let (mut known, mut next) = (self.trials.iter().copied(), None);
+        let advice = search(problem, &mut |weight| {
+            known.next().or_else(|| {
+                next = next.or(Some(weight));
+                None
+            })
+        });
+        match next.and_then(|weight| trial(problem, weight)) {
+            Some(trial) => self.trials.push(trial),
+            None => (self.is_done, self.advice) = (true, advice),
+        }
+    }
+}
+
+type Trier<'a> = &'a mut dyn FnMut(f64) -> Option<WeightTrial>;
+
+fn search(problem: &Problem, trial: Trier) -> Option<WeightAdvice> {
     let objective = problem.model.objective();
     if matches!(objective.prior.regulariser, Regulariser::None | Regulariser::NonLocalMeans)
         || objective.fidelity == Fidelity::Amplitude
@@ -61,13 +100,13 @@ pub fn propose_weight(problem: &Problem) -> Option<WeightAdvice> {
     while trials.len() < RUNGS
         && !trials.last().zip(known).is_some_and(|(last, noise)| last.misfit <= noise)
     {
-        trials.push(trial(problem, natural * 10f64.powf(0.5 * (1.0 - trials.len() as f64)))?);
+        trials.push(trial(natural * 10f64.powf(0.5 * (1.0 - trials.len() as f64)))?);
     }
     let (corner, is_sharp) = corner(&trials);
     let estimated = || (has_norm && !is_sharp).then(|| noise::estimate(problem));
     let (weight, reason) = match known
         .or_else(estimated)
-        .and_then(|noise| fit_to_noise(problem, noise, &mut trials))
+        .and_then(|noise| fit_to_noise(trial, noise, &mut trials))
     {
         Some(weight) if known.is_some() => {
             (weight, "The discrepancy principle: at this weight the misfit equals the known noise.")
@@ -86,14 +125,14 @@ pub fn propose_weight(problem: &Problem) -> Option<WeightAdvice> {
 }
 
 /// The weight whose misfit is the noise, by bisection from the ladder. `None` if no rung fits that well.
-fn fit_to_noise(problem: &Problem, noise: f64, trials: &mut Vec<WeightTrial>) -> Option<f64> {
+fn fit_to_noise(trial: Trier, noise: f64, trials: &mut Vec<WeightTrial>) -> Option<f64> {
     let rung = trials.iter().position(|trial| trial.misfit <= noise)?;
     let Some(mut above) = rung.checked_sub(1).map(|rung| trials[rung]) else {
         return Some(trials[0].weight);
     };
     let mut below = trials[rung];
     for _ in 0..BISECTIONS {
-        let middle = trial(problem, (above.weight * below.weight).sqrt())?;
+        let middle = trial((above.weight * below.weight).sqrt())?;
         *if middle.misfit > noise { &mut above } else { &mut below } = middle;
         trials.push(middle);
     }

@@ -66,7 +66,9 @@ impl RunSpec {
     /// Refuses a run that does not fit the problem, and names the algorithms that do.
     pub fn check(&self, outline: &Outline) -> Result<()> {
         let fits = || {
-            Algorithm::find(&self.algorithm)?.check(outline, &self.settings)?;
+            let algorithm = Algorithm::find(&self.algorithm)?;
+            algorithm.check(outline, &self.settings)?;
+            solver::script::check(algorithm, &self.settings)?;
             match &self.start {
                 Start::Fbp if !outline.tomographic => {
                     Err(Error::new("`start = \"fbp\"` needs a CT scan", "Leave `start` out"))

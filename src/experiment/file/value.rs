@@ -4,6 +4,7 @@ use toml::{Table, Value};
 
 use crate::Kind::Number;
 use crate::error::excerpt;
+use crate::kind::LONGEST_SCRIPT;
 use crate::{Error, Kind, Result, choice};
 
 // Products of two such numbers still fit an f64, and each fits an f32.
@@ -54,6 +55,9 @@ impl Kind {
             (Self::Text | Self::File, Value::String(text)) if text.len() > 1000 => None,
             (Self::File, Value::String(text)) => {
                 (!text.trim().is_empty()).then(|| text.trim().into())
+            }
+            (Self::Script, Value::String(text)) => {
+                (text.len() <= LONGEST_SCRIPT).then(|| value.clone())
             }
             (Self::Text, Value::Integer(_) | Value::Float(_)) => Some(quoted(value).into()),
             (Self::Size(most), Value::Array(sides)) if matches!(sides.len(), 2 | 3) => {

@@ -108,4 +108,5 @@ pub(super) const BUILT_IN: &[super::algorithm::Algorithm] = &[
     stochastic::BSREM,
     stochastic::SVREM,
     stochastic::PETRIC,
+    super::script::SCRIPT,
 ];

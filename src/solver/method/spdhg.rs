@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::array::RunningSum;
 use crate::solver::part::balance::{self, GAMMA, RHO, SPLIT};
+use crate::solver::setup::iterations_beside_dual;
 
 pub(crate) const SPDHG: Algorithm =
     Algorithm::new("spdhg", "SPDHG", Family::VarianceReduced, |setup| {
@@ -99,7 +100,7 @@ impl Spdhg {
     pub fn new(setup: &Setup) -> Result<Self> {
         let subsets = setup.subsets()?;
         let sampler = setup.sampler(subsets.len(), |i| subsets[i].a.norm())?;
-        let (regularisers, g) = balance::split(setup, if subsets.len() > 1 { 10 } else { 20 })?;
+        let (regularisers, g) = balance::split(setup, iterations_beside_dual(subsets.len()))?;
         let coin = regularisers.is_some().then(|| setup.coin());
         let blocks = Blocks { subsets, sampler, coin };
 

@@ -23,3 +23,8 @@ pub fn create<T: JsCast>(tag: &str) -> T {
 pub fn page_scrolls() -> bool {
     document().document_element().is_some_and(|root| root.scroll_height() > root.client_height())
 }
+
+/// From the system's randomness, and short enough to read out.
+pub fn fresh_seed() -> u32 {
+    getrandom::u32().unwrap_throw() % 1_000_000
+}

@@ -2,6 +2,7 @@
 //! Nothing here makes a view.
 
 pub mod advisor;
+pub mod answers;
 pub mod files;
 pub mod import;
 pub mod links;

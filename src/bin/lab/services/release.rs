@@ -1,18 +1,13 @@
 //! Keeps the files of one release together, in the browser's caches and offline.
 
-use leptos::prelude::{document, window};
+use leptos::prelude::window;
 use wasm_bindgen::prelude::*;
 
+use crate::browser;
 use crate::state::notices;
 
-/// The worker's files have no hash in their names, so the release's stamp goes in the address.
-pub fn worker_address() -> String {
-    let tag = document().query_selector("meta[name=release]").ok().flatten();
-    format!(
-        "start-worker.js?{}",
-        tag.and_then(|tag| tag.get_attribute("content")).unwrap_or_default()
-    )
-}
+/// Fetching the rest of the site waits until the first race has had the line to itself.
+const DELAY_MILLISECONDS: i32 = 1500;
 
 /// Installs assets/site/offline.js, where the browser allows it: on HTTPS and on localhost.
 pub fn keep_for_offline_use() {
@@ -29,6 +24,7 @@ pub fn keep_for_offline_use() {
     });
     container.set_oncontrollerchange(Some(announce.into_js_value().unchecked_ref()));
     leptos::task::spawn_local(async move {
+        browser::sleep(DELAY_MILLISECONDS).await;
         drop(wasm_bindgen_futures::JsFuture::from(container.register("offline.js")).await)
     });
 }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use sinoptic::app::protocol::{Input, JobId, Reply, Request};
+use sinoptic::app::script;
 use sinoptic::experiment::sweep::{Record, Sweep};
 
-use super::workers::{Failure, Lane, Lease, worker_count};
+use super::workers::{Failure, Lane, Lease, use_full_workers, worker_count};
 use crate::state::notices;
 
 #[derive(Clone, Copy, Default)]
@@ -24,6 +25,9 @@ impl SweepJob {
     pub fn start(self, sweep: Sweep, input: Input) {
         let (trials, next) = (sweep.trials(), Rc::new(Cell::new(0)));
         self.stop();
+        if input.parse().is_ok_and(|experiment| script::is_among(&experiment.runs)) {
+            use_full_workers();
+        }
         self.records.set(Vec::new());
         self.sweep.set(Some(Arc::new(sweep)));
         let workers = worker_count(Lane::Background).min(trials);

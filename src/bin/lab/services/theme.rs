@@ -18,15 +18,11 @@ fn of_system() -> Theme {
 }
 
 fn preferred() -> Theme {
-    let stored = storage().and_then(|storage| storage.get_item(STORAGE_KEY).ok().flatten());
+    let stored = browser::stored(STORAGE_KEY);
     let chosen = [Theme::Light, Theme::Dark]
         .into_iter()
         .find(|theme| stored.as_deref() == Some(name(*theme)));
     chosen.unwrap_or_else(of_system)
-}
-
-fn storage() -> Option<web_sys::Storage> {
-    window().local_storage().ok().flatten()
 }
 
 pub fn follow_preference() -> RwSignal<Theme> {
@@ -41,13 +37,6 @@ pub fn follow_preference() -> RwSignal<Theme> {
 
 pub fn toggle(theme: RwSignal<Theme>) {
     let other = if theme.get_untracked() == Theme::Dark { Theme::Light } else { Theme::Dark };
-    if let Some(storage) = storage() {
-        let follows_system = other == of_system();
-        let _ = if follows_system {
-            storage.remove_item(STORAGE_KEY)
-        } else {
-            storage.set_item(STORAGE_KEY, name(other))
-        };
-    }
+    browser::store(STORAGE_KEY, (other != of_system()).then(|| name(other)));
     theme.set(other);
 }

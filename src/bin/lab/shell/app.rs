@@ -7,6 +7,7 @@ use super::header::Header;
 use super::notices::Notices;
 use super::presenter;
 use super::tab::Tab;
+use crate::components::glossary::TermNote;
 use crate::components::import::ImportDialog;
 use crate::services::{links, open, theme};
 use crate::state::active_race::ActiveRace;
@@ -38,6 +39,7 @@ pub fn App() -> impl IntoView {
             Tab::Algorithms => EitherOf4::D(view! { <AlgorithmsTab /> }),
         }}
         <ImportDialog />
+        <TermNote />
         <Notices />
     }
 }

@@ -14,7 +14,7 @@ use crate::state::race::Speed;
 /// In any mode, Escape first closes a drawer.
 pub fn listen_for_keys(mode: RwSignal<Mode>, active: ActiveRace) {
     browser::listen(leptos::ev::keydown, move |event| {
-        if event.key() == "Escape" && close_drawer() {
+        if event.key() == "Escape" && !event.default_prevented() && close_drawer() {
             return;
         }
         if *mode.read_untracked() == Mode::Present
@@ -48,7 +48,11 @@ fn is_for_presenter(event: &KeyboardEvent) -> bool {
         "ArrowLeft" | "ArrowRight" => "dialog, select, textarea, input",
         _ => "dialog, select, textarea, input[type=text], input[type=search]",
     };
-    let is_taken = event_target::<Element>(event).closest(selector).ok().flatten().is_some();
+    let is_taken = event_target::<Element>(event)
+        .closest(&format!("{selector}, .code"))
+        .ok()
+        .flatten()
+        .is_some();
     !(is_taken
         || event.default_prevented()
         || event.ctrl_key()

@@ -1,8 +1,10 @@
 //! The Lab's state, which outlives its tab.
 
 use leptos::prelude::*;
+use sinoptic::experiment::RunSpec;
+use sinoptic::solver::Algorithm;
 
-use super::document::Document;
+use super::document::{Document, run_like};
 use super::examples::opening_example;
 use super::import::ScanFiles;
 use super::mode::Mode;
@@ -22,6 +24,8 @@ pub struct Lab {
     pub recorded: RwSignal<Route>,
     /// Whether files are being read and tried.
     pub opening: RwSignal<bool>,
+    /// The name of the run whose script is open in the editor.
+    pub editing: RwSignal<Option<String>>,
     /// The scan that is being imported.
     pub scan_files: RwSignal<Option<ScanFiles>>,
 }
@@ -38,8 +42,25 @@ impl Lab {
             route,
             recorded: RwSignal::default(),
             opening: RwSignal::default(),
+            editing: RwSignal::default(),
             scan_files: RwSignal::default(),
         }
+    }
+
+    /// Adds a run that is this one as a script, and opens that. Returns whether it could.
+    pub fn edit_copy(self, original: &RunSpec) -> bool {
+        self.document.add_copy(original).map(|name| self.editing.set(Some(name))).is_some()
+    }
+
+    /// The same from the simplest method that fits the problem.
+    pub fn write_script(self) -> bool {
+        let experiment = self.document.experiment.get_untracked();
+        let like =
+            |name| Some(run_like(Algorithm::find(name).ok()?, experiment.contenders().last()));
+        let mut starts = ["pgd", "pdhg"].into_iter().filter_map(like);
+        starts
+            .find(|run| run.check(&experiment.outline()).is_ok())
+            .is_some_and(|run| self.edit_copy(&run))
     }
 
     pub fn is_open(self) -> bool {

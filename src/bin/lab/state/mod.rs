@@ -14,6 +14,7 @@ pub mod problem_edits;
 pub mod race;
 pub mod route;
 pub mod run_editor;
+mod scripts;
 pub mod sweep_keys;
 pub mod sweep_plan;
 pub mod view;

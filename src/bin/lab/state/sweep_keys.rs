@@ -40,6 +40,7 @@ pub fn candidates(experiment: &Experiment) -> Vec<Candidate> {
                         .collect::<Vec<_>>(),
                 ),
                 (_, Kind::Choice(alternatives)) => names(alternatives),
+                (_, Kind::Script) => continue,
                 (_, Kind::Flag) => "false, true".into(),
                 (_, Kind::Count(..)) => "1, 3, 10, 30".into(),
                 _ => "0.5, 1, 2, 4".into(),

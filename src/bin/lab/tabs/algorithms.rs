@@ -1,13 +1,16 @@
 //! The "Algorithms" tab: the catalogue, typeset, with a button that races each entry.
 
 use leptos::prelude::*;
+use sinoptic::app::script::{self, Script};
 use sinoptic::experiment::Experiment;
 use sinoptic::solver::{Algorithm, Family, Settings};
 use sinoptic::{Choice, Error};
 
+use crate::components::glossary::Glossed;
 use crate::components::runs::{NothingFound, Search, SearchBox, members};
 use crate::components::widgets::{Button, Formula, Icon, Prose};
 use crate::services::links;
+use crate::state::document::run_like;
 use crate::state::lab::Lab;
 use crate::state::{context, examples, notices};
 
@@ -58,6 +61,16 @@ pub fn AlgorithmsTab() -> impl IntoView {
 #[component]
 fn Card(algorithm: &'static Algorithm, search: Search) -> impl IntoView {
     let (lab, Algorithm { name, label, .. }) = (context::lab(), *algorithm);
+    let race = move || {
+        bring(lab, algorithm, || match name {
+            script::ALGORITHM => lab.write_script(),
+            _ => is_racing(lab, algorithm) || lab.document.add_run(algorithm),
+        })
+    };
+    let copy = move || {
+        let last = || lab.document.experiment.read().contenders().pop();
+        bring(lab, algorithm, || lab.edit_copy(&run_like(algorithm, last().as_ref())))
+    };
     let fact =
         |(name, text): (&'static str, &str)| view! { <dt>{name}</dt> <dd><Prose text /></dd> };
     let facts = [
@@ -74,14 +87,11 @@ fn Card(algorithm: &'static Algorithm, search: Search) -> impl IntoView {
             <div class="title outlined">
                 <h3>{label}</h3>
                 <code>{name}</code>
-                <Button
-                    label="Race it"
-                    icon=Icon::Play
-                    on_click=move || untrack(|| race(lab, algorithm))
-                />
+                {Script::has_copy(name).then(|| view! { <Button label="Edit a copy" icon=Icon::Code on_click=copy /> })}
+                <Button label="Race it" icon=Icon::Play on_click=race />
             </div>
             <div class="about">
-                <p><Prose text=algorithm.summary /></p>
+                <p><Glossed text=algorithm.summary /></p>
                 <dl>{facts.into_iter().map(fact).collect_view()}</dl>
             </div>
             <div class="rule" tabindex="0" role="group" aria-label="Update rule">
@@ -91,8 +101,12 @@ fn Card(algorithm: &'static Algorithm, search: Search) -> impl IntoView {
     }
 }
 
-/// Adds it to the Lab's race, on another example if it cannot solve the present problem.
-fn race(lab: Lab, algorithm: &'static Algorithm) {
+fn is_racing(lab: Lab, algorithm: &Algorithm) -> bool {
+    lab.document.experiment.read().contenders().iter().any(|run| run.algorithm == algorithm.name)
+}
+
+/// Goes to the Lab once `add` has put it in the race, on another example if it cannot solve the present problem.
+fn bring(lab: Lab, algorithm: &'static Algorithm, add: impl FnOnce() -> bool) {
     let document = lab.document;
     let check =
         |experiment: &Experiment| algorithm.check(&experiment.outline(), &Settings::default());
@@ -104,9 +118,7 @@ fn race(lab: Lab, algorithm: &'static Algorithm) {
         document.load(example, Vec::new());
         notices::info(format!("{}, so it races on a problem that suits it.", error.cause()));
     }
-    let is_racing =
-        document.experiment.read().contenders().iter().any(|run| run.algorithm == algorithm.name);
-    if is_racing || document.add_run(algorithm) {
+    if add() {
         links::lab::show(lab);
     }
 }

@@ -5,6 +5,8 @@ use leptos::prelude::*;
 use crate::components::problem::Sidebar;
 use crate::components::race::{ChartPanel, ColourBar, Inspector, ProfileChart, Transport};
 use crate::components::runs::EditableTiles;
+use crate::components::script::ScriptDrawer;
+use crate::components::welcome::Welcome;
 use crate::components::widgets::{Button, Dialog, DialogKind, Icon};
 use crate::services::{self, links};
 use crate::state::context;
@@ -38,6 +40,7 @@ pub fn LabTab() -> impl IntoView {
             class:without-transport=hides("transport")
         >
             <div class="stage">
+                <Show when=move || *mode.read() == Mode::Normal><Welcome /></Show>
                 <EditableTiles document race settings />
                 <ChartPanel
                     race
@@ -52,6 +55,7 @@ pub fn LabTab() -> impl IntoView {
             <Show when=move || mode.read().is_embedded()>
                 <a class="whole-page" href=whole_page target="_blank">"Open in Sinoptic"</a>
             </Show>
+            <ScriptDrawer lab race />
             <Dialog title="Inspect" kind=DialogKind::Drawer open=inspecting>
                 <Inspector race settings />
             </Dialog>

@@ -1,10 +1,12 @@
 //! `list`: everything that an experiment can name.
 
 use sinoptic::app::lesson::Lesson;
+use sinoptic::app::script;
 use sinoptic::experiment::Experiment;
 use sinoptic::experiment::file::{Key, OperatorKind};
 use sinoptic::function::{Fidelity, Regulariser};
 use sinoptic::simulate::{NoiseKind, Phantom};
+use sinoptic::solver::script::{NAMES, Name};
 use sinoptic::solver::{Algorithm, Family, catalogue};
 use sinoptic::{Choice, Kind, Result};
 
@@ -84,6 +86,10 @@ fn describe(algorithm: &Algorithm) -> String {
             let names: Vec<_> = alternatives.iter().map(|choice| choice.name).collect();
             text += &format!("  {:18}One of {}.\n", "", names.join(", "));
         }
+    }
+    if *name == script::ALGORITHM {
+        let row = |name: &Name| vec![name.usage.into(), name.meaning.into()];
+        text += &format!("\nNames\n{}", table(&Vec::from_iter(NAMES.iter().map(row))));
     }
     text
 }

@@ -1,6 +1,7 @@
 //! The commands, one module each.
 
 pub mod advise;
+pub mod check;
 pub mod import;
 pub mod list;
 pub mod project;

@@ -92,10 +92,7 @@ impl Input {
     pub fn lesson(&self) -> Result<Option<Lesson>> {
         let path = &self.experiment;
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("md")) {
-            let text = |path: &Path| sinoptic::io::decode_text(&read(path, MAX_DOCUMENT)?);
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            return Lesson::parse(&stem, &text(path)?, &text(&path.with_extension("toml"))?)
-                .map(Some);
+            return read_lesson(path).map(Some);
         }
         Ok(self.name().and_then(|name| {
             Lesson::all().flatten().find(|lesson| lesson.name.eq_ignore_ascii_case(name))
@@ -122,4 +119,11 @@ impl Input {
         };
         self.name().map(builtin).transpose()
     }
+}
+
+/// From its Markdown file, and the experiment beside that.
+pub fn read_lesson(path: &Path) -> Result<Lesson> {
+    let text = |path: &Path| sinoptic::io::decode_text(&read(path, MAX_DOCUMENT)?);
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    Lesson::parse(&stem, &text(path)?, &text(&path.with_extension("toml"))?)
 }

@@ -19,8 +19,10 @@ use crate::solver::settings::Settings;
 pub(crate) const AUTO: Algorithm = Algorithm::new("auto", "Auto", Family::Automatic, build)
     .summary("Measures the problem, picks the method and its parameters, and says why.")
     .rule(&[
-        r"\text{if every term has a prox: alternating dual updates}",
-        r"\text{otherwise restarted FISTA, L-BFGS or the PETRIC recipe}",
+        r"\text{if every term has a prox:}",
+        r"\quad \text{alternating dual updates}",
+        r"\text{otherwise:}",
+        r"\quad \text{FISTA, L-BFGS or PETRIC's recipe}",
     ])
     .condition("Any problem. It shows the best image that it has seen.")
     .memory("That of the method it picks.")

@@ -6,7 +6,7 @@ use sinoptic::app::protocol::{self, Picture, VolumeFile};
 use crate::browser;
 use crate::components::widgets::{Button, Dialog, Icon, IconButton};
 use crate::services::files::export::{
-    save, save_chart_png, save_curves, save_image_npy, save_image_png,
+    save, save_chart_png, save_curves, save_experiment, save_image_npy, save_image_png,
 };
 use crate::state::context;
 use crate::state::race::{Download, LiveRun, Race};
@@ -45,13 +45,7 @@ fn ExportSheet() -> impl IntoView {
 fn ResultRows(race: Race, settings: ViewSettings) -> impl IntoView {
     let plot = move || untrack(|| race.plot(settings));
     let svg = move || save("chart.svg", plot().svg().as_bytes(), "image/svg+xml");
-    let toml = move || {
-        save(
-            "experiment.toml",
-            race.experiment.read_untracked().to_toml().as_bytes(),
-            "application/toml",
-        )
-    };
+    let toml = move || save_experiment(&race.experiment.read_untracked());
     let file = |name: &String| {
         let file =
             protocol::find_file(&race.files.read(), name).filter(|file| !file.is_folder)?.clone();

@@ -1,11 +1,12 @@
 //! The link to what is on the screen, and the code that embeds it in another page.
 
-use leptos::either::Either;
+use leptos::either::EitherOf3;
 use leptos::prelude::*;
 use sinoptic::app::protocol;
 
 use crate::components::problem::main_keys;
 use crate::components::widgets::{Button, Checkbox, CodeText, CopyField, Dialog, Icon};
+use crate::services::files::export::save_experiment;
 use crate::services::links::{self, address};
 use crate::state::context;
 use crate::state::lab::Lab;
@@ -27,9 +28,19 @@ fn ShareSheet() -> impl IntoView {
     let lab = context::lab();
     if !lab.is_open() {
         let text = window().location().href().unwrap_or_default();
-        return Either::Left(view! { <CopyField label="Link" action="Copy link" text /> });
+        return EitherOf3::A(view! { <CopyField label="Link" action="Copy link" text /> });
     }
     let (experiment, files) = (lab.document.experiment.get(), lab.document.files.get());
+    if links::experiment::is_too_large(&links::experiment::route(&experiment, &[])) {
+        return EitherOf3::B(view! {
+            <p class="warning">
+                "This experiment is over 512 kB, which is too large for a link. Save it and send the file, which opens with Open files."
+            </p>
+            <div class="outlined">
+                <Button label="Save the experiment" icon=Icon::Download on_click=move || save_experiment(&experiment) />
+            </div>
+        });
+    }
     let names = experiment.files();
     let left_out = names
         .iter()
@@ -38,7 +49,7 @@ fn ShareSheet() -> impl IntoView {
         let text = format!("`{name}` is too large for a link: send it along.");
         view! { <p class="warning"><CodeText text /></p> }
     };
-    Either::Right(view! {
+    EitherOf3::C(view! {
         <p class="muted">
             "The link holds the whole experiment, and gives the same numbers wherever it is opened."
         </p>

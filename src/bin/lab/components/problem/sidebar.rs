@@ -3,13 +3,15 @@
 use leptos::prelude::*;
 use sinoptic::experiment::Experiment;
 use sinoptic::experiment::file::Key;
+use sinoptic::simulate::NoiseKind;
 
 use super::example::ExamplePicker;
 use super::groups::{GROUPS, group_of, is_folded, keys_of};
 use super::key_control::KeyControl;
 use super::model::Model;
 use super::text_editor::TextEditor;
-use crate::components::widgets::{Button, Dialog, Icon, IconView};
+use crate::browser;
+use crate::components::widgets::{Button, Dialog, Icon, IconButton, IconView};
 use crate::state::context;
 use crate::state::document::Document;
 use crate::state::mode::Mode;
@@ -81,8 +83,20 @@ fn Groups(document: Document, folded: bool) -> impl IntoView {
                 <For each=move || paths.get() key=|path| *path let:path>
                     <KeyControl document path />
                 </For>
+                {(title == "Noise" && !folded).then(|| view! { <NewNoise document /> })}
             </section>
         }
     };
     GROUPS.iter().map(group).collect_view()
+}
+
+#[component]
+fn NewNoise(document: Document) -> impl IntoView {
+    let draw = move || document.set("seed", Some(browser::fresh_seed().into()));
+    let is_quiet = move || document.experiment.read().data.noise.kind == NoiseKind::None;
+    view! {
+        <div class="new-noise" hidden=is_quiet>
+            <IconButton label="New noise" icon=Icon::Dice on_click=draw />
+        </div>
+    }
 }

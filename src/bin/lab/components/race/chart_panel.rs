@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use sinoptic::app::plot::{Abscissa, Metric, Plot};
 
 use crate::components::chart::Chart;
+use crate::components::glossary::{Glossed, TermLink};
 use crate::components::widgets::{Entry, Segments, Select};
 use crate::state::race::Race;
 use crate::state::view::ViewSettings;
@@ -38,8 +39,16 @@ pub fn ChartPanel(
     let set_abscissa = move |name: String| settings.abscissa.set(Abscissa::named(&name));
     let optimum = Memo::new(move |_| {
         race.watch();
-        metric.get().needs_optimum().then(|| race.optimum_caption())
+        metric.get().needs_optimum().then(|| race.optimum_caption()).unwrap_or_default()
     });
+    let about = |metric: Metric| {
+        let slug = match metric {
+            Metric::Distance => "optimum",
+            Metric::Residual => "fixed-point",
+            _ => metric.describe().0,
+        };
+        view! { <TermLink slug label="What the chart shows" /> }
+    };
 
     view! {
         <section class="chart-panel" aria-label="Convergence">
@@ -50,6 +59,7 @@ pub fn ChartPanel(
                     chosen=move || metric.get().describe().0
                     on_change=set_metric
                 />
+                <span class="about-chart">{move || about(metric.get())}</span>
                 <span class="muted">"against"</span>
                 <Segments
                     label="Horizontal axis"
@@ -57,11 +67,12 @@ pub fn ChartPanel(
                     chosen=move || settings.abscissa.get().name()
                     on_change=set_abscissa
                 />
+                <span class="about-chart"><TermLink slug="data-pass" label="What a pass is" /></span>
                 <span
                     class="optimum"
                     title="Φ* comes from a reference run. A curve ends where its gap is within the error of Φ*."
                 >
-                    {move || optimum.get()}
+                    <Glossed text=optimum />
                 </span>
                 <div class="tools">{tools.run()}</div>
             </div>

@@ -2,6 +2,8 @@
 //! a reason to doubt an image.
 
 use leptos::prelude::*;
+use sinoptic::app::protocol::Termination;
+use sinoptic::app::script::Part;
 
 use super::tile::latest_some;
 use crate::components::chart::run_style;
@@ -35,7 +37,15 @@ fn RunNotes(race: Race, run: LiveRun) -> impl IntoView {
     let history = run.history.clone();
     let warnings = Memo::new(move |_| {
         let history = history.read_value();
-        Vec::from_iter(history.warnings_at(race.watch()).iter().map(ToString::to_string))
+        let of_script = match &history.info.termination {
+            Some(Termination::Failed(reason)) if Part::locate(reason).is_some() => {
+                Some(reason.clone())
+            }
+            _ => None,
+        };
+        Vec::from_iter(
+            history.warnings_at(race.watch()).iter().map(ToString::to_string).chain(of_script),
+        )
     });
     move || {
         let notes = notes.get().filter(|notes| !notes.is_empty()).map(|text| (text, false));

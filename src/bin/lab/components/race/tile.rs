@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use sinoptic::app::format;
 use sinoptic::app::protocol::{Mosaic, Termination};
+use sinoptic::app::script::Part;
 
 use crate::components::chart::run_style;
 use crate::components::picture::{Coloured, ZoomablePicture};
@@ -58,15 +59,21 @@ pub fn RunTile(
         })
     });
     let failure = Memo::new(move |_| {
-        match run.read_value().history.read_value().termination_at(race.watch())? {
+        let history = run.read_value().history.read_value();
+        match history.termination_at(race.watch()).filter(|_| !history.shows_last_good)? {
             Termination::Finished => None,
             Termination::Diverged { pass } => Some(format!("diverged at pass {}", pass.ceil())),
-            Termination::Failed(reason) => Some(reason.clone()),
+            Termination::Failed(reason) => Some(match Part::locate(reason) {
+                Some((part, line, _)) => format!("Fault in `{}`, line {line}", part.key()),
+                None => reason.clone(),
+            }),
         }
     });
     let findings = Memo::new(move |_| {
         let history = run.read_value().history.read_value();
         let findings = history.warnings_at(race.watch()).iter().map(|warning| &*warning.finding);
+        let findings =
+            findings.chain(history.shows_last_good.then_some("The last edit that worked."));
         Some(findings.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
     });
     let score = move || {

@@ -22,7 +22,7 @@ pub fn Transport(
         (race.horizon() + PASS_SLACK).floor().max(1.0)
     });
     let pass = Memo::new(move |_| {
-        if race.watch() + PASS_SLACK >= race.horizon() {
+        if race.watch() + PASS_SLACK >= race.horizon() && !race.runs.read().is_empty() {
             last.get()
         } else {
             (race.watch() + PASS_SLACK).floor()
@@ -37,6 +37,7 @@ pub fn Transport(
     let status = Memo::new(move |_| match () {
         () if opening.get() => "Opening",
         () if race.is_finished() => "Finished",
+        () if race.is_setting_up() => "Setting up",
         () if race.playback.playing.get() => "Running",
         () => "Paused",
     });

@@ -5,7 +5,8 @@ use sinoptic::app::format;
 
 use super::limits::{LimitSlider, StartControl};
 use super::parameter::ParameterControl;
-use crate::components::widgets::{Button, Icon, Prose};
+use crate::components::glossary::Glossed;
+use crate::components::widgets::{Button, Icon};
 use crate::state::notices;
 use crate::state::race::{LiveRun, Race};
 use crate::state::run_editor::{Limit, RunEditor};
@@ -55,7 +56,7 @@ pub fn RunDrawer(
         <div>
             <h3>{name}</h3>
             <p class="muted">
-                {editor.algorithm().map(|algorithm| view! { <Prose text=algorithm.summary /> })}
+                {editor.algorithm().map(|algorithm| view! { <Glossed text=algorithm.summary /> })}
             </p>
         </div>
         <div class="row outlined">

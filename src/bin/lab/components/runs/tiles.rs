@@ -1,6 +1,7 @@
 //! A race's tiles, with the means to change, add and remove their runs.
 
 use leptos::prelude::*;
+use sinoptic::app::script::{self, Script};
 use sinoptic::experiment::Footprint;
 use sinoptic::solver::Algorithm;
 
@@ -9,6 +10,7 @@ use super::parameter::ParameterControl;
 use super::picker::AlgorithmPicker;
 use crate::components::race::Tiles;
 use crate::components::widgets::{Dialog, DialogKind, Icon, IconButton};
+use crate::state::context;
 use crate::state::document::Document;
 use crate::state::race::{Excess, LiveRun, Race};
 use crate::state::run_editor::RunEditor;
@@ -26,7 +28,7 @@ pub fn EditableTiles(document: Document, race: Race, settings: ViewSettings) -> 
     });
     let editor = move |run: &LiveRun| RunEditor::new(document, run, views);
     let actions = move |run| view! { <RunActions editor=editor(&run) race settings run /> };
-    let footer = move |run| view! { <Subsets editor=editor(&run) /> };
+    let footer = move |run: LiveRun| view! { <EditButton run=run.clone() /> <Subsets editor=editor(&run) /> };
     view! {
         {move || race.excess.get().map(|excess| view! { <TooLarge document excess /> })}
         <Tiles race settings actions footer>
@@ -43,6 +45,14 @@ fn RunActions(
     run: LiveRun,
 ) -> impl IntoView {
     let (open, swapping) = (RwSignal::new(false), RwSignal::new(false));
+    let lab = context::lab();
+    let swap = move |algorithm: &'static Algorithm| {
+        if algorithm.name != script::ALGORITHM {
+            editor.set_algorithm(algorithm);
+        } else if lab.write_script() {
+            editor.remove();
+        }
+    };
     view! {
         <IconButton
             label="Change the algorithm"
@@ -61,9 +71,24 @@ fn RunActions(
             title="Change the algorithm"
             document=editor.document
             open=swapping
-            on_choose=move |algorithm: &'static Algorithm| editor.set_algorithm(algorithm)
+            on_choose=swap
         />
     }
+}
+
+/// Nothing, unless the run is a script or has one.
+#[component]
+fn EditButton(run: LiveRun) -> impl IntoView {
+    let (lab, is_script) = (context::lab(), run.is_script());
+    let has_button = is_script || Script::has_copy(&run.spec.read().algorithm);
+    let edit = move || match run.spec.get_untracked() {
+        spec if is_script => lab.editing.set(Some(spec.name)),
+        spec => _ = lab.edit_copy(&spec),
+    };
+    let label = if is_script { "Edit the script" } else { "Edit a copy" };
+    has_button.then(
+        || view! { <div class="edit"><IconButton label icon=Icon::Code on_click=edit /></div> },
+    )
 }
 
 /// The one parameter that has its control on the tile.
@@ -79,7 +104,14 @@ fn Subsets(editor: RunEditor) -> impl IntoView {
 #[component]
 fn AddRun(document: Document) -> impl IntoView {
     let open = RwSignal::new(false);
-    let on_choose = move |algorithm: &'static Algorithm| _ = document.add_run(algorithm);
+    let lab = context::lab();
+    let on_choose = move |algorithm: &'static Algorithm| {
+        _ = if algorithm.name == script::ALGORITHM {
+            lab.write_script()
+        } else {
+            document.add_run(algorithm)
+        };
+    };
     view! {
         <div class="add-run">
             <IconButton label="Add a run" icon=Icon::Add on_click=move || open.set(true) />

@@ -15,6 +15,8 @@ pub enum DialogKind {
     Import,
     /// Takes the sidebar's place, and leaves the rest of the page in use.
     Drawer,
+    /// A wide drawer.
+    Editor,
 }
 
 impl DialogKind {
@@ -24,6 +26,7 @@ impl DialogKind {
             Self::Wide => "wide",
             Self::Import => "wide import",
             Self::Drawer => "drawer",
+            Self::Editor => "drawer editor",
         }
     }
 }
@@ -36,7 +39,7 @@ pub fn Dialog(
     open: RwSignal<bool>,
     children: ChildrenFn,
 ) -> impl IntoView {
-    let is_drawer = kind == DialogKind::Drawer;
+    let is_drawer = matches!(kind, DialogKind::Drawer | DialogKind::Editor);
     let element = NodeRef::<leptos::html::Dialog>::new();
     let is_open = Memo::new(move |_| open.get());
     Effect::new(move || match (element.get(), is_open.get()) {

@@ -6,6 +6,8 @@ use leptos::prelude::*;
 pub enum Icon {
     Add,
     Close,
+    Code,
+    Dice,
     Download,
     Draw,
     Folder,
@@ -29,6 +31,10 @@ impl Icon {
         match self {
             Self::Add => "M10 4v12M4 10h12",
             Self::Close => "M5.5 5.5l9 9M14.5 5.5l-9 9",
+            Self::Code => "M6.5 6l-4 4 4 4M13.5 6l4 4-4 4M11.3 4.5l-2.6 11",
+            Self::Dice => {
+                "M5.5 3.5h9a2 2 0 012 2v9a2 2 0 01-2 2h-9a2 2 0 01-2-2v-9a2 2 0 012-2zM7 7h.01M10 10h.01M13 13h.01"
+            }
             Self::Download => "M10 3v10M6 9.5l4 4 4-4M4 17h12",
             Self::Draw => "M3.5 16.5l1-4 9-9 3 3-9 9zM11.5 5.5l3 3",
             Self::Folder => "M5.5 13.5v-10h4l1.5 2h6.5v8zM2.5 6.5v10h12",

@@ -19,6 +19,10 @@ pub fn save(name: &str, bytes: &[u8], media_type: &str) {
     browser::download(name, &browser::blob(bytes, media_type));
 }
 
+pub fn save_experiment(experiment: &experiment::Experiment) {
+    save("experiment.toml", experiment.to_toml().as_bytes(), "application/toml");
+}
+
 /// All that has been computed, which may be a little more than has been played.
 pub fn save_curves(race: Race) {
     let runs = race.runs.get_untracked();

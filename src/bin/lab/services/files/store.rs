@@ -15,7 +15,7 @@ const LARGEST_COPY: f64 = 64e6;
 fn new_file(name: &str, content: Blob, packed: Option<String>) -> OpenFile {
     thread_local!(static OPENED: Cell<u32> = const { Cell::new(0) });
     let serial = OPENED.replace(OPENED.get() + 1);
-    workers::expect_files();
+    workers::use_full_workers();
     OpenFile {
         name: name.into(),
         is_folder: false,

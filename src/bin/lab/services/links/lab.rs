@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{address, experiment, view};
+use super::{address, experiment, pins, view};
 use crate::state::examples::opening_example;
 use crate::state::lab::Lab;
 use crate::state::mode::Mode;
@@ -13,6 +13,7 @@ use crate::state::route::Route;
 pub fn route(lab: Lab, mode: &Mode) -> Route {
     let mut route = experiment::route(&lab.document.experiment.read(), &lab.document.files.read());
     view::write(&mut route, lab.settings, lab.speed.get());
+    pins::write(&mut route, lab.settings);
     mode.write(&mut route);
     route
 }
@@ -41,11 +42,14 @@ pub fn follow_address(lab: Lab) {
 
 fn load(lab: Lab, route: &Route) {
     match experiment::read(route) {
+        // Back from another tab, to an experiment that is still here.
+        _ if experiment::is_too_large(route) && experiment::is_too_large(&present_route(lab)) => {}
         Ok(Some((experiment, files))) => lab.document.load(experiment, files),
         Ok(None) => lab.document.load(opening_example(), Vec::new()),
         Err(error) => notices::error(error.at("This link cannot be opened")),
     }
     lab.speed.set(view::read(route, lab.settings));
+    pins::read(route, lab.settings);
 }
 
 /// For as long as the calling component lives. Only a change of the experiment is a step for Back.
@@ -54,6 +58,7 @@ pub fn keep_address_current(lab: Lab) {
         lab.document.experiment.track();
         lab.document.files.track();
         lab.mode.track();
+        lab.settings.pins.track();
         view::write(&mut Route::default(), lab.settings, lab.speed.get());
     };
     address::once_settled(track, move || {

@@ -5,4 +5,5 @@ pub mod experiment;
 pub mod lab;
 pub mod lesson;
 pub mod mode;
+mod pins;
 pub mod view;

@@ -2,11 +2,13 @@
 
 use leptos::prelude::*;
 use sinoptic::app::protocol::{Input, OpenFile};
+use sinoptic::app::script;
 use sinoptic::experiment::Experiment;
 
 use super::clock::Clock;
 use super::problem::ProblemJobs;
 use super::runs::RunJobs;
+use crate::services::workers::use_full_workers;
 use crate::state::race::{Race, Speed};
 
 /// A race that starts at once, and restarts whatever a change of the experiment affects. It lives,
@@ -30,10 +32,15 @@ pub fn start(
                 race.assign_runs(Vec::new());
                 return race.changed.notify();
             }
+            if script::is_among(&experiment.runs) {
+                use_full_workers();
+            }
             let input = Input::new(&experiment, Vec::new(), &files);
             if !problem.is_for(&input) {
                 race.restart_runs();
-                race.playback.start_again();
+                if race.problem.read().is_some() {
+                    race.playback.start_again();
+                }
                 runs.release_ended();
                 problem.prepare(input);
             }

@@ -2,9 +2,9 @@
 
 use sinoptic::app::protocol::Encoded;
 use wasm_bindgen::prelude::*;
-use web_sys::{ErrorEvent, Event, MessageEvent, Worker, WorkerOptions};
+use web_sys::{ErrorEvent, Event, MessageEvent, Worker};
 
-use crate::services::release;
+use crate::browser;
 
 pub struct Connection {
     worker: Worker,
@@ -21,9 +21,7 @@ impl Connection {
         receive: impl Fn(&JsValue) + 'static,
         fail: impl Fn(&str) + 'static,
     ) -> Option<Self> {
-        let options = WorkerOptions::new();
-        options.set_name(program);
-        let worker = Worker::new_with_options(&release::worker_address(), &options).ok()?;
+        let worker = browser::start_worker(program).ok()?;
         let on_message = Closure::new(move |event: MessageEvent| receive(&event.data()));
         let on_error = Closure::new(move |event: Event| {
             event.prevent_default();

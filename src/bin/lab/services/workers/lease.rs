@@ -4,7 +4,8 @@ use js_sys::Promise;
 use sinoptic::app::protocol::{self, JobId, Reply, Request};
 use wasm_bindgen_futures::JsFuture;
 
-use super::pool::{Call, Failure, Lane, assign, with_slot};
+use super::pool::{Call, Failure, assign, with_slot};
+use super::turns::Lane;
 use crate::browser;
 
 /// A worker that is this long over a request which nobody waits for is replaced.
@@ -32,7 +33,9 @@ impl Lease {
         let Self { slot, job } = *self;
         let message = protocol::encode(&(job, request));
         let answered = Promise::new(&mut |answer, _| {
-            with_slot(slot, |slot| slot.enqueue(Call { job, message: message.clone(), answer }));
+            let call =
+                Call { job, message: message.clone(), answer, since: browser::now_seconds() };
+            with_slot(slot, |slot| slot.enqueue(call));
         });
         async move {
             let answer = JsFuture::from(answered).await.unwrap_or_default();

@@ -4,6 +4,8 @@
 mod connection;
 mod lease;
 mod pool;
+mod turns;
 
 pub use lease::Lease;
-pub use pool::{Failure, Lane, expect_files, worker_count};
+pub use pool::{Failure, use_full_workers, worker_count};
+pub use turns::Lane;

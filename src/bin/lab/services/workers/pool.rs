@@ -8,6 +8,8 @@ use sinoptic::app::protocol::{self, Encoded, JobId, Request};
 use wasm_bindgen::prelude::*;
 
 use super::connection::Connection;
+use super::turns::{IDLE_MILLISECONDS, Lane};
+use crate::browser;
 use crate::state::notices;
 
 thread_local! {
@@ -27,19 +29,13 @@ pub enum Failure {
     Cancelled,
 }
 
-/// Which workers may take a lease. Slow background work has its own, so that it delays no race.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Lane {
-    Race,
-    Reference,
-    Background,
-}
-
 pub struct Call {
     pub job: JobId,
     pub message: Encoded,
     /// Resolves the caller's promise: with the answer, or with nothing once `Job::failure` is set.
     pub answer: Function,
+    /// When it was made, and once it is sent, when that was. In seconds.
+    pub since: f64,
 }
 
 /// What the pool knows of a lease.
@@ -54,53 +50,95 @@ pub struct Job {
 pub struct Slot {
     index: usize,
     lane: Lane,
-    reads_files: bool,
+    is_full: bool,
     /// Whether it takes new leases.
     in_service: bool,
     connection: Option<Connection>,
     jobs: Vec<Job>,
     waiting: VecDeque<Call>,
     working_on: Option<Call>,
+    /// The seconds that its last answer took.
+    last_turn: f64,
 }
 
 struct Pool {
     slots: Vec<Slot>,
     last_job: JobId,
+    cores: usize,
+    awaits_idleness: bool,
 }
 
 impl Pool {
     fn new() -> Self {
         let cores = leptos::prelude::window().navigator().hardware_concurrency() as usize;
-        let count = cores.saturating_sub(2).clamp(2, 6);
-        let lanes = [vec![Lane::Race; count], vec![Lane::Reference], vec![Lane::Background; count]]
+        let lanes = [Lane::Race, Lane::Reference, Lane::Background]
+            .map(|lane| vec![lane; lane.workers(cores)])
             .concat();
         let kinds = [false, true]
             .into_iter()
-            .flat_map(|reads_files| lanes.iter().map(move |&lane| (lane, reads_files)));
-        let slot = |(index, (lane, reads_files)): (usize, (Lane, bool))| Slot {
+            .flat_map(|is_full| lanes.iter().map(move |&lane| (lane, is_full)));
+        let slot = |(index, (lane, is_full)): (usize, (Lane, bool))| Slot {
             index,
             lane,
-            reads_files,
-            in_service: !reads_files,
+            is_full,
+            in_service: !is_full,
             connection: None,
             jobs: Vec::new(),
             waiting: VecDeque::new(),
             working_on: None,
+            last_turn: 0.0,
         };
-        Self { slots: kinds.enumerate().map(slot).collect(), last_job: 0 }
+        Self {
+            slots: kinds.enumerate().map(slot).collect(),
+            last_job: 0,
+            cores,
+            awaits_idleness: false,
+        }
+    }
+
+    /// Hands out waiting calls, the one that is due soonest first, for as long as cores are free.
+    /// One that is not due yet gets a core only once that `is_idle`.
+    fn schedule(&mut self, is_idle: bool) {
+        loop {
+            let (busy, cores) =
+                (self.slots.iter().filter(|slot| slot.is_busy()).count(), self.cores);
+            let fitting = self.slots.iter_mut().filter(|slot| busy < slot.lane.most_busy(cores));
+            let waiting = fitting.filter_map(|slot| Some((slot.due()?, slot)));
+            match waiting.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((due, slot)) if is_idle || due <= browser::now_seconds() => slot.send_next(),
+                Some(_) => return self.await_idleness(),
+                None => return,
+            }
+        }
+    }
+
+    fn await_idleness(&mut self) {
+        if !std::mem::replace(&mut self.awaits_idleness, true) {
+            leptos::task::spawn_local(async {
+                browser::sleep(IDLE_MILLISECONDS).await;
+                POOL.with_borrow_mut(|pool| {
+                    pool.awaits_idleness = false;
+                    pool.schedule(true);
+                });
+            });
+        }
     }
 }
 
 pub fn with_slot<T>(index: usize, action: impl FnOnce(&mut Slot) -> T) -> T {
-    POOL.with_borrow_mut(|pool| action(&mut pool.slots[index]))
+    POOL.with_borrow_mut(|pool| {
+        let result = action(&mut pool.slots[index]);
+        pool.schedule(false);
+        result
+    })
 }
 
-/// From now on leases go to the workers that read files, which are a larger download.
+/// From now on leases go to the workers that read files and run scripts, which are a larger download.
 /// The others end when their jobs have.
-pub fn expect_files() {
+pub fn use_full_workers() {
     POOL.with_borrow_mut(|pool| {
         for slot in &mut pool.slots {
-            slot.in_service = slot.reads_files;
+            slot.in_service = slot.is_full;
             slot.retire_if_idle();
         }
     })
@@ -149,34 +187,51 @@ impl Slot {
 
     pub fn enqueue(&mut self, call: Call) {
         self.waiting.push_back(call);
-        self.dispatch();
+        self.tidy();
     }
 
-    /// Turns away the calls of leases that have ended or failed, and hands the worker the next one.
-    fn dispatch(&mut self) {
+    /// Work that nobody waits for any more holds up nothing else.
+    fn is_busy(&self) -> bool {
+        self.jobs.iter().any(|job| self.is_working_on(job.id))
+    }
+
+    /// When its next call is due, if it has one and could take it.
+    fn due(&self) -> Option<f64> {
+        let is_free = self.working_on.is_none() && self.connection.as_ref()?.ready;
+        self.waiting
+            .front()
+            .filter(|_| is_free)
+            .map(|call| call.since + self.lane.rest(self.last_turn))
+    }
+
+    fn send_next(&mut self) {
+        let (Some(call), Some(connection)) = (self.waiting.pop_front(), &self.connection) else {
+            return;
+        };
+        connection.send(&call.message);
+        if let Some(job) = self.job(call.job) {
+            job.started = true;
+        }
+        self.working_on = Some(Call { since: browser::now_seconds(), ..call });
+    }
+
+    /// Turns away the calls of leases that have ended or failed, and starts the worker for the others.
+    fn tidy(&mut self) {
         for call in std::mem::take(&mut self.waiting) {
             match self.job(call.job) {
                 Some(Job { failure: None, .. }) => self.waiting.push_back(call),
                 _ => call.resolve(&JsValue::UNDEFINED),
             }
         }
-        if self.waiting.is_empty() || self.working_on.is_some() {
-            return;
-        }
-        let Some(connection) = &self.connection else { return self.connect() };
-        if let Some(call) = connection.ready.then(|| self.waiting.pop_front()).flatten() {
-            connection.send(&call.message);
-            if let Some(job) = self.job(call.job) {
-                job.started = true;
-            }
-            self.working_on = Some(call);
+        if !self.waiting.is_empty() && self.connection.is_none() {
+            self.connect();
         }
     }
 
     fn connect(&mut self) {
         let index = self.index;
         self.connection = Connection::open(
-            if self.reads_files { "file-worker" } else { "worker" },
+            if self.is_full { "full-worker" } else { "worker" },
             move |message| with_slot(index, |slot| slot.receive(message)),
             move |cause| with_slot(index, |slot| slot.fail(cause)),
         );
@@ -195,9 +250,10 @@ impl Slot {
         } else if let Some(panic) = message.as_string() {
             return self.fail(&panic);
         } else if let Some(call) = self.working_on.take() {
+            self.last_turn = browser::now_seconds() - call.since;
             call.resolve(message);
         }
-        self.dispatch();
+        self.tidy();
     }
 
     /// Ends a lease, and returns whether the worker is still busy with it.
@@ -209,7 +265,7 @@ impl Slot {
         }
         self.jobs.retain(|job| job.id != id);
         self.retire_if_idle();
-        self.dispatch();
+        self.tidy();
         self.is_working_on(id)
     }
 
@@ -245,6 +301,6 @@ impl Slot {
         if let Some(call) = self.working_on.take() {
             call.resolve(&JsValue::UNDEFINED);
         }
-        self.dispatch();
+        self.tidy();
     }
 }

@@ -13,10 +13,12 @@ impl Race {
         let mut claim = |fits: &dyn Fn(&RunSpec) -> bool| {
             spare.iter().position(|run| fits(&run.spec.read())).map(|index| spare.remove(index))
         };
-        let mut claimed: Vec<_> =
-            specs.iter().map(|spec| claim(&|old| same_but_for_name(old, spec))).collect();
+        let mut claimed: Vec<_> = specs.iter().map(|spec| claim(&|old| old == spec)).collect();
         for (run, spec) in claimed.iter_mut().zip(&specs).filter(|(run, _)| run.is_none()) {
-            *run = claim(&|old| old.algorithm == spec.algorithm).inspect(LiveRun::restart);
+            *run = claim(&|old| same_but_for_name(old, spec));
+        }
+        for (run, spec) in claimed.iter_mut().zip(&specs).filter(|(run, _)| run.is_none()) {
+            *run = claim(&|old| old.algorithm == spec.algorithm).inspect(LiveRun::restart_edited);
         }
 
         let mut taken: Vec<usize> = claimed.iter().flatten().map(|run| run.palette_index).collect();

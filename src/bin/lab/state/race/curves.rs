@@ -54,10 +54,8 @@ impl Race {
         let (mut x, y) = (abscissa.axis(settings.log_abscissa.get()), metric.axis(&series));
         x.include = vec![0.0, self.expected_end(abscissa)];
         let pins = settings.pins.read();
-        series.splice(
-            ..0,
-            pins.iter().filter(|pin| pin.axes == (metric, abscissa)).map(|pin| pin.series.clone()),
-        );
+        let pinned = pins.iter().map(|pin| pin.series(metric, abscissa));
+        series.splice(..0, pinned.filter(|series| !series.points.is_empty()));
         let waits_for_optimum = metric.needs_optimum() && self.is_refining();
         Plot { x, y, series, placeholder: if waits_for_optimum { "Finding Φ*…" } else { "" } }
     }
@@ -65,26 +63,15 @@ impl Race {
     /// Keeps a run's curves as they now are, on every pair of axes, to compare with after a change.
     pub fn pin(self, run: &LiveRun, settings: ViewSettings) {
         let cursor = self.playback.cursor.get_untracked();
-        let copies = settings
-            .pins
-            .read_untracked()
-            .iter()
-            .filter(|pin| pin.series.colour == run.colour())
-            .count();
-        let label = match copies / (Metric::ALL.len() * Abscissa::ALL.len()) {
+        let is_own = |pin: &&Pin| pin.colour == run.palette_index;
+        let label = match settings.pins.read_untracked().iter().filter(is_own).count() {
             0 => format!("{} pinned", run.name()),
             earlier => format!("{} pinned {}", run.name(), earlier + 1),
         };
-        let axes = Metric::ALL
-            .into_iter()
-            .flat_map(|metric| Abscissa::ALL.map(|abscissa| (metric, abscissa)));
-        let pins = axes.map(|(metric, abscissa)| {
-            let series = untrack(|| self.series(run, metric, abscissa, cursor));
-            let series = Series { label: label.clone(), dashed: true, ..series };
-            Pin { axes: (metric, abscissa), series }
-        });
-        let pins: Vec<_> = pins.collect();
-        settings.pins.write().extend(pins);
+        let points =
+            |metric, abscissa| untrack(|| self.series(run, metric, abscissa, cursor)).points;
+        let pin = Pin::new(label, run.palette_index, points);
+        settings.pins.write().push(pin);
     }
 
     /// Where the curves will end, so that the axis holds still while they grow.

@@ -23,11 +23,25 @@ pub struct History {
     pub(super) distances: Vec<Sample>,
     distances_to: Option<Picture>,
     pub(super) restarts: u32,
+    /// What a script gave before it was edited, in case the edit fails.
+    last_good: Option<(Vec<Sample>, Vec<Frame>)>,
+    /// Whether it has failed, and shows that.
+    pub shows_last_good: bool,
 }
 
 impl History {
     pub(super) fn clear(&mut self) {
         *self = Self { restarts: self.restarts + 1, ..Self::default() };
+    }
+
+    /// Clears it for an edited script.
+    pub(super) fn clear_for_edit(&mut self) {
+        let has_failed = matches!(self.info.termination, Some(Termination::Failed(_)));
+        let is_good = self.shows_last_good || (!has_failed && self.passes() > 0.0);
+        let own = (std::mem::take(&mut self.samples), std::mem::take(&mut self.frames));
+        let last_good = if is_good { Some(own) } else { self.last_good.take() };
+        self.clear();
+        self.last_good = last_good;
     }
 
     /// How many passes have been computed.
@@ -72,6 +86,12 @@ impl History {
     }
 
     pub fn end(&mut self, termination: Termination) {
+        if let (Termination::Failed(_), Some(good)) = (&termination, self.last_good.take()) {
+            (self.samples, self.frames, self.shows_last_good) = (good.0, good.1, true);
+            // The worker no longer has these volumes.
+            self.frames.iter_mut().for_each(|frame| frame.look = None);
+            (self.looked, self.distances_to) = (None, None);
+        }
         self.info.termination = Some(termination);
         self.info.expected_passes = Some(self.passes());
     }

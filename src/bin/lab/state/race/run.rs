@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use sinoptic::app::plot::Colour;
+use sinoptic::app::script;
 use sinoptic::experiment::RunSpec;
 use sinoptic::solver::Algorithm;
 
@@ -53,6 +54,15 @@ impl LiveRun {
 
     pub fn restart(&self) {
         self.history.write_value().clear();
+    }
+
+    pub fn is_script(&self) -> bool {
+        self.spec.read().algorithm == script::ALGORITHM
+    }
+
+    /// A script's curve comes back if its new form fails.
+    pub(super) fn restart_edited(&self) {
+        if self.is_script() { self.history.write_value().clear_for_edit() } else { self.restart() }
     }
 
     /// Differs between runs, and between the starts of one run.

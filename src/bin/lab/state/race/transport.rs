@@ -5,6 +5,7 @@ use sinoptic::app::plot::PASS_SLACK;
 
 use super::model::Race;
 use super::playback::{Playback, Speed};
+use super::run::LiveRun;
 
 /// How far ahead of the cursor a paced run is computed.
 const LEAD_SECONDS: f64 = 0.3;
@@ -16,6 +17,16 @@ impl Race {
         !self.runs.read().is_empty()
             && self.slowest_passes().is_none()
             && (at_end || !self.playback.playing.get())
+    }
+
+    /// Whether a tile still waits for its first image. The cursor then waits too.
+    pub fn is_setting_up(self) -> bool {
+        let is_blank = |run: &LiveRun| {
+            let history = run.history.read_value();
+            history.restarts == 0 && history.frames.is_empty() && history.info.termination.is_none()
+        };
+        let lacks_problem = self.problem.read().is_none() && self.slowest_passes().is_some();
+        lacks_problem || self.runs.read().iter().any(is_blank)
     }
 
     pub fn is_running(self) -> bool {
@@ -67,8 +78,8 @@ impl Race {
     pub fn tick(self, seconds: f64) -> bool {
         let Playback { cursor, playing, .. } = self.playback;
         let (before, horizon) = (cursor.get_untracked(), self.horizon());
-        let wanted =
-            if playing.get_untracked() { before + self.pace() * seconds.max(1e-3) } else { before };
+        let moves = playing.get_untracked() && !untrack(|| self.is_setting_up());
+        let wanted = if moves { before + self.pace() * seconds.max(1e-3) } else { before };
         // A restarted run catches up with the cursor, which waits for it and never goes back.
         let after = wanted
             .min(self.slowest_passes().map_or(horizon, |slowest| slowest.max(before)))

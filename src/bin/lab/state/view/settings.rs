@@ -1,16 +1,11 @@
 //! What a race's chart shows, and how its images are coloured.
 
 use leptos::prelude::*;
-use sinoptic::app::plot::{Abscissa, Metric, Series};
+use sinoptic::app::plot::{Abscissa, Metric};
 
 use super::colour_map::ColourMap;
+use super::pin::Pin;
 use super::viewport::Viewport;
-
-/// A curve that is kept for comparison, on one pair of axes.
-pub struct Pin {
-    pub axes: (Metric, Abscissa),
-    pub series: Series,
-}
 
 #[derive(Clone, Copy)]
 pub struct ViewSettings {

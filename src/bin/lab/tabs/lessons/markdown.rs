@@ -2,26 +2,32 @@
 
 use leptos::prelude::*;
 
+use crate::components::glossary::{Linker, escaped};
 use crate::components::widgets::mathml;
 
 /// One section for the opening text, and one for each `## heading`.
 #[component]
 pub fn Markdown(text: &'static str) -> impl IntoView {
+    let linker = Linker::default();
+    let linked = |text: &str| linker.markup(text);
     let section = |(index, part): (usize, &str)| {
         let (heading, body) =
             if index == 0 { ("", part) } else { part.split_once('\n').unwrap_or((part, "")) };
+        let is_to_try = heading == "Things to try";
         let heading = if heading.is_empty() {
             String::new()
         } else {
-            format!("<h3>{}</h3>", inline(heading))
+            format!("<h3>{}</h3>", inline(heading, &escaped))
         };
-        let markup = heading + &body.split("\n\n").map(block).collect::<String>();
-        view! { <section inner_html=markup></section> }
+        let markup =
+            heading + &body.split("\n\n").map(|text| block(text, &linked)).collect::<String>();
+        view! { <section class:to-try=is_to_try inner_html=markup></section> }
     };
     text.split("\n## ").enumerate().map(section).collect_view()
 }
 
-fn block(text: &str) -> String {
+/// `plain` renders what has no marks.
+fn block(text: &str, plain: &dyn Fn(&str) -> String) -> String {
     let text = text.trim();
     if let Some(latex) = text.strip_prefix("$$").and_then(|rest| rest.strip_suffix("$$")) {
         format!(r#"<div class="formula" tabindex="0">{}</div>"#, mathml(latex, true))
@@ -30,22 +36,22 @@ fn block(text: &str) -> String {
             "<ul>{}</ul>",
             items
                 .split("\n- ")
-                .map(|item| format!("<li>{}</li>", inline(item)))
+                .map(|item| format!("<li>{}</li>", inline(item, plain)))
                 .collect::<String>()
         )
     } else if text.is_empty() {
         String::new()
     } else {
-        format!("<p>{}</p>", inline(text))
+        format!("<p>{}</p>", inline(text, plain))
     }
 }
 
-fn inline(text: &str) -> String {
-    let escaped = |text: &str| text.replace('&', "&amp;").replace('<', "&lt;");
-    let tagged = |tag: &str, text: &str| format!("<{tag}>{}</{tag}>", escaped(text));
-    let emphasised = |text: &str| between(text, "*", &escaped, &|text| tagged("em", text));
-    let strong = |text: &str| between(text, "**", &emphasised, &|text| tagged("strong", text));
-    let coded = |text: &str| between(text, "`", &strong, &|text| tagged("code", text));
+fn inline(text: &str, plain: &dyn Fn(&str) -> String) -> String {
+    let tagged = |tag: &str, markup: String| format!("<{tag}>{markup}</{tag}>");
+    let emphasised = |text: &str| between(text, "*", plain, &|text| tagged("em", plain(text)));
+    let strong =
+        |text: &str| between(text, "**", &emphasised, &|text| tagged("strong", plain(text)));
+    let coded = |text: &str| between(text, "`", &strong, &|text| tagged("code", escaped(text)));
     between(text, "$", &coded, &|latex| mathml(latex, false))
 }
 

@@ -1,13 +1,17 @@
-//! The "Lessons" tab: a list in teaching order, and one lesson's question, figure and text.
+//! The "Lessons" tab: the course's chapters, and one lesson, exercise or the glossary.
 
 mod comparison;
 mod control;
 mod course;
 mod dial;
+mod exercise;
 mod figure;
+mod glossary;
+mod hand_in;
 mod markdown;
 mod page;
-mod paths;
+mod plane;
+mod scanner;
 mod strip;
 mod tab;
 

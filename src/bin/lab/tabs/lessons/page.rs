@@ -4,7 +4,8 @@ use leptos::prelude::*;
 
 use super::control::ControlView;
 use super::course::{LESSONS, address};
-use super::figure::LessonFigure;
+use super::exercise::ExercisePanel;
+use super::figure::{LessonFigure, start_races};
 use super::markdown::Markdown;
 use crate::services::links;
 use crate::state::document::Document;
@@ -37,19 +38,22 @@ pub fn LessonPage(index: usize) -> impl IntoView {
         Some(view! { <a href=address(other) rel=relation>{text}</a> })
     };
     let control = |control| view! { <ControlView control /> };
+    let races = start_races(lesson, document);
+    let race = races[races.len() - 1];
+    context::active_race().set(race, settings);
+    let work = |exercise| view! { <ExercisePanel lesson exercise document race /> };
     Some(view! {
-        <article>
-            <header>
-                <h2>{lesson.question.as_str()}</h2>
-                <a class="button outlined" href=in_lab target=target>"Open in the Lab"</a>
-            </header>
+        <article class="lesson" class:exercise=lesson.exercise.is_some()>
+            <header><h2>{lesson.question.as_str()}</h2></header>
+            <div class="text"><Markdown text=&lesson.text /></div>
+            {lesson.exercise.as_ref().map(work)}
             <div class="figure">
-                <div class="knobs">
+                <div class="knobs" hidden=lesson.controls.is_empty()>
                     {controls.into_iter().map(control).collect_view()}
                 </div>
-                <LessonFigure lesson document settings />
+                <LessonFigure lesson races document settings />
             </div>
-            <div class="text"><Markdown text=&lesson.text /></div>
+            <p class="to-lab"><a class="button outlined" href=in_lab target=target>"Open in the Lab"</a></p>
             <footer>
                 {neighbour(index.wrapping_sub(1), "prev", ["← ", ""])}
                 {neighbour(index + 1, "next", ["", " →"])}

@@ -3,9 +3,10 @@
 use leptos::prelude::*;
 use sinoptic::app::format;
 use sinoptic::app::plot::{Axis, Colour, Plot, Series};
-use sinoptic::experiment::advice::{Advice, WeightAdvice};
+use sinoptic::experiment::advice::{Advice, WeightAdvice, WeightSearch};
 
 use crate::components::chart::Chart;
+use crate::components::glossary::Glossed;
 use crate::components::widgets::{Button, CodeText};
 use crate::services::advisor::AdvisorJob;
 use crate::services::links;
@@ -14,11 +15,15 @@ use crate::state::context;
 #[component]
 pub fn Advisor() -> impl IntoView {
     let job = AdvisorJob::start(context::lab().document);
+    let bar = |done| view! { <progress aria-label="Weights tried" max=WeightSearch::MOST_TRIALS value=done></progress> };
     view! {
         <div class="advice">
             {move || job.advice.get().map(|advice| view! { <SubsetsAndCosts advice /> })}
-            {move || job.weight.get().flatten().map(|advice| view! { <ProposedWeight advice /> })}
-            <p class="muted progress" role="status">{move || job.status()}</p>
+            {move || job.search.get().advice.map(|advice| view! { <ProposedWeight advice /> })}
+            <div class="progress row">
+                <p class="muted" role="status">{move || job.status()}</p>
+                {move || job.trials().map(bar)}
+            </div>
         </div>
     }
 }
@@ -50,7 +55,7 @@ fn SubsetsAndCosts(advice: Advice) -> impl IntoView {
             <h2>"What subsets gain"</h2>
             <div class="figure"><Chart plot /></div>
             <p class="help">
-                "Υ is how much better conditioned a subset is than the whole. Where it stays near 1, subsets gain nothing."
+                <Glossed text="Υ is how much better conditioned a subset is than the whole. Where it stays near 1, subsets gain nothing." />
             </p>
         </section>
         <section class="stack">
@@ -81,7 +86,7 @@ fn ProposedWeight(advice: WeightAdvice) -> impl IntoView {
         <section class="stack">
             <h2>"A weight: " {label}</h2>
             <div class="figure"><Chart plot /></div>
-            <p class="help">{advice.reason}</p>
+            <p class="help"><Glossed text=advice.reason /></p>
             <div class="row outlined"><Button label="Use this weight" on_click=apply /></div>
         </section>
     }

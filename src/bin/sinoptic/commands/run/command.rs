@@ -81,8 +81,17 @@ fn execute(
     let checkpoint = |(path, spec)| Checkpoint::new(path, experiment, spec, folder);
     let checkpoints: Vec<_> = report.checkpoint_paths().zip(&specs).map(checkpoint).collect();
     checkpoints.iter().filter(|_| arguments.fresh).for_each(Checkpoint::remove);
-    let (runs, optimum) = race(&problem, &specs, &checkpoints, effort, at_once)?;
-    let optimal = report.write(&runs, optimum)?;
+    let (outcomes, optimum) = race(&problem, &specs, &checkpoints, effort, at_once);
+    let (mut runs, mut faults) = (Vec::new(), Vec::new());
+    for outcome in outcomes {
+        outcome.map_or_else(|fault| faults.push(fault), |run| runs.push(run));
+    }
+    let has_results = !runs.is_empty() || faults.is_empty();
+    let optimal = has_results.then(|| report.write(&runs, optimum)).transpose()?.flatten();
+    if let Some(last) = faults.pop() {
+        faults.iter().for_each(|fault| terminal::warn("error", fault));
+        return Err(last.into());
+    }
     if runs.len() < specs.len() || runs.iter().any(|run| run.status == Status::Interrupted) {
         let again =
             if checkpoints.is_empty() { "" } else { " Give the same command to go on from there." };

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use sinoptic::app::lesson::{self, Contours, Figure, Lesson, RunSummary, STRIP_PASSES};
+use sinoptic::app::lesson::{
+    self, Contours, Figure, Lesson, ProxPicture, RunSummary, STRIP_PASSES,
+};
 use sinoptic::app::plot::{PASS_SLACK, Theme};
 use sinoptic::experiment::{Experiment, Run};
-use sinoptic::ndarray::{Array2, s};
+use sinoptic::ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 use sinoptic::{Error, Result, io};
 
 use super::figure;
@@ -29,6 +31,9 @@ pub fn run(
     let first @ RaceResult { problem, runs, optimal } = &panels[0];
     let (name, bytes) = match lesson.figure {
         Figure::Strip => ("figure.png", strip(first)?),
+        Figure::Images => ("figure.png", images(first)),
+        Figure::Scanner => ("figure.png", sinogram(first)),
+        Figure::Prox => ("figure.svg", prox(experiment, first)?.into()),
         Figure::Paths => ("figure.svg", paths(experiment, first)?.into()),
         Figure::Race | Figure::Views => {
             ("figure.svg", figure::for_lesson(lesson, runs, *optimal).svg().into())
@@ -95,6 +100,31 @@ fn paths(experiment: &Experiment, race: &RaceResult) -> Result<String> {
     Ok(contours.svg(&race.runs.iter().map(path).collect::<Result<Vec<_>>>()?, Theme::Light))
 }
 
+fn prox(experiment: &Experiment, race: &RaceResult) -> Result<String> {
+    let picture = ProxPicture::of(experiment).ok_or_else(|| {
+        Error::new("`prox` needs a problem in two unknowns", "Write out two `values`")
+    })?;
+    let prox = race.runs.first().and_then(|run| Some([*run.image.first()?, *run.image.last()?]));
+    Ok(picture.svg(prox.map(|point| point.map(f64::from)), Theme::Light))
+}
+
+fn brightest(image: ArrayView2<f32>) -> f32 {
+    image.fold(0.0, |most: f32, &value| most.max(value))
+}
+
+fn sinogram(race: &RaceResult) -> Vec<u8> {
+    let data = race.problem.measurements();
+    io::write_png(data.view(), (0.0, brightest(data.view())))
+}
+
+/// The runs' images in a row.
+fn images(RaceResult { problem, runs, .. }: &RaceResult) -> Vec<u8> {
+    let pictures: Vec<_> = runs.iter().map(|run| problem.picture(run.image.view())).collect();
+    let row = concatenate(Axis(1), &Vec::from_iter(pictures.iter().map(|picture| picture.view())))
+        .unwrap_or_default();
+    io::write_png(row.view(), (0.0, brightest(problem.truth.as_ref().unwrap_or(&row).view())))
+}
+
 /// A row for each run and a column for each of the passes.
 fn strip(race: &RaceResult) -> Result<Vec<u8>> {
     let (problem, grid) = (&race.problem, race.problem.model.grid());
@@ -113,7 +143,8 @@ fn strip(race: &RaceResult) -> Result<Vec<u8>> {
             due.inspect(|&(column, _)| sheet.slice_mut(cell(column)).assign(&picture)).count() > 0
         })?;
     }
-    let brightest =
-        problem.truth.as_ref().unwrap_or(&sheet).fold(0.0, |most: f32, &value| most.max(value));
-    Ok(io::write_png(sheet.view(), (0.0, brightest)))
+    Ok(io::write_png(
+        sheet.view(),
+        (0.0, brightest(problem.truth.as_ref().unwrap_or(&sheet).view())),
+    ))
 }

@@ -57,6 +57,8 @@ enum Job {
     Reference(Option<Optimum>),
 }
 
+/// A run that fails leaves the others to go on.
+///
 /// No more than `at_once` of the runs and the reference go side by side. A volume has a checkpoint for each run.
 pub fn race(
     problem: &Arc<Problem>,
@@ -64,7 +66,7 @@ pub fn race(
     checkpoints: &[Checkpoint],
     effort: Effort,
     at_once: usize,
-) -> Result<(Vec<RunResult>, Option<Optimum>)> {
+) -> (Vec<Result<RunResult>>, Option<Optimum>) {
     let settled = (effort == Effort::Full).then(|| solve_reference(problem)).flatten();
     let (mut optimum, solution) = settled.unzip();
     let quick = effort == Effort::Quick && problem.optimum.is_none();
@@ -95,7 +97,8 @@ pub fn race(
                 progress: &progress,
             };
             let result = (!interrupt::is_requested())
-                .then(|| entrant.run(solution.as_ref(), Curve::new(specs.len())));
+                .then(|| entrant.run(solution.as_ref(), Curve::new(specs.len())))
+                .map(|result| result.map_err(|error| error.at(format!("run `{}`", spec.name))));
             longest_ms.fetch_max(began.elapsed().as_millis() as u64, Ordering::Relaxed);
             racing.fetch_sub(1, Ordering::Release);
             Job::Run(result.map(Box::new))
@@ -104,11 +107,11 @@ pub fn race(
     let mut runs = Vec::new();
     for job in jobs {
         match job {
-            Job::Run(result) => runs.extend(result.map(|result| *result).transpose()?),
+            Job::Run(result) => runs.extend(result.map(|result| *result)),
             Job::Reference(found) => optimum = found,
         }
     }
-    Ok((runs, optimum))
+    (runs, optimum)
 }
 
 fn solve_reference(problem: &Arc<Problem>) -> Option<(Optimum, Array2<f32>)> {
