@@ -27,6 +27,7 @@ TARGET = 1e-5
 NEAR = 0.01
 SOLVERS = {
     "SAGA, 60 subsets": 'algorithm = "saga"\nsubsets = 60\npasses = 32',
+    "The same as a script": 'algorithm = "script"\nsubsets = 60\npasses = 32\n' + (ROOT / "assets/scripts/saga.toml").read_text(),
     "`auto`": 'algorithm = "auto"\npasses = 10',
 }
 
@@ -84,7 +85,7 @@ def time_walnut(folder: Path, sides: dict[str, Side], count: int) -> None:
         problem = (folder / "walnut-250.toml").read_text()
         problem = problem.replace("[data]", '[data]\ntruth_file = "walnut-250-solution.npy"')
         for label, run in SOLVERS.items():
-            experiment.write_text(f"{problem}\n[[run]]\n{run}\n")
+            experiment.write_text(f'{problem}\n[[run]]\nname = "timed"\n{run}\n')
             rounds = measure(experiment, sides, count)
             near, target = (when(rounds[0][1]["Native"])["passes"] for when in (when_near, at_target))
             print_times([label, f"within 1 %, with set-up, {near:.0f} passes"], rounds, seconds_until_near, in_pairs=True)
@@ -93,6 +94,12 @@ def time_walnut(folder: Path, sides: dict[str, Side], count: int) -> None:
             print_times(["", "set-up"], rounds, lambda timings: timings["setup"], in_pairs=True)
             extra = [median(t[name]["wall"] / t[name]["samples"][-1]["seconds"] for _, t in rounds) for name in sides]
             print_row("", "monitoring adds", "", *[f"{100 * (ratio - 1):.0f} %" for ratio in extra])
+            if "Browser" in sides:
+                page = Side(["node", "benches/walnut.mjs"])
+                rounds = measure(experiment, {"Page": page}, count)
+                page.process.communicate()
+                in_page = ["", "to the paper's target in the real page, by its exported curve"]
+                print_times(in_page, rounds, lambda timings: at_target(timings)["seconds"], in_pairs=True)
 
 
 def processor() -> str:
@@ -130,7 +137,7 @@ def main() -> None:
     if options.only in (None, "page") and not options.native:
         print("\nThe page:", flush=True)
         everything = options.only == "page"
-        subprocess.run(["node", "benches/page.mjs", *([] if everything else ["slider", "race"])], cwd=ROOT, check=True)
+        subprocess.run(["node", "benches/page.mjs", *([] if everything else ["visit", "slider", "race"])], cwd=ROOT, check=True)
 
 
 if __name__ == "__main__":

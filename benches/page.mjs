@@ -1,13 +1,13 @@
 // Times the built page in headless Chromium, and prints one JSON object.
-// Usage: node benches/page.mjs [slider] [race] [restarts] [volume] [large]
+// Usage: node benches/page.mjs [visit] [slider] [race] [restarts] [volume] [large]
 import { readFileSync } from "node:fs";
 import { chromium } from "@playwright/test";
 import { chromiumOptions } from "../tests/page/browsers.mjs";
 import { link, serve } from "../tests/page/site.mjs";
+import { exportedRows, finished, PATIENCE } from "./gestures.mjs";
+import { serveSlowly } from "./line.mjs";
 
 /** @typedef {import("@playwright/test").Page} Page */
-
-const PATIENCE = { timeout: 600_000 };
 
 /** @param {number[]} values */
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -24,9 +24,6 @@ const scan = (side, views, algorithms, passes) => `
   data = { phantom = "walnut", noise = { kind = "beer-lambert", intensity = 5000 } }
   objective = { regulariser = "tv", weight = 0.002, lower = 0 }
   ${algorithms.map((algorithm) => `[[run]]\nalgorithm = "${algorithm}"\npasses = ${passes}\n`).join("")}`;
-
-/** @param {Page} page */
-const finished = (page) => page.getByRole("status").filter({ hasText: "Finished" }).waitFor(PATIENCE);
 
 /** @param {Page} page */
 const settled = (page) => page.getByText(/certified|estimated/).waitFor(PATIENCE);
@@ -96,12 +93,20 @@ async function replay(page) {
  * The solver's own seconds in the last row of curves.csv.
  * @param {Page} page
  */
-async function solverSeconds(page) {
-  const saved = page.waitForEvent("download");
-  await page.getByRole("button", { name: "Export curves" }).click();
-  const text = (await (await (await saved).createReadStream()).toArray()).join("");
-  const rows = text.trim().split("\n");
-  return Number(rows[rows.length - 1].split(",")[rows[0].split(",").indexOf("seconds")]);
+const solverSeconds = async (page) => (await exportedRows(page)).at(-1)?.seconds ?? NaN;
+
+/** Runs in the page. Notes the time of the frame in which a run's image is first painted, and is not blank. */
+function watchForFirstImage() {
+  const { prototype } = CanvasRenderingContext2D;
+  const { drawImage } = prototype;
+  prototype.drawImage = function (/** @type {any[]} */ ...what) {
+    drawImage.apply(this, /** @type {any} */ (what));
+    if (!this.canvas.closest(".run")) return;
+    const row = this.getImageData(0, this.canvas.height >> 1, this.canvas.width, 1).data.filter((_, index) => index % 4 === 0);
+    if (Math.max(...row) - Math.min(...row) < 32) return;
+    prototype.drawImage = drawImage;
+    requestAnimationFrame(() => Object.assign(globalThis, { firstImageAt: performance.now() }));
+  };
 }
 
 /**
@@ -125,6 +130,20 @@ async function footprint(page) {
 
 /** @type {Record<string, (page: Page, url: string) => Promise<object>>} */
 const MEASURES = {
+  async visit() {
+    const [host, times] = [await serveSlowly(), []];
+    // The first visit only lets the host compress its files.
+    for (let visit = 0; visit < 8; visit++) {
+      const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
+      await page.addInitScript(watchForFirstImage);
+      await page.goto(host.url);
+      times.push(Number(await (await page.waitForFunction("globalThis.firstImageAt", null, { polling: 500 })).jsonValue()));
+      await page.close();
+    }
+    host.close();
+    return { first_visit_ms: Math.round(median(times.slice(1))), worst_first_visit_ms: Math.round(Math.max(...times.slice(1))) };
+  },
+
   async slider(page, url) {
     await page.goto(url);
     const times = [];

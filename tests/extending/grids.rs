@@ -60,7 +60,7 @@ fn with_no_neighbours_involved_every_algorithm_treats_a_volume_as_the_image_of_i
     let none = Prior::new(Regulariser::None, 0.0);
     let outline = denoising(&volume, none).outline();
     let mut refusing = Vec::new();
-    for algorithm in &catalogue()[..60] {
+    for algorithm in &catalogue()[..61] {
         if RunSpec::new(algorithm.name).check(&outline).is_err() {
             refusing.push(algorithm.name);
             continue;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sinoptic::experiment::advice::{advise, propose_weight};
+use sinoptic::experiment::advice::{WeightSearch, advise, propose_weight};
 use sinoptic::experiment::{Problem, Reference, Run};
 use sinoptic::function::Regulariser;
 
@@ -134,4 +134,20 @@ fn a_problem_with_no_usable_dual_reports_an_estimate() {
         (race(&bounded, "fista; passes = 100"), race(&bounded, "auto; passes = 500"));
     assert!(early.last().gap_bound.unwrap() >= early.objective() - late.objective());
     assert!(late.last().gap_bound.unwrap() < 1e-2 * late.objective(), "{:?}", late.last());
+}
+
+#[test]
+fn a_search_made_a_trial_at_a_time_ends_as_one_made_at_once() {
+    for regulariser in ["tv", "none"] {
+        let problem = builtin("shepp-logan", &format!("{SMALL_CT}; objective.regulariser = '{regulariser}'"));
+        let mut search = WeightSearch::default();
+        for done in 0..=WeightSearch::MOST_TRIALS {
+            if !search.is_done {
+                assert_eq!(search.trials.len(), done);
+                search.advance(&problem);
+            }
+        }
+        assert!(search.is_done && search.advice == propose_weight(&problem));
+        assert_eq!(search.advice.is_some(), regulariser == "tv");
+    }
 }

@@ -6,6 +6,8 @@ mod advice;
 mod certificate;
 #[cfg(feature = "cli")]
 mod command_line;
+#[cfg(feature = "cli")]
+mod exercises;
 mod experiment_file;
 mod footprint;
 mod formats;
@@ -23,6 +25,8 @@ mod preparation;
 mod random_experiments;
 mod scanners;
 mod scans;
+#[cfg(feature = "cli")]
+mod scripts;
 mod sketching;
 mod support;
 #[cfg(feature = "cli")]

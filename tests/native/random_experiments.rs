@@ -5,11 +5,11 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use sinoptic::Kind;
 use sinoptic::experiment::{RunSpec, Status};
-use sinoptic::solver::{Parameter, Value, catalogue};
+use sinoptic::solver::{Parameter, Value};
 
 use crate::support::racing::{race, race_until, spec};
 use crate::support::random::problem;
-use crate::support::roll::assert_whole_catalogue;
+use crate::support::roll::{assert_whole_catalogue, methods};
 
 fn value(random: &mut Random, parameter: &Parameter) -> Value {
     match parameter.kind {
@@ -25,11 +25,11 @@ fn no_random_experiment_panics_hangs_or_reports_nan() {
     let (mut random, mut ran) = (Random::seed_from_u64(7), std::collections::BTreeSet::new());
     for round in 0..2000 {
         // Some algorithms fit so few problems that they take longer to come up.
-        if round >= 400 && ran.len() == catalogue().len() {
+        if round >= 400 && ran.len() == methods().count() {
             break;
         }
         let Some((document, problem)) = problem(&mut random) else { continue };
-        for algorithm in catalogue() {
+        for algorithm in methods() {
             let mut spec = RunSpec::new(algorithm.name).with("passes", 4).unwrap();
             for parameter in algorithm.parameters() {
                 if random.random_bool(0.2) {

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use serde::Deserialize;
 use sinoptic::Kind;
 use sinoptic::experiment::{Experiment, Problem, Run, RunSpec, Workbench};
-use sinoptic::solver::{Algorithm, catalogue};
+use sinoptic::solver::Algorithm;
 
+use crate::support::roll::methods;
 use crate::support::{Folder, fixture};
 
 /// Parameters that no case sets, each with the reason.
@@ -113,7 +114,7 @@ fn every_case_gives_the_iterates_of_its_transcription() {
 #[test]
 fn every_algorithm_has_a_case() {
     let reached: BTreeSet<_> = cases().into_iter().map(|case| case.algorithm).collect();
-    let names = catalogue().iter().map(|algorithm| algorithm.name);
+    let names = methods().map(|algorithm| algorithm.name);
     let missed: Vec<_> = names.filter(|name| !reached.contains(*name)).collect();
     assert!(missed.is_empty(), "no transcription of {missed:?}");
 }
@@ -122,7 +123,7 @@ fn every_algorithm_has_a_case() {
 fn every_parameter_and_every_choice_has_a_case() {
     let cases = cases();
     let mut missed = BTreeSet::new();
-    for parameter in catalogue().iter().flat_map(Algorithm::parameters) {
+    for parameter in methods().flat_map(Algorithm::parameters) {
         let key = parameter.key;
         let given: Vec<_> = cases.iter().filter_map(|case| case.keys.get(key)).collect();
         if given.is_empty() {

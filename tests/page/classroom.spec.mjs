@@ -17,8 +17,37 @@ for (const colorScheme of ["light", "dark"]) {
     await page.goto("#/algorithms");
     await page.getByRole("searchbox").fill("saga");
     expect(await seriousFaults(page)).toEqual([]);
+    await button(page, "Edit a copy").first().click();
+    await expect(page.getByRole("textbox", { name: "Update" })).toBeVisible();
+    expect(await seriousFaults(page)).toEqual([]);
+    for (const tab of ["tune", "tune/sweep", "lessons/write-pgd"]) {
+      await page.goto(`#/${tab}`);
+      if (tab !== "tune/sweep") await finished(page);
+      expect(await seriousFaults(page), tab).toEqual([]);
+    }
   });
 }
+
+test("a first visit is told what is raced, and shown the way into the course", async ({ page }) => {
+  await race(page);
+  const welcome = page.getByRole("region", { name: "Welcome" });
+  await expect(welcome).toContainText("lower and sooner is better");
+  await page.getByRole("link", { name: "What the chart shows" }).hover();
+  await expect(page.locator(".term-note")).toContainText("how far the objective still is");
+  await welcome.getByRole("link", { name: /Start the course/ }).click();
+  await expect(page.getByRole("heading", { level: 2 })).toHaveText("What does a scanner measure?");
+  await race(page);
+  await expect(welcome).toBeHidden();
+});
+
+test("no rule on the Algorithms tab is cut off", async ({ page }) => {
+  await page.goto("#/algorithms");
+  await page.addStyleTag({ content: ".catalogue article { content-visibility: visible !important }" });
+  await page.evaluate(() => document.fonts.load('1em "Sinoptic Maths"'));
+  const cut = (rules) => rules.filter((rule) => rule.scrollWidth > rule.clientWidth).map((rule) => rule.parentElement.id);
+  await expect(page.locator(".rule").first()).toBeVisible();
+  expect(await page.locator(".rule").evaluateAll(cut)).toEqual([]);
+});
 
 test("a presenter has large type and drives the race by keys", async ({ page }) => {
   await race(page);
@@ -61,11 +90,22 @@ test("with reduced motion the race skips to its end", async ({ page }) => {
 test.describe("on a phone", () => {
   test.use({ viewport: { width: 390, height: 844 }, deviceScaleFactor: 3, hasTouch: true, isMobile: true });
 
-  test("the opening race shows its images and the start of its chart", async ({ page }) => {
+  test("the opening race has its images and its chart on the first screen", async ({ page }) => {
     await page.goto("#/");
     await expect(tile(page, "Auto")).toBeInViewport({ ratio: 1 });
     await expect(page.getByText("Chose alternating")).toBeVisible();
-    await expect(chart(page)).toBeInViewport({ ratio: 0.25 });
+    await expect(chart(page)).toBeInViewport({ ratio: 1 });
+  });
+
+  test("a first tap explains a term, and a second opens the glossary", async ({ page }) => {
+    await page.goto("#/lessons/scanner");
+    const term = page.getByRole("link", { name: "sinogram" });
+    await term.tap();
+    await expect(page.locator(".term-note")).toBeInViewport({ ratio: 1 });
+    await expect(page).toHaveURL(/scanner$/);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+    await term.tap();
+    await expect(page).toHaveURL(/glossary\?term=sinogram$/);
   });
 
   test("nothing overflows, canvases are sharp, and a finger draws", async ({ page }) => {
@@ -94,6 +134,9 @@ test.describe("with the service worker", () => {
     await page.reload();
     await finished(page);
     await expect(tile(page, "SAGA")).toContainText("dB");
+    await button(tile(page, "SAGA"), "Edit a copy").click();
+    await expect(page.getByRole("textbox", { name: "Update" })).toContainText("sample()");
+    await expect(tile(page, "My SAGA")).toContainText("dB");
   });
 
   test("a new release replaces the cached one whole", async ({ page, site }) => {

@@ -4,10 +4,13 @@ import { addressed, button, chart, expect, finished, seriousFaults, test, type }
 import { ROOT } from "./site.mjs";
 
 const FOLDER = join(ROOT, "assets/lessons");
-const LESSONS = readdirSync(FOLDER).filter((name) => name.endsWith(".md")).sort().map((file) => ({
-  name: file.replace(/^\d+-|\.md$/g, ""),
-  question: readFileSync(join(FOLDER, file), "utf8").match(/^question = "(.*)"/m)[1],
-}));
+const LESSONS = readdirSync(FOLDER).filter((name) => name.endsWith(".md")).sort().map((file) => {
+  const text = readFileSync(join(FOLDER, file), "utf8");
+  const key = (name) => text.match(new RegExp(`^${name} = "(.*)"`, "m"))?.[1];
+  return { name: file.replace(/^\d+-|\.md$/g, ""), question: key("question"), figure: key("figure"), chapter: key("chapter") };
+});
+const RELEASED = `why-regularise early-stopping tv-and-tgv momentum variance-reduction when-stochastic how-many-subsets sampling step-schedules
+  walnut-doses beyond-theory skipping-the-prox memory pet-likelihood limit-cycle other-physics beat-auto why-size-matters`.split(/\s+/);
 
 async function finish(page) {
   const fullSpeed = page.getByText("Full speed", { exact: true });
@@ -15,20 +18,72 @@ async function finish(page) {
   await finished(page);
 }
 
-test("every lesson follows from the last, typesets its maths and draws its figure", async ({ page }) => {
-  test.slow();
-  await page.goto("#/lessons");
-  for (const [index, { name, question }] of LESSONS.entries()) {
-    await test.step(name, async () => {
-      await expect(page.getByRole("heading", { level: 2 })).toHaveText(question);
-      await finish(page);
-      await expect(chart(page)).toHaveAttribute("aria-label", / ends at /);
-      await expect(page.locator(".text math").first()).toBeVisible();
-      await expect(page.locator(".text")).not.toContainText(/[$\\]/);
-      await expect(page.locator("merror, .verdict:not(:has-text('diverged'))")).toHaveCount(0);
-      if (index + 1 < LESSONS.length) await page.locator("a[rel=next]").click();
-    });
-  }
+for (const [first, { chapter }] of [...LESSONS.entries()].filter(([, lesson]) => lesson.chapter)) {
+  test(`each lesson of "${chapter}" leads to the next, with its maths typeset and its figure beside it`, async ({ page }) => {
+    test.slow();
+    await page.goto(first ? `#/lessons/${LESSONS[first].name}` : "#/lessons");
+    for (const lesson of LESSONS.slice(first)) {
+      await expect(page.getByRole("heading", { level: 2 })).toHaveText(lesson.question);
+      if (lesson.chapter && lesson.chapter !== chapter) break;
+      await test.step(lesson.name, async () => {
+        await finish(page);
+        if (!["images", "prox"].includes(lesson.figure)) await expect(chart(page)).toHaveAttribute("aria-label", / ends at /);
+        await expect(page.locator(".text p").first()).toBeInViewport({ ratio: 1 });
+        await expect(page.locator(".text")).not.toContainText(/[$\\]/);
+        await expect(page.locator("merror, [role=alert], .verdict:not(:has-text('diverged'))")).toHaveCount(0);
+        const overflows = (parts) => parts.filter((part) => part.scrollWidth > part.clientWidth + 1).length;
+        expect(await page.locator(".text .formula").evaluateAll(overflows)).toBe(0);
+        expect(await seriousFaults(page)).toEqual([]);
+        await page.locator("article footer").scrollIntoViewIfNeeded();
+        for (const part of await page.locator(".figure :is(.knobs:visible, .live, .transport)").all()) {
+          await expect(part).toBeInViewport({ ratio: 0.99 });
+        }
+        if (lesson !== LESSONS.at(-1)) await page.locator("a[rel=next]").click();
+      });
+    }
+  });
+}
+
+test("every released lesson keeps its address", () => {
+  expect(LESSONS.map(({ name }) => name)).toEqual(expect.arrayContaining(RELEASED));
+});
+
+test("rays sweep the object and fill the sinogram", async ({ page }) => {
+  await page.goto("#/lessons/scanner");
+  await expect(page.getByRole("status")).toHaveText("Running");
+  await page.getByLabel("Angle").fill("60");
+  await expect(page.getByText("view at 90°")).toBeVisible();
+  await expect(page.locator(".rays path")).toHaveAttribute("transform", "rotate(-90.0)");
+  const [cover, whole] = await Promise.all([".unmeasured", ".picture:has(.unmeasured)"].map((it) => page.locator(it).boundingBox()));
+  expect(cover.height / whole.height).toBeCloseTo(0.49, 1);
+});
+
+test("the prox follows a point that is dragged", async ({ page }) => {
+  await page.goto("#/lessons/prox");
+  const plane = page.getByRole("img", { name: /^The prox/ });
+  await expect(plane).toHaveAccessibleName(/of \(1.7, 1.1\) is \(1.10, 0.50\)/);
+  const { width, height } = await plane.boundingBox();
+  await plane.click({ position: { x: 0.2 * width, y: 0.4 * height } });
+  await expect(plane).toHaveAccessibleName(/of \(-1.6\d?, 0.3\d?\) is \(-1.0\d, 0.00\)/);
+  await button(page, "x ≥ 0").click();
+  await expect(plane).toHaveAccessibleName(/is \(0.00, 0.3\d\)/);
+});
+
+test("a term is explained by hover and by keyboard, and links to the glossary", async ({ page }) => {
+  await page.goto("#/lessons/scanner");
+  const [term, note] = [page.getByRole("link", { name: "sinogram" }), page.locator(".term-note")];
+  await term.hover();
+  await expect(note).toContainText("a row for each view");
+  await page.keyboard.press("Escape");
+  await expect(note).toHaveCount(0);
+  await term.focus();
+  await expect(term).toHaveAccessibleDescription(/a row for each view/);
+  await page.keyboard.press("Enter");
+  await expect(page.locator(".glossary .wanted")).toContainText("sinogram");
+  await expect(page.locator(".glossary .wanted")).toBeInViewport();
+  await expect(page.locator(".glossary")).not.toContainText(/[$\\]/);
+  await expect(page.locator("merror")).toHaveCount(0);
+  expect(await seriousFaults(page)).toEqual([]);
 });
 
 test("a control changes the figure, and goes along to the Lab", async ({ page }) => {

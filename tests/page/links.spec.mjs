@@ -1,4 +1,4 @@
-import { addressed, button, chart, curves, expect, finished, link, objectives, PROBLEM, race, run, SMALL, test, tile, type } from "./lab.mjs";
+import { addressed, button, chart, curves, download, expect, file, finished, link, objectives, PROBLEM, race, run, SMALL, test, tile, type } from "./lab.mjs";
 
 const weight = (page) => page.getByLabel("Weight λ, exact value");
 
@@ -76,4 +76,38 @@ test("a link's text stays text", async ({ page }) => {
   await page.goto(link(`"${name}" = 1`));
   await expect(page.getByRole("alert")).toContainText("<img");
   await expect(page.locator("main img, .notices img")).toHaveCount(0);
+});
+
+test("a pinned curve goes along in the link, on every pair of axes", async ({ page, context }) => {
+  await race(page);
+  await button(tile(page, "SAGA"), "Settings of this run").click();
+  await button(page, "Pin curve").click();
+  await expect(page).toHaveURL(/pins=/);
+  const pinned = async (tab) => (await chart(tab).getAttribute("aria-label")).match(/SAGA pinned ends at \S+/)?.[0];
+  const other = await context.newPage();
+  await other.goto(page.url());
+  await expect.poll(() => pinned(other)).toBe((await pinned(page)) ?? "a pinned curve");
+  await button(other, "seconds").click();
+  await other.getByLabel("Chart", { exact: true }).selectOption("psnr");
+  await expect(chart(other)).toHaveAccessibleName(/PSNR.*against seconds. SAGA pinned ends/);
+  await other.goto(`${link(SMALL)}&pins=abc`);
+  await expect(other.getByText("pinned curves in this link are damaged")).toBeVisible();
+  await finished(other);
+});
+
+test("an experiment too large for a link is offered as a file, and stays open", async ({ page }) => {
+  const values = Array.from({ length: 256 * 256 }, (_, index) => (index * 0.618034) % 1);
+  const toml = `image.size = [256, 256]\noperator.kind = "identity"\ndata.values = [${values}]\n${run("pgd", 'name = "Large"')}`;
+  await race(page);
+  await page.getByLabel("Open files").setInputFiles(file("large.toml", toml));
+  await expect(tile(page, "Large")).toBeVisible();
+  await button(page, "Share").click();
+  await expect(page.getByRole("dialog")).toContainText("too large for a link");
+  expect((await download(page, button(page, "Save the experiment"))).bytes.toString()).toContain(String(values[9]));
+  await page.keyboard.press("Escape");
+  await expect(page).toHaveURL(/unsaved=1/);
+  for (const name of ["Algorithms", "Lab"]) await page.getByRole("link", { name, exact: true }).click();
+  await expect(tile(page, "Large")).toBeVisible();
+  await page.reload();
+  await expect(page.getByRole("alert")).toContainText("Open the experiment's file");
 });

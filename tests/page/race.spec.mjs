@@ -1,4 +1,4 @@
-import { button, chart, curves, expect, finished, link, objectives, pixels, PROBLEM, race, run, SMALL, test, tile, type } from "./lab.mjs";
+import { addressed, button, chart, curves, download, expect, finished, link, objectives, pixels, PROBLEM, race, run, SMALL, test, tile, type } from "./lab.mjs";
 
 test("the page opens on a running race that fits the screen", async ({ page }) => {
   await page.goto("");
@@ -81,7 +81,7 @@ test("a worker that fails is reported and replaced", async ({ page }) => {
 });
 
 test("a worker from another release is refused", async ({ page, site }) => {
-  site.alter = (name, content) => (name === "start-worker.js" ? 'postMessage("sinoptic 0.0.1 0")' : content);
+  site.alter = (name, content) => (name === "start-worker.js" ? 'onmessage = () => postMessage("sinoptic 0.0.1 0")' : content);
   await page.goto(link(SMALL));
   await expect(page.getByRole("alert").first()).toContainText(/another release.*Reload/);
 });
@@ -136,3 +136,46 @@ test("the Algorithms tab typesets every rule, and races one", async ({ page }) =
   await button(page.getByRole("article", { name: "MLEM", exact: true }), "Race it").click();
   await expect(tile(page, "MLEM").locator(".reading")).toHaveText(/dB/);
 });
+
+test("the dice draws new noise, and Back returns the old", async ({ page }) => {
+  await race(page);
+  const before = await pixels(tile(page, "Data"));
+  await button(page, "New noise").click();
+  await expect.poll(() => pixels(tile(page, "Data"))).not.toBe(before);
+  await expect.poll(() => addressed(page)).toMatch(/seed = \d\d+/);
+  await page.goBack();
+  await expect.poll(() => pixels(tile(page, "Data"))).toBe(before);
+});
+
+test("a curve that lies on another is broken, so that both show", async ({ page }) => {
+  const pieces = async (second) => {
+    await race(page, PROBLEM + run("pgd") + run("pgd", second), "speed=full&y=psnr");
+    await expect(tile(page, second.match(/"(.*)"/)[1])).toContainText("dB");
+    await finished(page);
+    await button(page, "More exports").click();
+    const svg = (await download(page, button(page, "SVG"))).bytes.toString();
+    await page.keyboard.press("Escape");
+    return svg.match(/<polyline[^>]*#D98200/gi).length;
+  };
+  expect(await pieces('name = "Same"')).toBeGreaterThan(10);
+  expect(await pieces('name = "Other"\nstep_scale = 0.3')).toBe(1);
+});
+
+for (const cores of [2, 4]) {
+  test(`with ${cores} cores, one is left for drawing`, async ({ page }) => {
+    await page.addInitScript((count) => {
+      Object.defineProperty(navigator, "hardwareConcurrency", { value: count });
+      const [busy, { postMessage }] = [new Set(), Worker.prototype];
+      globalThis.mostBusy = 0;
+      // A release, which gets no answer, is one of the shortest requests.
+      Worker.prototype.postMessage = function (message) {
+        if (message instanceof WebAssembly.Module) this.addEventListener("message", () => busy.delete(this), { capture: true });
+        else if (message[0].length > 8) globalThis.mostBusy = Math.max(globalThis.mostBusy, busy.add(this).size);
+        return postMessage.call(this, message);
+      };
+    }, cores);
+    await race(page, PROBLEM.replace("[32, 32]", "[96, 96]") + ["pgd", "fista", "saga", "svrg", "spdhg"].map((name) => run(name)).join(""));
+    await expect(page.getByText(/certified|estimated/)).toBeVisible();
+    expect(await page.evaluate(() => globalThis.mostBusy)).toBe(cores - 1);
+  });
+}

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { deflateSync } from "node:zlib";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const DIST = process.env.DIST ?? join(ROOT, "dist");
+export const DIST = process.env.DIST ?? join(ROOT, "dist");
 const SUB_PATH = "/courses/imaging/";
 /** @type {Record<string, string>} */
 const TYPES = {
@@ -24,15 +24,18 @@ const TYPES = {
  * @property {() => void} close
  */
 
-/** @returns {Promise<Site>} */
-export async function serve() {
+/**
+ * @param {(content: Buffer | string, response: import("node:http").ServerResponse) => void} [send] Sends a file's bytes.
+ * @returns {Promise<Site>}
+ */
+export async function serve(send = (content, response) => response.end(content)) {
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url ?? "", site.url);
     const name = pathname.slice(SUB_PATH.length) || "index.html";
     try {
       if (!pathname.startsWith(SUB_PATH)) throw new Error("outside the site");
       const content = site.alter(name, await readFile(join(DIST, name)));
-      response.writeHead(200, { "content-type": TYPES[extname(name)] ?? "application/octet-stream" }).end(content);
+      send(content, response.setHeader("content-type", TYPES[extname(name)] ?? "application/octet-stream"));
     } catch {
       response.writeHead(404).end();
     }

@@ -4,8 +4,14 @@ const go = (page, name) => page.getByRole("link", { name, exact: true }).click()
 
 test("the advisor says yes for CT, and its weight reaches the Lab", async ({ page }) => {
   await race(page);
+  await page.evaluate(() => {
+    globalThis.steps = new Set();
+    const note = () => globalThis.steps.add(document.querySelector("progress")?.value);
+    new MutationObserver(note).observe(document.body, { subtree: true, childList: true, attributes: true });
+  });
   await go(page, "Tune");
   await finished(page);
+  expect(await page.evaluate(() => [...globalThis.steps])).toEqual(expect.arrayContaining([1, 2, 3]));
   await expect(page.getByText(/^Yes, use a stochastic method/)).toBeVisible();
   await expect(page.getByRole("row", { name: /One gradient .* ms/ })).toBeVisible();
   expect(await seriousFaults(page)).toEqual([]);

@@ -72,6 +72,18 @@ fn a_released_run_is_refused() {
 }
 
 #[test]
+fn a_script_runs_and_its_deepest_recursion_fits_the_stack() {
+    let script = |setup: &str| {
+        let input = denoising(&[[2.0, 4.0]], 0, &format!("passes = 1\nsetup = '{setup}'\nupdate = 'x -= grad(x) / 2;'"));
+        Input { experiment: input.experiment.replace("pgd", "script"), ..input }
+    };
+    assert_eq!(race(script("")), [10.0, 2.5]);
+    let deep = format!("fn f(a) {{ {}f(a){} }} f(1);", "1 + (".repeat(10), ")".repeat(10));
+    let reply = ask(&mut Service::default(), 1, Request::StartRun(script(&deep), TO_THE_END));
+    assert!(matches!(reply, Some(Reply::Refused(reason)) if reason.contains("calls within calls")));
+}
+
+#[test]
 fn divergence_is_a_termination() {
     let mut service = Service::default();
     let mut last = progress(ask(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::app::format;
+use crate::app::script::Script;
 use crate::array::{Array, Expression};
 use crate::experiment::{Experiment, Problem, Run, RunSpec, Status, Workbench};
 use crate::{Error, Result};
@@ -27,6 +28,9 @@ pub struct Exercise {
     /// The trials take these numbers of subsets in turn, so that an answer cannot rest on one.
     #[serde(default)]
     subsets: Vec<u32>,
+    /// Other forms of the goal, as books print them. To follow one of these is right too.
+    #[serde(default)]
+    also: Vec<Script>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -62,7 +66,7 @@ impl Exercise {
             };
             let problem = workbench.prepare(&experiment, &())?;
             let fault = match self.check {
-                Criterion::Follow(iterations) => follow(&problem, yours, goal, iterations)?,
+                Criterion::Follow(iterations) => self.follow(&problem, yours, goal, iterations)?,
                 Criterion::Beat(passes) => beat(&problem, yours, goal, passes)?,
             };
             if let Some(fault) = fault {
@@ -86,6 +90,39 @@ impl Exercise {
             }
         };
         Ok(Verdict { passed: true, message })
+    }
+
+    /// Where the script first goes astray from the form that it follows longest, if it does.
+    fn follow(
+        &self,
+        problem: &Arc<Problem>,
+        yours: &RunSpec,
+        goal: &RunSpec,
+        count: u32,
+    ) -> Result<Option<String>> {
+        let mut run = match start(problem, yours, Some(count), None) {
+            Ok(run) => run,
+            Err(error) => return Ok(Some(error.to_string())),
+        };
+        let found = iterates(&mut run);
+        let mut forms = vec![goal.clone()];
+        for script in &self.also {
+            let mut form = yours.clone();
+            script.put_in(&mut form)?;
+            forms.push(form);
+        }
+        let mut latest = (0, String::new());
+        for form in &forms {
+            let mut form = start(problem, form, Some(count), None)?;
+            let wanted = iterates(&mut form);
+            form.failure().cloned().map_or(Ok(()), Err)?;
+            match departure(&run, &found, &wanted) {
+                None => return Ok(None),
+                Some(fault) if fault.0 > latest.0 => latest = fault,
+                Some(_) => {}
+            }
+        }
+        Ok(Some(latest.1))
     }
 
     fn variety(&self) -> &'static str {
@@ -132,27 +169,14 @@ fn mishap(run: &Run) -> String {
     }
 }
 
-/// Where the script first goes astray, if it does.
-fn follow(
-    problem: &Arc<Problem>,
-    yours: &RunSpec,
-    goal: &RunSpec,
-    count: u32,
-) -> Result<Option<String>> {
-    let mut goal = start(problem, goal, Some(count), None)?;
-    let wanted = iterates(&mut goal);
-    goal.failure().cloned().map_or(Ok(()), Err)?;
-    let mut run = match start(problem, yours, Some(count), None) {
-        Ok(run) => run,
-        Err(error) => return Ok(Some(error.to_string())),
-    };
-    let found = iterates(&mut run);
+/// The first iterate that a run has wrong, and how.
+fn departure(run: &Run, found: &[(u64, Array)], wanted: &[(u64, Array)]) -> Option<(u64, String)> {
     let mut way = 0.0;
     for pair in wanted.windows(2) {
         let ((_, before), (iteration, right)) = (&pair[0], &pair[1]);
         way = f64::max(way, (right - &wanted[0].1).norm());
         let fault = match found.iter().find(|(own, _)| own >= iteration) {
-            None => return Ok(Some(mishap(&run))),
+            None => return Some((*iteration, mishap(run))),
             Some((own, _)) if own > iteration => "that iteration reads no data.".into(),
             Some((_, x)) if (x - right).norm() <= TOLERANCE * way => continue,
             Some((_, x)) => diagnosis(&(x - before).eval(), &(right - before).eval()),
@@ -169,9 +193,12 @@ fn follow(
                 ),
             },
         );
-        return Ok(Some(format!("Your script first goes astray at `k` = {k}: {fault}{agreed}")));
+        return Some((
+            *iteration,
+            format!("Your script first goes astray at `k` = {k}: {fault}{agreed}"),
+        ));
     }
-    Ok(None)
+    None
 }
 
 /// How a move differs from the right one.

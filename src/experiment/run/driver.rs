@@ -233,7 +233,10 @@ impl Run {
             if idle_steps > MOST_IDLE_STEPS && self.limits.counts_only_passes() {
                 let cause =
                     format!("the algorithm took {MOST_IDLE_STEPS} steps without reading the data");
-                return Err(Error::new(cause, "Limit the run by `iterations` or `seconds`"));
+                return Err(Error::new(
+                    cause,
+                    "Give it a gradient or a projection, or limit it by `iterations` or `seconds`",
+                ));
             }
             self.now.passes = passes;
             if self.limits.is_timed() {

@@ -3,14 +3,19 @@
 use std::collections::BTreeSet;
 
 use sinoptic::experiment::Problem;
-use sinoptic::solver::catalogue;
+use sinoptic::solver::{Algorithm, catalogue};
 
 use super::racing::spec;
+
+/// The catalogue without `script`, which is no method until one is written. scripts.rs tests it.
+pub fn methods() -> impl Iterator<Item = &'static Algorithm> {
+    catalogue().iter().filter(|algorithm| algorithm.name != "script")
+}
 
 /// The entries that accept a problem at their defaults.
 pub fn fitting(problem: &Problem) -> impl Iterator<Item = &'static str> + use<> {
     let outline = problem.model.outline();
-    let names = catalogue().iter().map(|algorithm| algorithm.name);
+    let names = methods().map(|algorithm| algorithm.name);
     names.filter(move |name| spec(name).check(&outline).is_ok())
 }
 
@@ -27,7 +32,7 @@ pub fn assert_whole_catalogue<'a>(
         }
     }
     let missed: Vec<&str> =
-        catalogue().iter().map(|entry| entry.name).filter(|name| !named.remove(name)).collect();
+        methods().map(|entry| entry.name).filter(|name| !named.remove(name)).collect();
     assert!(missed.is_empty(), "neither reached nor excused: {missed:?}");
     assert!(named.is_empty(), "not in the catalogue: {named:?}");
 }

@@ -32,7 +32,10 @@ pub(super) fn of_syntax(text: &Text, ParseError(kind, place): ParseError) -> Err
         ParseErrorType::ExprTooDeep => {
             ("this is past the limit on nesting".into(), "Split it into several statements")
         }
-        ParseErrorType::BadInput(LexError::StringTooLong(_) | LexError::UnterminatedString) => {
+        ParseErrorType::LiteralTooLarge(what, _) if what.contains("string") => {
+            ("a script has no use for text".into(), "Remove the quotes")
+        }
+        ParseErrorType::BadInput(LexError::UnterminatedString) => {
             ("a script has no use for text".into(), "Remove the quotes")
         }
         ParseErrorType::AssignmentToConstant(name) => return text.locate(constant(&name), line),
@@ -64,6 +67,7 @@ fn out_of_place(word: &str) -> Error {
         "#" | "#!" => "Start a comment with `//`",
         "@" => "Write a product as `dot(a, b)` or `forward(x)`",
         "++" | "--" => "Write `a += 1` or `a -= 1`",
+        "." => "Write a digit before the point, as in `0.5`",
         "var" => "Declare a variable with `let`",
         "print" | "debug" => "A script has no output but `x`",
         "−" | "·" | "×" => "Use the keyboard's own `-` and `*`",
@@ -162,6 +166,7 @@ fn unknown(text: &Text, name: &str, is_called: bool) -> Error {
     let (known, other) = if is_called { (functions, variables) } else { (variables, functions) };
     let quoted = excerpt(name);
     let remedy = match nearest(name, &known).or_else(|| nearest(name, &other)) {
+        _ if is_called && given(true).any(|given| given == name) => return usage(name),
         _ if is_called && known.contains(&name) => {
             return Error::new(usage(name).cause(), "Give it as many as it is written with");
         }
