@@ -40,7 +40,7 @@ export function language(names, otherCode) {
     const declared = `${otherCode()}\n${state.doc}`.matchAll(/\b(?:let|const|for|fn)\s+([A-Za-z_]\w*)/g);
     const own = [...new Set([...declared].map(([, word]) => word))].filter((word) => !names.some(([given]) => given === word));
     const options = [
-      ...names.map(([label, usage, info]) => ({ label, info, detail: usage === label ? "" : usage })),
+      ...names.map(([label, usage, info]) => ({ label, info, detail: usage.replaceAll(new RegExp(`\\b${label}\\b`, "g"), "") })),
       ...own.map((label) => ({ label, boost: 1 })),
     ];
     // A finished word is left alone, so that Enter makes a new line.

@@ -77,9 +77,11 @@
     if (refusal) return parsed.then(() => say(refusal));
     setTimeout(() => document.querySelector("#loading:not([role])") && say("Sinoptic is still loading. The connection is slow."), SLOW_MILLISECONDS);
     try {
-      moduleOf("worker");
+      // The page has the line first, and is laid out while the worker's module is on its way.
+      const compiled = compile(module);
+      compiled.then(() => moduleOf("worker")).catch(() => {});
       spare.push(Object.assign(spawn("worker"), { onerror: () => !spare.pop() }));
-      const [program, module_or_path] = await Promise.all([import(script), compile(module), parsed]);
+      const [program, module_or_path] = await Promise.all([import(script), compiled, parsed]);
       Object.assign(globalThis, { labModule: await program.default({ module_or_path }) });
     } catch (error) {
       await parsed;

@@ -58,7 +58,7 @@ test("names are completed, the set-up's too, and Escape closes one thing at a ti
   await button(tile(page, "Mine"), "Edit the script").click();
   await write(page, "Update", "");
   await page.keyboard.type("x = prox_c");
-  await expect(page.getByRole("option").filter({ hasText: "prox_conjugate(i, y, sigma)" })).toBeVisible();
+  await expect(page.getByRole("option").filter({ hasText: /^prox_conjugate.*\(i, y, sigma\)/ })).toBeVisible();
   await page.keyboard.press("Escape");
   await page.keyboard.type(" + mome");
   await page.getByRole("option", { name: "momentum" }).click();
