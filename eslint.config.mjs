@@ -10,5 +10,5 @@ export default [
     files: ["assets/site/*.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, wasm_bindgen: "readonly" } },
   },
-  { files: ["assets/site/boot.js", "assets/editor/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["assets/boot.js", "assets/editor/*.js"], languageOptions: { globals: globals.browser } },
 ];

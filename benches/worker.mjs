@@ -40,7 +40,8 @@ async function time({ experiment, files }) {
 
 const site = await serve();
 // An empty page, so that no race competes with the worker.
-site.alter = (name, content) => (name === "index.html" ? '<script src="boot.js"></script>' : content);
+const starter = `<script>${await readFile(new URL("../assets/boot.js", import.meta.url))}</script>`;
+site.alter = (name, content) => (name === "index.html" ? starter : content);
 const browser = await chromium.launch(chromiumOptions());
 try {
   const page = await browser.newPage();

@@ -13,7 +13,7 @@ async function install() {
   const page = await fetch("./", { cache: "no-cache" });
   if (!(await page.clone().text()).includes(RELEASE)) throw new Error("The host is between two releases.");
   const cache = await caches.open(CACHE);
-  const addresses = FILES.map((file) => (/worker|boot|editor/.test(file) ? `${file}?${RELEASE}` : file));
+  const addresses = FILES.map((file) => (/worker|editor/.test(file) ? `${file}?${RELEASE}` : file));
   // The page starts without the full worker, so that one comes last.
   for (const isLate of [false, true]) {
     const part = addresses.filter((address) => address.startsWith("full-worker") === isLate);

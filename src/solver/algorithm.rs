@@ -4,7 +4,7 @@ use super::estimator::{ESTIMATOR, estimator_of};
 use super::need::Need;
 use super::parameter::{DISCREPANCY, Parameters, STEP, STEP_SCALE, SUBSETS, holds, list};
 use super::settings::Settings;
-use super::setup::{Setup, default_subsets};
+use super::setup::{SOLVES, Setup, default_subsets, not_linked};
 use super::state::Solver;
 use crate::array::Array;
 use crate::choice::choice;
@@ -106,7 +106,7 @@ impl Algorithm {
             takes,
             presets,
             keeps_best: false,
-            build,
+            build: if SOLVES { build } else { |_| Err(not_linked()) },
         }
     }
 

@@ -214,3 +214,11 @@ impl<'a> Setup<'a> {
         (a, f)
     }
 }
+
+/// The page only describes the methods, and is a smaller download without their code.
+pub(super) const SOLVES: bool =
+    !cfg!(all(target_arch = "wasm32", feature = "lab", not(feature = "worker")));
+
+pub(super) fn not_linked() -> Error {
+    Error::new("this build only describes the algorithms", "Add the feature `worker`")
+}

@@ -139,7 +139,8 @@ fn a_problem_with_no_usable_dual_reports_an_estimate() {
 #[test]
 fn a_search_made_a_trial_at_a_time_ends_as_one_made_at_once() {
     for regulariser in ["tv", "none"] {
-        let problem = builtin("shepp-logan", &format!("{SMALL_CT}; objective.regulariser = '{regulariser}'"));
+        let problem =
+            builtin("shepp-logan", &format!("{SMALL_CT}; objective.regulariser = '{regulariser}'"));
         let mut search = WeightSearch::default();
         for done in 0..=WeightSearch::MOST_TRIALS {
             if !search.is_done {

@@ -113,7 +113,8 @@ fn every_lesson_has_a_test_here() {
 #[test]
 fn every_view_of_the_scanner_adds_up_to_the_whole_object() {
     let lesson = race("scanner", "--inputs");
-    let (data, mass) = (lesson.desk.array("inputs/data.npy"), lesson.desk.array("inputs/truth.npy").sum());
+    let (data, mass) =
+        (lesson.desk.array("inputs/data.npy"), lesson.desk.array("inputs/truth.npy").sum());
     assert_eq!((data.len(), lesson.desk.array("fbp.npy").len()), (11_520, 9216));
     assert!(data.rows().into_iter().all(|view| (view.sum() / mass - 1.0).abs() < 0.01));
 }
@@ -121,14 +122,23 @@ fn every_view_of_the_scanner_adds_up_to_the_whole_object() {
 #[test]
 fn views_sharpen_fbp_and_not_the_backprojection_and_noise_spoils_only_fbp() {
     let many = "--set operator.views=180";
-    let [few, many, noisy] = ["", many, &format!("{many} --set data.noise.sigma=2")].map(|it| race("backprojection", it));
-    assert!(many.last(1, "psnr") > few.last(1, "psnr") + 5.0 && noisy.last(1, "psnr") < many.last(1, "psnr") - 5.0);
-    assert!([&few, &noisy].iter().all(|other| (other.last(0, "psnr") - many.last(0, "psnr")).abs() < 0.1));
+    let [few, many, noisy] = ["", many, &format!("{many} --set data.noise.sigma=2")]
+        .map(|it| race("backprojection", it));
+    assert!(
+        many.last(1, "psnr") > few.last(1, "psnr") + 5.0
+            && noisy.last(1, "psnr") < many.last(1, "psnr") - 5.0
+    );
+    assert!(
+        [&few, &noisy]
+            .iter()
+            .all(|other| (other.last(0, "psnr") - many.last(0, "psnr")).abs() < 0.1)
+    );
 }
 
 #[test]
 fn gradient_descent_gains_by_a_longer_step_up_to_2_over_l() {
-    let [short, long, past] = [0.3, 1.9, 2.1].map(|step| race("least-squares", &format!("--set run.Yours.step_scale={step}")));
+    let [short, long, past] = [0.3, 1.9, 2.1]
+        .map(|step| race("least-squares", &format!("--set run.Yours.step_scale={step}")));
     let usual = short.last(0, "objective");
     assert!(long.last(1, "objective") < usual && usual < short.last(1, "objective"));
     assert_eq!(past.summary(".")["runs"][1]["status"], "diverged");
@@ -142,17 +152,24 @@ fn the_prox_shrinks_scales_merges_or_clips() {
         ("--set objective.regulariser=tikhonov", [1.7 / 1.6, 1.1 / 1.6]),
         ("--set objective.regulariser=tv", [1.4, 1.4]),
         ("--set objective.regulariser=tv --set data.values=[1.5,-1.0]", [0.9, -0.4]),
-        ("--set objective.regulariser=none --set objective.lower=0 --set data.values=[-1.0,0.4]", [0.0, 0.4]),
+        (
+            "--set objective.regulariser=none --set objective.lower=0 --set data.values=[-1.0,0.4]",
+            [0.0, 0.4],
+        ),
     ];
     for (changes, expected) in cases {
         let found = race("prox", changes).desk.array("Prox.npy");
-        assert!(found.iter().zip(expected).all(|(found, due)| (found - due).abs() < 2e-3), "{changes}: {found}");
+        assert!(
+            found.iter().zip(expected).all(|(found, due)| (found - due).abs() < 2e-3),
+            "{changes}: {found}"
+        );
     }
 }
 
 #[test]
 fn fista_is_far_ahead_of_pgd_and_breaks_at_a_step_that_pgd_gains_by() {
-    let (usual, long) = (race("pgd-and-fista", ""), race("pgd-and-fista", "--set run.step_scale=1.9"));
+    let (usual, long) =
+        (race("pgd-and-fista", ""), race("pgd-and-fista", "--set run.step_scale=1.9"));
     assert!(usual.at(1, "objective", 30.0) < usual.last(0, "objective"));
     assert!(long.last(0, "objective") < usual.last(0, "objective"));
     assert!(long.last(1, "objective") > 10.0 * usual.last(1, "objective"));
@@ -160,15 +177,22 @@ fn fista_is_far_ahead_of_pgd_and_breaks_at_a_step_that_pgd_gains_by() {
 
 #[test]
 fn pdhg_takes_more_passes_with_tv_in_f_and_depends_on_its_balance() {
-    let [low, usual, high] = [0.1, 1.0, 10.0].map(|gamma| race("duality", &format!("--set run.gamma={gamma}")));
+    let [low, usual, high] =
+        [0.1, 1.0, 10.0].map(|gamma| race("duality", &format!("--set run.gamma={gamma}")));
     assert!(usual.gap(1, 100.0) < usual.gap(2, 100.0));
-    assert!(low.gap(1, 100.0) > 10.0 * usual.gap(1, 100.0) && high.gap(1, 50.0) < 0.2 * usual.gap(1, 50.0));
+    assert!(
+        low.gap(1, 100.0) > 10.0 * usual.gap(1, 100.0)
+            && high.gap(1, 50.0) < 0.2 * usual.gap(1, 50.0)
+    );
 }
 
 #[test]
 fn spdhg_is_pdhg_with_one_subset_and_far_faster_with_many() {
     let (many, one) = (race("spdhg", ""), race("spdhg", "--set run.spdhg.subsets=1"));
-    assert!(many.gap(2, 30.0) < 0.02 * many.gap(0, 30.0) && many.at(2, "psnr", 1.0) > many.at(1, "psnr", 1.0) + 3.0);
+    assert!(
+        many.gap(2, 30.0) < 0.02 * many.gap(0, 30.0)
+            && many.at(2, "psnr", 1.0) > many.at(1, "psnr", 1.0) + 3.0
+    );
     assert!((0.7..1.4).contains(&(one.gap(2, 30.0) / one.gap(0, 30.0))));
 }
 
@@ -189,15 +213,25 @@ fn a_diagonal_pays_in_a_dense_object_and_not_in_a_light_one() {
 
 #[test]
 fn importance_pays_only_among_unlike_subsets() {
-    let (unlike, alike) = (race("importance-sampling", ""), race("importance-sampling", "--set run.partition=staggered"));
+    let (unlike, alike) = (
+        race("importance-sampling", ""),
+        race("importance-sampling", "--set run.partition=staggered"),
+    );
     assert!(unlike.gap(1, 20.0) < 0.15 * unlike.gap(0, 20.0));
-    assert!(alike.gap(1, 20.0) > 0.4 * alike.gap(0, 20.0) && alike.gap(0, 20.0) < 0.3 * unlike.gap(0, 20.0));
+    assert!(
+        alike.gap(1, 20.0) > 0.4 * alike.gap(0, 20.0)
+            && alike.gap(0, 20.0) < 0.3 * unlike.gap(0, 20.0)
+    );
 }
 
 #[test]
 fn plug_and_play_comes_to_rest_at_an_image_that_depends_on_the_step() {
     let lesson = race("plug-and-play", "");
-    assert!((0..2).all(|run| lesson.desk.json("summary.json")["runs"][run]["residual"].as_f64().unwrap() < 1e-3));
+    assert!(
+        (0..2)
+            .all(|run| lesson.desk.json("summary.json")["runs"][run]["residual"].as_f64().unwrap()
+                < 1e-3)
+    );
     assert!((lesson.last(0, "psnr") - lesson.last(1, "psnr")).abs() > 1.0);
 }
 
@@ -380,7 +414,9 @@ fn on_pet_fista_catches_up_spdhg_wins_and_the_distance_lags_the_gap() {
     let lesson = teach("pet-likelihood", "");
     assert!((1..4).all(|run| lesson.gap(run, 10.0) < lesson.gap(0, 10.0)));
     assert!((1..4).all(|run| lesson.gap(0, 60.0) < 1.5 * lesson.gap(run, 60.0)));
-    assert!((0..4).all(|run| [10.0, 60.0].iter().all(|&at| lesson.gap(4, at) < lesson.gap(run, at))));
+    assert!(
+        (0..4).all(|run| [10.0, 60.0].iter().all(|&at| lesson.gap(4, at) < lesson.gap(run, at)))
+    );
     assert!((0..5).all(
         |run| lesson.last(run, "distance") > 5.0 * lesson.gap(run, 60.0) / lesson.gap(run, 0.0)
     ));

@@ -24,7 +24,6 @@ test("a missing or damaged file is named", async ({ page, site }) => {
     [without(/^lab.*wasm$/), /lab.*wasm is missing \(HTTP 404\).*reload/],
     [(name, content) => (/^lab.*wasm$/.test(name) ? content.subarray(0, 9999) : content), /wasm is damaged or cut short/],
     [without(/^lab.*js$/), /could not load.*lab.*reload/],
-    [without(/^boot/), /boot\.js is missing/],
     [without(/^worker_bg/), /worker could not start: worker_bg\.wasm is missing.*Reload/],
     [without(/^start-worker/), /worker could not start: its file did not load/],
   ];

@@ -74,7 +74,11 @@ fn a_released_run_is_refused() {
 #[test]
 fn a_script_runs_and_its_deepest_recursion_fits_the_stack() {
     let script = |setup: &str| {
-        let input = denoising(&[[2.0, 4.0]], 0, &format!("passes = 1\nsetup = '{setup}'\nupdate = 'x -= grad(x) / 2;'"));
+        let input = denoising(
+            &[[2.0, 4.0]],
+            0,
+            &format!("passes = 1\nsetup = '{setup}'\nupdate = 'x -= grad(x) / 2;'"),
+        );
         Input { experiment: input.experiment.replace("pgd", "script"), ..input }
     };
     assert_eq!(race(script("")), [10.0, 2.5]);

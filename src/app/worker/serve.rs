@@ -23,6 +23,9 @@ pub fn serve<const IS_FULL: bool>() {
     std::panic::set_hook(Box::new(|panic| drop(scope().post_message(&panic.to_string().into()))));
     let mut service = Service::<IS_FULL>::default();
     let on_message = Closure::<dyn FnMut(MessageEvent)>::new(move |event: MessageEvent| {
+        if event.data() == "rehearse" {
+            return service.rehearse();
+        }
         let (job, request) =
             protocol::decode(&event.data()).expect_throw("a request could not be read");
         if let Some(reply) = service.answer(job, request) {

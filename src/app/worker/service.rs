@@ -14,7 +14,7 @@ use super::pictures::{picture, summary};
 use super::runner::Runner;
 use super::scan;
 use super::volumes::HISTORY_BYTES;
-use crate::app::protocol::{Input, JobId, Mosaic, OpenFile, Reply, Request, RunOptions};
+use crate::app::protocol::{Input, JobId, Look, Mosaic, OpenFile, Reply, Request, RunOptions};
 use crate::app::timing::timings;
 use crate::experiment::advice::{self, advise};
 use crate::experiment::scan::{Answers, Importer};
@@ -96,6 +96,25 @@ impl<const IS_FULL: bool> Service<IS_FULL> {
             }
         };
         Some(answer.unwrap_or_else(|error| Reply::Refused(error.to_string())))
+    }
+
+    /// Starts the opening page's first run while the page is still loading. That leaves its
+    /// problem prepared and its code compiled.
+    pub fn rehearse(&mut self) {
+        let experiment = Experiment::builtin_names().next().map(Experiment::builtin);
+        let Some(Ok(experiment)) = experiment else { return };
+        let input = Input::new(&experiment, experiment.contenders(), &[]);
+        let options = RunOptions {
+            until: 1.0,
+            frame_spacing: 1.0,
+            samples_per_pass: 1,
+            look: Look::default(),
+        };
+        let requests =
+            [Request::Prepare(input.clone()), Request::StartRun(input, options), Request::Release];
+        for request in requests {
+            self.answer(JobId::default(), request);
+        }
     }
 
     fn files(input: &Input) -> Box<dyn Files + '_> {

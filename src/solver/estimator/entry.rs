@@ -6,7 +6,7 @@ use crate::choice::Alternative;
 use crate::error::Result;
 use crate::parameter::Parameter;
 use crate::solver::parameter::{Parameters, SAMPLED, holds};
-use crate::solver::setup::Setup;
+use crate::solver::setup::{SOLVES, Setup, not_linked};
 
 pub(crate) const WARM_START: Parameter<f32> =
     Parameter::number("warm_start", "Warm start", 0.0, 1e4)
@@ -74,6 +74,7 @@ impl EstimatorEntry {
     ) -> Self {
         let (description, [noisy, memoryless, lags]) =
             (Alternative { name, label, summary }, [false; 3]);
+        let build = if SOLVES { build } else { |_: &Setup, _| Err(not_linked()) };
         Self { description, caution: 3.0, noisy, memoryless, lags, takes: &[], build }
     }
 

@@ -66,8 +66,8 @@ pub(crate) fn gamma(setup: &Setup, norm: f64) -> Result<f64> {
 
 /// It is a mere explanation unless the units are so far from the paper's that γ was held well away from 1.
 fn warn_of_units(setup: &Setup, held_at: f64) {
-    let says = "Its default steps follow the paper's γ = 1, so its pace depends on the units of K. \
-        Set `gamma` or `step`, or use `auto`, which no units change.";
+    let says = "Its pace depends on the units of K, as the paper's γ = 1 does. \
+        Set `gamma`, or use `auto`.";
     if (0.1..10.0).contains(&held_at) { setup.meter.explain(says) } else { setup.note(says) }
 }
 

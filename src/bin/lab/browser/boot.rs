@@ -1,4 +1,4 @@
-//! What assets/site/boot.js offers: workers, and the editor of assets/editor.
+//! What assets/boot.js offers: workers, and the editor of assets/editor.
 
 use js_sys::{Array, Function};
 use wasm_bindgen::prelude::*;

@@ -4,15 +4,18 @@ use std::sync::LazyLock;
 
 use sinoptic::experiment::Experiment;
 use sinoptic::function::{Fidelity, Regulariser};
+use wasm_bindgen::UnwrapThrowExt;
 
-pub static EXAMPLES: LazyLock<Vec<(&str, Experiment)>> = LazyLock::new(|| {
-    Experiment::builtin_names()
-        .filter_map(|name| Some((name, Experiment::builtin(name).ok()?)))
-        .collect()
-});
+pub static EXAMPLES: LazyLock<Vec<(&str, Experiment)>> = LazyLock::new(|| parsed().collect());
 
+fn parsed() -> impl Iterator<Item = (&'static str, Experiment)> {
+    Experiment::builtin_names().filter_map(|name| Some((name, Experiment::builtin(name).ok()?)))
+}
+
+/// The first image does not wait for the others to be parsed.
 pub fn opening_example() -> Experiment {
-    EXAMPLES[0].1.clone()
+    static FIRST: LazyLock<Experiment> = LazyLock::new(|| parsed().next().unwrap_throw().1);
+    FIRST.clone()
 }
 
 /// The examples, and then the first of them in its plainer forms: between them they suit every algorithm.

@@ -1,7 +1,11 @@
 //! The Lab: an experiment with all its controls, kept in step with the address bar.
 
-use leptos::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use crate::browser;
 use crate::components::problem::Sidebar;
 use crate::components::race::{ChartPanel, ColourBar, Inspector, ProfileChart, Transport};
 use crate::components::runs::EditableTiles;
@@ -28,6 +32,7 @@ pub fn LabTab() -> impl IntoView {
         race.playback.playing.set(true);
     });
 
+    let shows_sidebar = after_first_image(race);
     let inspecting = RwSignal::new(false);
     let hides = move |part: &'static str| move || !mode.read().shows(part);
     let whole_page = move || links::lab::route(lab, &Mode::Normal).fragment();
@@ -51,7 +56,9 @@ pub fn LabTab() -> impl IntoView {
                 />
                 <Transport race opening=lab.opening />
             </div>
-            <Sidebar document />
+            <Show when=move || shows_sidebar.get() fallback=|| view! { <div class="sidebar" /> }>
+                <Sidebar document />
+            </Show>
             <Show when=move || mode.read().is_embedded()>
                 <a class="whole-page" href=whole_page target="_blank">"Open in Sinoptic"</a>
             </Show>
@@ -61,6 +68,29 @@ pub fn LabTab() -> impl IntoView {
             </Dialog>
         </main>
     }
+}
+
+/// Turns true once a visit's first image is painted, or has taken too long. What waits for it does not hold that image up.
+fn after_first_image(race: Race) -> RwSignal<bool> {
+    const MOST_SECONDS: f64 = 0.3;
+    static IS_FIRST: AtomicBool = AtomicBool::new(true);
+    let is_past = RwSignal::new(!IS_FIRST.swap(false, Ordering::Relaxed));
+    let has_image = move || {
+        let runs = race.runs.read_untracked();
+        runs.iter().any(|run| !run.history.read_value().frames.is_empty())
+    };
+    let deadline = browser::now_seconds() + MOST_SECONDS;
+    spawn_local(async move {
+        while is_past.try_get_untracked() == Some(false) {
+            let is_due = has_image() || browser::now_seconds() > deadline;
+            browser::next_frame().await;
+            if is_due {
+                browser::sleep(0).await;
+                is_past.try_set(true);
+            }
+        }
+    });
+    is_past
 }
 
 #[component]

@@ -24,6 +24,8 @@ pub fn Transport(
     let pass = Memo::new(move |_| {
         if race.watch() + PASS_SLACK >= race.horizon() && !race.runs.read().is_empty() {
             last.get()
+        } else if race.watch() <= 1.0 && race.is_setting_up() {
+            0.0
         } else {
             (race.watch() + PASS_SLACK).floor()
         }

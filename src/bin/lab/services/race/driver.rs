@@ -38,9 +38,7 @@ pub fn start(
             let input = Input::new(&experiment, Vec::new(), &files);
             if !problem.is_for(&input) {
                 race.restart_runs();
-                if race.problem.read().is_some() {
-                    race.playback.start_again();
-                }
+                race.playback.start_again();
                 runs.release_ended();
                 problem.prepare(input);
             }

@@ -1,6 +1,7 @@
-// Starts the page and its workers, or says why it cannot. The query is the release's stamp.
+// Starts the page and its workers, or says why it cannot. It is inlined in index.html.
 {
-  const { search: stamp } = new URL(/** @type {HTMLScriptElement} */ (document.currentScript).src);
+  const stamp = "?@RELEASE@";
+  const IS_OPENING_PAGE = /^#?\/?$/.test(location.hash);
   const SLOW_MILLISECONDS = 15_000;
   /** The smallest module with a SIMD type: one function type, which returns a v128. */
   const SIMD = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 123);
@@ -42,21 +43,43 @@
     return module;
   };
 
-  /** @param {string} name */
-  const spawn = (name) => new Worker(`start-worker.js${stamp}`, { name });
-  /** @type {Worker[]} One fetches its scripts while the page's own module is still on its way. */
-  const spare = [];
+  /**
+   * @param {string} program
+   * @param {Promise<WebAssembly.Module>} compiled
+   */
+  const spawn = (program, compiled) => {
+    const worker = new Worker(`start-worker.js${stamp}`, { name: program });
+    compiled.then(
+      (module) => worker.postMessage(module),
+      ({ message }) => worker.dispatchEvent(new ErrorEvent("error", { message })),
+    );
+    return worker;
+  };
+
+  /** @type {{ worker: Worker, handshake?: unknown } | undefined} Started before the page can ask for it. */
+  let early;
+
+  /** @param {Promise<WebAssembly.Module>} compiled */
+  const startEarly = (compiled) => {
+    const worker = spawn("worker", compiled);
+    early = { worker };
+    worker.onerror = () => !(early = undefined);
+    worker.onmessage = ({ data }) => {
+      early = { worker, handshake: data };
+      if (IS_OPENING_PAGE) worker.postMessage("rehearse");
+      worker.onmessage = () => (early = undefined);
+    };
+  };
 
   /**
    * @param {string} program
    * @returns {Worker}
    */
   const startWorker = (program) => {
-    const worker = (program === "worker" && spare.pop()) || spawn(program);
-    moduleOf(program).then(
-      (module) => worker.postMessage(module),
-      ({ message }) => worker.dispatchEvent(new ErrorEvent("error", { message })),
-    );
+    if (program !== "worker" || !early) return spawn(program, moduleOf(program));
+    const { worker, handshake: data } = early;
+    early = undefined;
+    if (data) queueMicrotask(() => worker.dispatchEvent(new MessageEvent("message", { data })));
     return worker;
   };
 
@@ -77,10 +100,10 @@
     if (refusal) return parsed.then(() => say(refusal));
     setTimeout(() => document.querySelector("#loading:not([role])") && say("Sinoptic is still loading. The connection is slow."), SLOW_MILLISECONDS);
     try {
-      // The page has the line first, and is laid out while the worker's module is on its way.
-      const compiled = compile(module);
-      compiled.then(() => moduleOf("worker")).catch(() => {});
-      spare.push(Object.assign(spawn("worker"), { onerror: () => !spare.pop() }));
+      // One module has the line at a time, and gets to work while the other is on its way. On the opening
+      // page the worker rehearses the first race. Elsewhere the page is laid out, and its text can be read.
+      const compiled = IS_OPENING_PAGE ? moduleOf("worker").catch(() => {}).then(() => compile(module)) : compile(module);
+      startEarly(IS_OPENING_PAGE ? moduleOf("worker") : compiled.then(() => moduleOf("worker")));
       const [program, module_or_path] = await Promise.all([import(script), compiled, parsed]);
       Object.assign(globalThis, { labModule: await program.default({ module_or_path }) });
     } catch (error) {
