@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import platform
 import shutil
 import subprocess
@@ -27,7 +28,8 @@ TARGET = 1e-5
 NEAR = 0.01
 SOLVERS = {
     "SAGA, 60 subsets": 'algorithm = "saga"\nsubsets = 60\npasses = 32',
-    "The same as a script": 'algorithm = "script"\nsubsets = 60\npasses = 32\n' + (ROOT / "assets/scripts/saga.toml").read_text(),
+    "The same as a script": 'algorithm = "script"\nsubsets = 60\npasses = 32\n'
+    + (ROOT / "assets/scripts/saga.toml").read_text(),
     "`auto`": 'algorithm = "auto"\npasses = 10',
 }
 
@@ -88,7 +90,9 @@ def time_walnut(folder: Path, sides: dict[str, Side], count: int) -> None:
             experiment.write_text(f'{problem}\n[[run]]\nname = "timed"\n{run}\n')
             rounds = measure(experiment, sides, count)
             near, target = (when(rounds[0][1]["Native"])["passes"] for when in (when_near, at_target))
-            print_times([label, f"within 1 %, with set-up, {near:.0f} passes"], rounds, seconds_until_near, in_pairs=True)
+            print_times(
+                [label, f"within 1 %, with set-up, {near:.0f} passes"], rounds, seconds_until_near, in_pairs=True
+            )
             goal_label = f"to the paper's target, without it, {target:.0f} passes"
             print_times(["", goal_label], rounds, lambda timings: at_target(timings)["seconds"], in_pairs=True)
             print_times(["", "set-up"], rounds, lambda timings: timings["setup"], in_pairs=True)
@@ -111,7 +115,9 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="how many times to take each measure (default: 5)")
-    parser.add_argument("--only", choices=["projector", "walnut", "volumes", "page"], help="print only this part")
+    parser.add_argument(
+        "--only", choices=["projector", "walnut", "volumes", "python", "page"], help="print only this part"
+    )
     parser.add_argument("--native", action="store_true", help="leave the browser out")
     default = ROOT.parent / "shared/data/paper-walnut"
     parser.add_argument("--walnut", type=Path, default=default, help="the folder of walnut-250.toml and its files")
@@ -120,7 +126,7 @@ def main() -> None:
         parser.error("--rounds must be at least 1")
 
     print(f"{processor()}, one thread, ASTRA {astra.__version__}, medians of {options.rounds} rounds")
-    names = [] if options.only == "page" else ["Native"] if options.native else list(SIDES)
+    names = [] if options.only in ("page", "python") else ["Native"] if options.native else list(SIDES)
     sides = {name: Side(SIDES[name]) for name in names}
     try:
         if options.only in (None, "projector"):
@@ -134,10 +140,17 @@ def main() -> None:
     finally:
         for side in sides.values():
             side.process.communicate()
+    if options.only in (None, "python") and (options.walnut / "walnut-250.json").exists():
+        script = [sys.executable, "benches/package.py", options.walnut.resolve(), str(options.rounds)]
+        subprocess.run(
+            script, cwd=ROOT, env={**os.environ, "RAYON_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}, check=True
+        )
     if options.only in (None, "page") and not options.native:
         print("\nThe page:", flush=True)
         everything = options.only == "page"
-        subprocess.run(["node", "benches/page.mjs", *([] if everything else ["visit", "slider", "race"])], cwd=ROOT, check=True)
+        subprocess.run(
+            ["node", "benches/page.mjs", *([] if everything else ["visit", "slider", "race"])], cwd=ROOT, check=True
+        )
 
 
 if __name__ == "__main__":

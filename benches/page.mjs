@@ -131,7 +131,8 @@ async function footprint(page) {
 /** @type {Record<string, (page: Page, url: string) => Promise<object>>} */
 const MEASURES = {
   async visit() {
-    const [host, times] = [await serveSlowly(), []];
+    const host = await serveSlowly();
+    const times = [];
     // The first visit only lets the host compress its files.
     for (let visit = 0; visit < 8; visit++) {
       const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });

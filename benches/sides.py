@@ -5,13 +5,13 @@ import os
 import subprocess
 import sys
 import time
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import astra
 import numpy as np
+import tomllib
 
 ROOT = Path(__file__).resolve().parent.parent
 SIDES = {
@@ -40,8 +40,8 @@ class Side:
         return timings
 
 
-def astra_pair(experiment: Path) -> Callable[[], float]:
-    """Returns a function that times one forward and one back projection, without ASTRA's set-up."""
+def astra_geometry(experiment: Path) -> tuple[str, Any, Any]:
+    """The kind of ASTRA's projector, its rays and its grid, with lengths in pixels."""
     document = tomllib.loads(experiment.read_text())
     image, scanner = document["image"], document["operator"]
     pixel, views = image.get("pixel", 1.0), scanner["views"]
@@ -55,7 +55,12 @@ def astra_pair(experiment: Path) -> Callable[[], float]:
         kind, rays = "line_fanflat", astra.create_proj_geom("fanflat", *detector, *distances)
     else:
         kind, rays = "linear", astra.create_proj_geom("parallel", *detector)
-    grid = astra.create_vol_geom(*image["size"][-2:])
+    return kind, rays, astra.create_vol_geom(*image["size"][-2:])
+
+
+def astra_pair(experiment: Path) -> Callable[[], float]:
+    """Returns a function that times one forward and one back projection, without ASTRA's set-up."""
+    kind, rays, grid = astra_geometry(experiment)
     shared = {
         "ProjectorId": astra.create_projector(kind, rays, grid),
         "ProjectionDataId": astra.data2d.create("-sino", rays),

@@ -4,12 +4,12 @@ import json
 import subprocess
 import tempfile
 import time
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
 import numpy as np
+import tomllib
 from sides import ROOT, SIDES, Side, astra_pair, print_head, print_row
 
 CASES = ROOT / "benches/cases"

@@ -22,7 +22,7 @@ from pathlib import Path
 # The subfolders of a folder, lowest first. Each may import only those before it.
 LAYERS = {
     "src": ["simd", "array", "operator", "function", "problem", "solver", "simulate", "io", "experiment", "app"],
-    "src/app": ["plot", "exercise", "lesson", "protocol", "worker"],
+    "src/app": ["plot", "exercise", "lesson", "native", "protocol", "worker"],
     "src/bin/lab": ["browser", "state", "services", "components", "tabs", "shell"],
     "src/bin/sinoptic": ["system", "commands"],
 }
@@ -239,4 +239,5 @@ def faults(root: Path, layers: Mapping[str, Sequence[str]]) -> list[str]:
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(Path(__file__).resolve().parent.parent, LAYERS)) or None)
+    checkout = Path(__file__).resolve().parent.parent
+    sys.exit("\n".join(faults(checkout, LAYERS) + faults(checkout / "python", {})) or None)

@@ -34,11 +34,7 @@ impl Error {
     }
 
     /// Refuses `name` as a `what` ("key", "phantom"), and suggests a known one that is close.
-    pub(crate) fn unknown<'a>(
-        what: &str,
-        name: &str,
-        known: impl IntoIterator<Item = &'a str>,
-    ) -> Self {
+    pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
         let name = excerpt(name);
         let guess = nearest(&name, &known).map(|near| format!("Did you mean `{near}`? "));

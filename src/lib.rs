@@ -40,7 +40,7 @@ mod simd;
 mod threads;
 mod vector;
 
-#[cfg(any(feature = "cli", feature = "lab", feature = "worker"))]
+#[cfg(any(feature = "native", feature = "lab", feature = "worker"))]
 #[doc(hidden)]
 pub mod app;
 pub mod array;

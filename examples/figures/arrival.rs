@@ -65,7 +65,11 @@ impl Solved {
         let (model, data) = (&self.problem.model, self.problem.measurements());
         let (k, mut projection) = (model.operator(), vec![0.0; data.len()]);
         let sign = |j: usize| {
-            if (j as u32).wrapping_mul(0x9E37_79B9).count_ones() % 2 == 0 { 1.0 } else { -1.0 }
+            if (j as u32).wrapping_mul(0x9E37_79B9).count_ones().is_multiple_of(2) {
+                1.0
+            } else {
+                -1.0
+            }
         };
         k.forward(&Vec::from_iter((0..k.grid().values()).map(sign)), &mut projection);
         let squares: f64 = projection.iter().map(|&z| f64::from(z).powi(2)).sum();

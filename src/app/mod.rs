@@ -2,18 +2,20 @@
 //!
 //! Like the programs, it uses only what the library makes public.
 
-#[cfg(any(feature = "cli", feature = "lab"))]
+#[cfg(any(feature = "native", feature = "lab"))]
 pub mod curve;
 pub mod exercise;
 pub mod format;
-#[cfg(any(feature = "cli", feature = "lab"))]
+#[cfg(any(feature = "native", feature = "lab"))]
 pub mod lesson;
-#[cfg(any(feature = "cli", feature = "lab"))]
+#[cfg(feature = "native")]
+pub mod native;
+#[cfg(any(feature = "native", feature = "lab"))]
 pub mod plot;
 #[cfg(any(feature = "lab", feature = "worker"))]
 pub mod protocol;
 pub mod script;
-#[cfg(any(feature = "cli", feature = "worker"))]
+#[cfg(any(feature = "native", feature = "worker"))]
 pub mod timing;
 pub mod volume;
 #[cfg(feature = "worker")]

@@ -24,6 +24,11 @@ impl Step<'_> {
         Self { size, diagonal: Some(Cow::Owned(diagonal)) }
     }
 
+    /// The step, unless it is diagonal.
+    pub fn uniform(&self) -> Option<f32> {
+        self.diagonal.is_none().then_some(self.size)
+    }
+
     /// The largest step of any entry, which is the step itself unless it is diagonal.
     pub fn largest(&self) -> f32 {
         self.size * self.diagonal.as_deref().map_or(1.0, Expression::max_abs)

@@ -15,7 +15,9 @@ impl Trail {
     pub fn new(x: &Array, most: usize) -> Self {
         let (len, columns) = (x.values().len(), x.grid().columns);
         // A stride that shares a factor with the rows would see only some columns.
-        let is_apart = |stride: &usize| (2..=*stride).all(|k| stride % k != 0 || columns % k != 0);
+        let is_apart = |stride: &usize| {
+            (2..=*stride).all(|k| !(stride.is_multiple_of(k) && columns.is_multiple_of(k)))
+        };
         let stride = (len.div_ceil(most).max(1)..len).find(is_apart).unwrap_or(1);
         let mut trail = Self { stride, then: x.spare(Grid::signal(len.div_ceil(stride))) };
         trail.look(x, &1.0.into());

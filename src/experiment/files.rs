@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
+use crate::operator::Operator;
 use crate::{Error, Result, io};
 
 /// The files beside an experiment: a folder on disk, or those dropped on the page.
@@ -40,6 +41,11 @@ pub trait Files {
     /// Refuses a `target` that the file `master` may not link to: by default, one outside its folder.
     fn check_link(&self, master: &str, target: &str) -> Result<()> {
         io::check_beside(master, target)
+    }
+
+    /// An operator that the program holds, which takes the place of the matrix in a file of this name.
+    fn operator(&self, _name: &str) -> Option<Arc<dyn Operator>> {
+        None
     }
 
     /// The arrays of a file and of those that it links to, or of a folder of images.

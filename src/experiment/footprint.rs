@@ -66,7 +66,8 @@ impl Footprint {
             _ => stored(&operator.vectors_file),
         };
         let Stored { values, bytes } = stored.unwrap_or_default();
-        let (views, bins) = match experiment.data_shape() {
+        let held = operator.file.as_ref().and_then(|name| files.operator(name));
+        let (views, bins) = match held.map(|held| held.data_shape()).or(experiment.data_shape()) {
             Some((views, bins)) => (views as u64, bins as u64),
             None if operator.kind == OperatorKind::Mri => (4 * values / plane, image / 4),
             None if operator.kind.is_tomography() => (values / 12, experiment.view_len() as u64),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::bounds::Bounds;
-use super::traits::ProxSolver;
+use super::traits::{ProxSolver, checked};
 use crate::array::{Array, Step};
 use crate::error::Result;
 
@@ -45,21 +45,28 @@ pub trait Denoiser: Send + Sync {
         self.denoise(noisy, clean);
         Ok(())
     }
+
+    /// All of x, in the place of the prox of the step τ: by default slice by slice, whatever τ is.
+    /// A denoiser that wants a whole volume, or the step, overrides this.
+    fn denoise_whole(&self, noisy: Array, _tau: &Step) -> Result<Array> {
+        const FITS: &str = "a slice has the grid's rows and columns";
+        let (grid, mut clean) = (noisy.grid(), noisy.clone());
+        let (shape, len) = ((grid.rows, grid.columns), grid.rows * grid.columns);
+        for (noisy, clean) in noisy.values().chunks(len).zip(clean.values_mut().chunks_mut(len)) {
+            let noisy = ArrayView2::from_shape(shape, noisy).expect(FITS);
+            self.try_denoise(noisy, ArrayViewMut2::from_shape(shape, clean).expect(FITS))?;
+        }
+        Ok(clean)
+    }
 }
 
 /// A denoiser and then the bounds, where a prox would be.
 pub(crate) struct Denoising(pub Arc<dyn Denoiser>, pub Bounds);
 
 impl ProxSolver for Denoising {
-    fn prox(&mut self, noisy: Array, _: &Step, _: usize) -> Result<Array> {
-        const FITS: &str = "a slice has the grid's rows and columns";
-        let (Self(denoiser, bounds), grid, mut clean) = (self, noisy.grid(), noisy.clone());
-        let (shape, len) = ((grid.rows, grid.columns), grid.rows * grid.columns);
-        for (noisy, clean) in noisy.values().chunks(len).zip(clean.values_mut().chunks_mut(len)) {
-            let noisy = ArrayView2::from_shape(shape, noisy).expect(FITS);
-            denoiser.try_denoise(noisy, ArrayViewMut2::from_shape(shape, clean).expect(FITS))?;
-        }
-        Ok(bounds.project(clean))
+    fn prox(&mut self, noisy: Array, tau: &Step, _: usize) -> Result<Array> {
+        let Self(denoiser, bounds) = self;
+        Ok(bounds.project(checked(noisy.grid(), denoiser.denoise_whole(noisy, tau)?)?))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Explicit matrices on the row-major image. A view is one row of the matrix.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use ndarray::ArrayView2;
@@ -7,27 +9,45 @@ use ndarray::ArrayView2;
 use super::identity::pick;
 use super::interface::Operator;
 use crate::array::Grid;
+use crate::error::first_fault;
 use crate::{Error, Result, vector};
 
 /// A dense matrix.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Matrix {
     grid: Grid,
-    entries: Arc<[f32]>,
+    entries: Arc<dyn AsRef<[f32]> + Send + Sync + RefUnwindSafe>,
     rows: Vec<usize>,
+}
+
+impl fmt::Debug for Matrix {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_list().entries(self.rows()).finish()
+    }
 }
 
 impl Matrix {
     /// Takes a matrix with one column for each value of `grid`.
     pub fn new(grid: Grid, matrix: ArrayView2<f32>) -> Result<Self> {
-        let (rows, columns) = matrix.dim();
-        check_matrix(grid, [rows, columns], matrix)?;
-        Ok(Self { grid, entries: matrix.iter().copied().collect(), rows: (0..rows).collect() })
+        Self::holding(grid, matrix.ncols(), Vec::from_iter(matrix.iter().copied()))
+    }
+
+    /// The same from its entries, row by row, which it does not copy.
+    pub fn holding(
+        grid: Grid,
+        columns: usize,
+        entries: impl AsRef<[f32]> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Result<Self> {
+        let rows = entries.as_ref().len().checked_div(columns).unwrap_or(0);
+        check_matrix(grid, [rows, columns], entries.as_ref())?;
+        let is_ragged = rows * columns != entries.as_ref().len();
+        first_fault([(is_ragged, "the matrix's last row is cut short", "Give whole rows")])?;
+        Ok(Self { grid, entries: Arc::new(entries), rows: (0..rows).collect() })
     }
 
     fn rows(&self) -> impl Iterator<Item = &[f32]> {
-        let columns = self.grid.values();
-        self.rows.iter().map(move |row| &self.entries[row * columns..][..columns])
+        let (columns, entries) = (self.grid.values(), (*self.entries).as_ref());
+        self.rows.iter().map(move |row| &entries[row * columns..][..columns])
     }
 }
 

@@ -33,6 +33,7 @@ pub use identity::Identity;
 pub use interface::Operator;
 pub use matrix::Matrix;
 pub use projector::Projector;
+pub use sparse::Sparse;
 pub use weighted::Weighted;
 
 pub use crate::array::Grid;
@@ -41,4 +42,3 @@ pub(crate) use conjugate_gradient::conjugate_gradient;
 pub(crate) use fbp::Coverage;
 pub(crate) use interface::{block_count, data_grid, is_large};
 pub(crate) use matrix::Tridiagonal;
-pub(crate) use sparse::Sparse;

@@ -6,10 +6,11 @@ use super::identity::pick;
 use super::interface::Operator;
 use super::matrix::check_matrix;
 use crate::array::Grid;
+use crate::error::first_fault;
 use crate::{Result, vector};
 
-/// Subsets share the entries.
-pub(crate) struct Sparse {
+/// A sparse matrix. Its subsets share the entries.
+pub struct Sparse {
     grid: Grid,
     entries: Arc<CompressedRows>,
     rows: Vec<usize>,
@@ -23,7 +24,7 @@ struct CompressedRows {
 }
 
 impl Sparse {
-    /// Takes a matrix in compressed rows, none of which names a column twice.
+    /// Takes a matrix in compressed rows, within each of which the columns ascend.
     pub fn new(
         grid: Grid,
         shape: [usize; 2],
@@ -32,6 +33,19 @@ impl Sparse {
         values: Vec<f32>,
     ) -> Result<Self> {
         check_matrix(grid, shape, &values)?;
+        let is_sound = |ends: &[usize]| {
+            let row = columns.get(ends[0]..ends[1]);
+            row.is_some_and(|row| {
+                row.is_sorted_by(|a, b| a < b)
+                    && row.last().is_none_or(|&last| (last as usize) < shape[1])
+            })
+        };
+        let fits = row_starts.len() == shape[0] + 1 && columns.len() == values.len();
+        first_fault([(
+            !(fits && row_starts.windows(2).all(is_sound)),
+            "the indices of the sparse matrix do not fit it",
+            "Give each row's columns once each, in order",
+        )])?;
         let nonnegative = values.iter().all(|&value| value >= 0.0);
         let entries = Arc::new(CompressedRows { row_starts, columns, values, nonnegative });
         Ok(Self { grid, entries, rows: (0..shape[0]).collect() })

@@ -165,6 +165,13 @@ impl Algorithm {
         resolved
     }
 
+    /// What a parameter is unless a run says otherwise, in words.
+    pub fn default_of(&self, parameter: &Parameter) -> String {
+        let presets = self.resolve(&Settings::default(), None);
+        let preset = presets.get(parameter.key).filter(|_| parameter.key != SUBSETS.key);
+        preset.map_or(parameter.default.into(), ToString::to_string)
+    }
+
     pub(super) fn own_parameters(&self) -> Vec<Parameter> {
         list(&self.takes)
     }

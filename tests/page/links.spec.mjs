@@ -97,7 +97,7 @@ test("a pinned curve goes along in the link, on every pair of axes", async ({ pa
 
 test("an experiment too large for a link is offered as a file, and stays open", async ({ page }) => {
   const values = Array.from({ length: 256 * 256 }, (_, index) => (index * 0.618034) % 1);
-  const toml = `image.size = [256, 256]\noperator.kind = "identity"\ndata.values = [${values}]\n${run("pgd", 'name = "Large"')}`;
+  const toml = `image.size = [1, ${values.length}]\noperator.kind = "identity"\ndata.values = [${values}]\n${run("pgd", 'name = "Large"')}`;
   await race(page);
   await page.getByLabel("Open files").setInputFiles(file("large.toml", toml));
   await expect(tile(page, "Large")).toBeVisible();

@@ -165,13 +165,18 @@ for (const cores of [2, 4]) {
   test(`with ${cores} cores, one is left for drawing`, async ({ page }) => {
     await page.addInitScript((count) => {
       Object.defineProperty(navigator, "hardwareConcurrency", { value: count });
-      const [busy, { postMessage }] = [new Set(), Worker.prototype];
+      const busy = new Set();
       globalThis.mostBusy = 0;
-      // A release, which gets no answer, is one of the shortest requests.
-      Worker.prototype.postMessage = function (message) {
-        if (message instanceof WebAssembly.Module) this.addEventListener("message", () => busy.delete(this), { capture: true });
-        else if (message[0].length > 8) globalThis.mostBusy = Math.max(globalThis.mostBusy, busy.add(this).size);
-        return postMessage.call(this, message);
+      globalThis.Worker = class extends Worker {
+        constructor(...given) {
+          super(...given);
+          this.addEventListener("message", () => busy.delete(this));
+        }
+        postMessage(message) {
+          // A release, which gets no answer, is one of the shortest requests.
+          if (message[0]?.length > 8) globalThis.mostBusy = Math.max(globalThis.mostBusy, busy.add(this).size);
+          super.postMessage(message);
+        }
       };
     }, cores);
     await race(page, PROBLEM.replace("[32, 32]", "[96, 96]") + ["pgd", "fista", "saga", "svrg", "spdhg"].map((name) => run(name)).join(""));

@@ -7,7 +7,7 @@ const PGD = "x = prox(x - grad(x) / L, 1 / L);";
 async function write(page, name, text) {
   await part(page, name).click();
   await page.keyboard.press("ControlOrMeta+a");
-  await page.keyboard.insertText(text);
+  await (text ? page.keyboard.insertText(text) : page.keyboard.press("Delete"));
 }
 
 test("a copy races as its method does, and an edit joins the race and the link", async ({ page }) => {

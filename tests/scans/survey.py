@@ -9,13 +9,13 @@ import re
 import subprocess
 import sys
 import tempfile
-import tomllib
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import objects
 import scanner
+import tomllib
 from scipy import ndimage, optimize
 
 ALARM = re.compile(r"^(?:error:|warning:|notice:|.*CHECK).*", re.MULTILINE)

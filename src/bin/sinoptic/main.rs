@@ -8,8 +8,9 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use commands::{advise, check, import, list, project, run, sweep};
+use sinoptic::app::native::folder;
 use system::failure::{Failure, Outcome};
-use system::{folder, input, terminal};
+use system::{input, terminal};
 
 /// Races optimisation algorithms on imaging inverse problems.
 #[derive(Parser)]

@@ -108,7 +108,8 @@ impl Experiment {
         if self.operator.kind.is_tomography() { self.data.refine } else { 1 }
     }
 
-    pub(crate) fn has_random_operator(&self) -> bool {
+    /// Whether the seed may decide its masks.
+    pub fn has_random_operator(&self) -> bool {
         self.operator.kind.is_fourier() || self.operator.kind == OperatorKind::Inpaint
     }
 
@@ -281,7 +282,7 @@ impl Experiment {
                 "Give an x and a y for each point",
             ),
             (
-                fidelity == Fidelity::Amplitude && !fourier,
+                fidelity == Fidelity::Amplitude && !fourier && self.grid().planes == 1,
                 "the `amplitude` fidelity needs complex data",
                 "Use `kind = \"diffraction\"`, or another fidelity",
             ),

@@ -186,7 +186,7 @@ const OPERATOR: &[Key] = &[
     Key::new("operator.masks", "Masks", Count(1, 128), "Random phase masks; each is one view.")
         .slider(1.0, 32.0).when(|e| e.operator.kind == Scanner::Diffraction),
     Key::new("operator.complex", "Complex image", Flag, "Whether the unknown has a phase of its own.")
-        .advanced().when(|e| e.operator.kind == Scanner::Diffraction),
+        .advanced().when(|e| e.operator.may_be_complex()),
     Key::new("operator.factors_file", "Factors", File,
         "Multiplies the operator's output entry by entry: attenuation, a mask or weights.").advanced(),
 ];

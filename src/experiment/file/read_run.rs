@@ -87,9 +87,7 @@ impl RunSpec {
 
     fn set_parameter(&mut self, key: &str, value: &Value) -> Result<()> {
         let Ok(parameter) = Parameter::find(key) else {
-            let known =
-                RUN_KEYS.into_iter().chain(Parameter::all().iter().map(|parameter| parameter.key));
-            return Err(misplaced(key).unwrap_or_else(|| Error::unknown("key", key, known)));
+            return Err(misplaced(key).unwrap_or_else(|| Error::unknown("key", key, Self::keys())));
         };
         match parameter.kind.accept(key, value)? {
             Value::Boolean(flag) => self.settings.set(key, flag),

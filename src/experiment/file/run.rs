@@ -96,8 +96,13 @@ impl RunSpec {
         if let Start::File(name) = &self.start { Some(name) } else { None }
     }
 
+    /// Every key that a run can have, whatever its algorithm.
+    pub fn keys() -> impl Iterator<Item = &'static str> {
+        RUN_KEYS.into_iter().chain(Parameter::all().iter().map(|parameter| parameter.key))
+    }
+
     /// Whether this key makes a difference to it.
-    pub(super) fn uses(&self, key: &str) -> bool {
+    pub fn uses(&self, key: &str) -> bool {
         let parameter = Algorithm::find(&self.algorithm).ok().zip(Parameter::find(key).ok());
         parameter.is_none_or(|(algorithm, parameter)| algorithm.uses(parameter, &self.settings))
     }

@@ -43,7 +43,7 @@ impl OperatorKind {
     }
 
     /// Whether its data is complex.
-    pub(crate) fn is_fourier(self) -> bool {
+    pub fn is_fourier(self) -> bool {
         matches!(self, Self::Mri | Self::Diffraction)
     }
 
@@ -128,7 +128,7 @@ pub struct OperatorSpec {
     pub mask_file: Option<String>,
     /// Diffraction: the number of masks.
     pub masks: usize,
-    /// Diffraction: whether the image is complex.
+    /// Diffraction, or a matrix in a file: whether the image is complex.
     pub complex: bool,
     /// Multiplies the output, entry by entry.
     pub factors_file: Option<String>,
@@ -175,6 +175,12 @@ impl Default for OperatorSpec {
 }
 
 impl OperatorSpec {
+    /// Whether `complex` has a say.
+    pub(super) fn may_be_complex(&self) -> bool {
+        self.kind == OperatorKind::Diffraction
+            || (self.kind == OperatorKind::Matrix && self.file.is_some())
+    }
+
     /// Whether it is MRI whose data is the whole of k-space, with zeros where nothing was measured.
     pub(crate) fn fills_k_space(&self) -> bool {
         self.kind == OperatorKind::Mri && (self.coils_file.is_some() || self.mask_file.is_some())

@@ -11,7 +11,7 @@ impl Experiment {
         let [rows, columns] = self.image.size;
         let complex = match self.operator.kind {
             OperatorKind::Mri => true,
-            kind => kind == OperatorKind::Diffraction && self.operator.complex,
+            _ => self.operator.may_be_complex() && self.operator.complex,
         };
         let grid = Grid::volume(self.image.slices.unwrap_or(1), rows, columns);
         if complex { grid.to_complex() } else { grid }

@@ -6,6 +6,7 @@ use ndarray::{Array2, ArrayD, ArrayRef2, Axis, concatenate};
 
 use super::arrays::{check_finite, into_table, read_any, read_array, reshape, table};
 use super::{mri, vectors};
+use crate::error::first_fault;
 use crate::experiment::file::{Experiment, OperatorKind};
 use crate::experiment::files::Files;
 use crate::io::{Entry, SparseMatrix, describe_shape, long_axes};
@@ -73,7 +74,7 @@ impl Instrument {
                 vec![views, scanner.detector_rows, scanner.bins]
             }
             _ if kind.keeps_shape() => image_shape.clone(),
-            _ if kind == OperatorKind::Matrix => vec![views],
+            _ if kind == OperatorKind::Matrix && bins == 1 => vec![views],
             _ => vec![views, bins],
         };
         let mut instrument = Self {
@@ -122,6 +123,11 @@ impl Instrument {
     /// K
     pub fn operator(&self) -> &Arc<dyn Operator> {
         &self.operator
+    }
+
+    /// The shape of a data file. Complex data has its two parts in turn along the last axis.
+    pub fn data_shape(&self) -> &[usize] {
+        &self.data_shape
     }
 
     /// What was guessed in reading its files.
@@ -345,6 +351,11 @@ fn without_rays(
 
 /// A sparse matrix stays sparse.
 fn stored_matrix(name: &str, grid: Grid, files: &dyn Files) -> Result<Arc<dyn Operator>> {
+    if let Some(operator) = files.operator(name) {
+        let cause = format!("{name} acts on {}, but the image is {grid}", operator.grid());
+        first_fault([(operator.grid() != grid, &cause, "Correct `size` in [image]")])?;
+        return Ok(operator);
+    }
     let container = files.container(name)?;
     let (entry, place) =
         (container.choose_preferring(None, Entry::is_sparse)?, |error: Error| error.at(name));

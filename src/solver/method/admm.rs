@@ -88,7 +88,7 @@ enum Subproblem {
         iterations: usize,
     },
     Linearised {
-        g: Proximal,
+        g: Box<Proximal>,
         mu: f32,
     },
 }
@@ -137,5 +137,5 @@ fn linearised(setup: &Setup) -> Built {
     let norm = a.norm()?;
     let tau = setup.step(inverse(norm / balance::gamma(setup, norm)?));
     let mu = inverse(f64::from(tau) * norm * norm / RHO);
-    build(setup, (a, f), Subproblem::Linearised { g: setup.proximal(20)?, mu }, tau)
+    build(setup, (a, f), Subproblem::Linearised { g: Box::new(setup.proximal(20)?), mu }, tau)
 }

@@ -5,7 +5,7 @@ use crate::solver::estimator::{STORAGE, Snapshot};
 
 pub(crate) const KATYUSHA: Algorithm = Algorithm::new("katyusha", "Katyusha", Family::Accelerated, build)
 .summary("Accelerated SVRG, kept stable by a pull back towards the snapshot.")
-.rule(&[r"\theta = \frac{2}{s + 4}, \quad x^{k+1} = \theta z^k + \tfrac12 \bar x + (\tfrac12 - \theta) y^k", r"z^{k+1} = \operatorname{prox}_{(\tau/\theta) g}(z^k - \tfrac{\tau}{\theta} \tilde\nabla h(x^{k+1}))", r"y^{k+1} = x^{k+1} + \theta (z^{k+1} - z^k), \quad \bar x \leftarrow \text{the mean of } y \text{ over loop } s"])
+.rule(&[r"\theta = \frac{2}{s + 4}, \quad x^{k+1} = \theta z^k + \tfrac12 \bar x + (\tfrac12 - \theta) y^k", r"z^{k+1} = \operatorname{prox}_{(\tau/\theta) g}(z^k - \tfrac{\tau}{\theta} \tilde\nabla h(x^{k+1}))", r"y^{k+1} = x^{k+1} + \theta (z^{k+1} - z^k)", r"\bar x \leftarrow \text{the mean of } y \text{ over loop } s"])
 .condition("τ = 1/(3nL_max). The objective falls like 1/s².")
 .memory("SVRG's, and four more images.")
 .source("Allen-Zhu (2017)")

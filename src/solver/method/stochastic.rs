@@ -5,7 +5,9 @@ use super::prelude::*;
 use super::proximal_gradient::entry;
 
 const STEP_LINE: &str = r"x^{k+1} = \operatorname{prox}_{\tau g}(x^k - \tau \tilde\nabla^k)";
-const EM_STEP: &str = r"D = \frac{x^k + \delta}{K^\top 1 + 1.5\, r''(x^k)\, (x^k + \delta)}, \quad x^{k+1} = \operatorname{prox}_{\tau_k D g}(x^k - \tau_k D \tilde\nabla^k)";
+const EM_SCALING: &str = r"D = \frac{x^k + \delta}{K^\top 1 + 1.5\, r''(x^k)\, (x^k + \delta)}";
+const SCALED_STEP: &str =
+    r"x^{k+1} = \operatorname{prox}_{\tau_k D g}(x^k - \tau_k D \tilde\nabla^k)";
 
 pub(crate) const SGD: Algorithm = entry("sgd", "SGD", Family::Stochastic)
     .summary("Stochastic gradient descent: fast at first, then held back by its own noise.")
@@ -102,20 +104,32 @@ pub(crate) const IAGA: Algorithm = entry("iaga", "IAGA", Family::VarianceReduced
 .presets(&[Name(ESTIMATOR.key, "saga"), Name(SAMPLING.key, "herman-meyer")]);
 
 pub(crate) const SVRG: Algorithm = entry("svrg", "SVRG", Family::VarianceReduced)
-.summary("Corrects each subset's gradient by a full gradient, taken now and then at a snapshot.")
-.rule(&[r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x), \quad \bar x \leftarrow x^k \text{ every } t \text{ steps}", STEP_LINE])
-.condition("Proven for τ < 1/(4nL_max). The default is 1/(3nL_max), and far larger steps often work.")
-.memory("A few images and one sinogram of residuals; or only the snapshot.")
-.source("Johnson and Zhang (2013); Xiao and Zhang (2014)")
-.presets(&[Name(ESTIMATOR.key, "svrg")]);
+    .summary(
+        "Corrects each subset's gradient by a full gradient, taken now and then at a snapshot.",
+    )
+    .rule(&[
+        r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x)",
+        r"\bar x \leftarrow x^k \text{ every } t \text{ steps}",
+        STEP_LINE,
+    ])
+    .condition(
+        "Proven for τ < 1/(4nL_max). The default is 1/(3nL_max), and far larger steps often work.",
+    )
+    .memory("A few images and one sinogram of residuals; or only the snapshot.")
+    .source("Johnson and Zhang (2013); Xiao and Zhang (2014)")
+    .presets(&[Name(ESTIMATOR.key, "svrg")]);
 
 pub(crate) const LSVRG: Algorithm = entry("lsvrg", "Loopless SVRG", Family::VarianceReduced)
-.summary("SVRG that tosses a coin for when to take a snapshot.")
-.rule(&[r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x), \quad \bar x \leftarrow x^k \text{ with probability } 1/t", STEP_LINE])
-.condition("Proven for τ = 1/(6nL_max). The default is 1/(3nL_max).")
-.memory(SVRG.memory)
-.source("Kovalev, Horváth and Richtárik (2020)")
-.presets(&[Name(ESTIMATOR.key, "lsvrg")]);
+    .summary("SVRG that tosses a coin for when to take a snapshot.")
+    .rule(&[
+        r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x)",
+        r"\bar x \leftarrow x^k \text{ with probability } 1/t",
+        STEP_LINE,
+    ])
+    .condition("Proven for τ = 1/(6nL_max). The default is 1/(3nL_max).")
+    .memory(SVRG.memory)
+    .source("Kovalev, Horváth and Richtárik (2020)")
+    .presets(&[Name(ESTIMATOR.key, "lsvrg")]);
 
 pub(crate) const SARAH: Algorithm = entry("sarah", "SARAH", Family::VarianceReduced)
     .summary("Corrects the last estimate by one subset's change, restarting from a full gradient.")
@@ -146,7 +160,11 @@ pub(crate) const SARGE: Algorithm = entry("sarge", "SARGE", Family::VarianceRedu
 
 pub(crate) const BSREM: Algorithm = entry("bsrem", "BSREM", Family::Emission)
     .summary("OSEM with a regulariser and a shrinking step, which ends the limit cycle.")
-    .rule(&[r"\tilde\nabla^k = n \nabla h_i(x^k), \quad \tau_k = 1/(1 + ck/n)", EM_STEP])
+    .rule(&[
+        r"\tilde\nabla^k = n \nabla h_i(x^k), \quad \tau_k = 1/(1 + ck/n)",
+        EM_SCALING,
+        SCALED_STEP,
+    ])
     .condition("The steps must decay, and their sum must not be finite.")
     .memory("A few images.")
     .source("De Pierro and Yamagishi (2001); Ahn and Fessler (2003)")
@@ -160,16 +178,21 @@ pub(crate) const BSREM: Algorithm = entry("bsrem", "BSREM", Family::Emission)
     ]);
 
 pub(crate) const SVREM: Algorithm = entry("svrem", "Variance-reduced EM", Family::Emission)
-.summary("The EM step with SVRG's estimate: OSEM's pace, without its limit cycle.")
-.rule(&[r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x), \quad \bar x \leftarrow x^k \text{ every } t \text{ steps}", EM_STEP])
-.condition("Converges in practice with a constant step, by default a third of EM's.")
-.memory(SVRG.memory)
-.source("After Kereta et al. (2021)")
-.presets(&[Name(ESTIMATOR.key, "svrg"), Name(PRECONDITIONER.key, "em"), Subsets(24)]);
+    .summary("The EM step with SVRG's estimate: OSEM's pace, without its limit cycle.")
+    .rule(&[
+        r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x)",
+        r"\bar x \leftarrow x^k \text{ every } t \text{ steps}",
+        EM_SCALING,
+        SCALED_STEP,
+    ])
+    .condition("Converges in practice with a constant step, by default a third of EM's.")
+    .memory(SVRG.memory)
+    .source("After Kereta et al. (2021)")
+    .presets(&[Name(ESTIMATOR.key, "svrg"), Name(PRECONDITIONER.key, "em"), Subsets(24)]);
 
 pub(crate) const PETRIC: Algorithm = entry("petric", "PETRIC SVRG", Family::Emission)
 .summary("The recipe that won the PETRIC challenge: preconditioned SVRG with steps falling from 3 to 0.5.")
-.rule(&[r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x), \quad \bar x \leftarrow x^k \text{ every } t \text{ steps}", EM_STEP])
+.rule(&[r"\tilde\nabla^k = n (\nabla h_i(x^k) - \nabla h_i(\bar x)) + \nabla h(\bar x)", r"\bar x \leftarrow x^k \text{ every } t \text{ steps}", EM_SCALING, SCALED_STEP])
 .condition("No guarantee: its first steps are deliberately long.")
 .memory(SVREM.memory)
 .source("Ehrhardt, Kereta and Schramm, the winning entry of PETRIC (2024)")

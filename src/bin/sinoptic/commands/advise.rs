@@ -5,8 +5,8 @@ use sinoptic::experiment::{Workbench, advice};
 
 use crate::system::failure::Outcome;
 use crate::system::input::Input;
-use crate::system::memory;
 use crate::system::terminal::{self, print, table};
+use sinoptic::app::native::memory;
 
 #[derive(clap::Args)]
 pub struct Arguments {

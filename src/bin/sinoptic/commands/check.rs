@@ -9,9 +9,10 @@ use sinoptic::experiment::{Experiment, csv_text};
 use sinoptic::{Error, Result};
 
 use crate::system::failure::{Failure, Outcome};
-use crate::system::folder::{read, unreadable};
 use crate::system::input::read_lesson;
-use crate::system::{cores, output, terminal};
+use crate::system::{output, terminal};
+use sinoptic::app::native::cores;
+use sinoptic::app::native::folder::{read, unreadable};
 
 /// A course's site may give each student a folder, and each attempt another.
 const DEEPEST_FOLDER: usize = 4;

@@ -8,8 +8,8 @@ use sinoptic::operator::Filter;
 use sinoptic::{Choice, Error, Kind, io};
 
 use crate::system::failure::Outcome;
-use crate::system::folder::Folder;
 use crate::system::{output, terminal};
+use sinoptic::app::native::folder::Folder;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -77,10 +77,8 @@ fn describe(algorithm: &Algorithm) -> String {
     let facts = [("Converges", condition), ("Stores", memory), ("Source", source)];
     text += &table(&facts.map(|(what, fact)| vec![what.into(), fact.to_string()]));
     text += "\nParameters\n";
-    let presets = algorithm.resolve(&Default::default(), None);
     for parameter in algorithm.parameters() {
-        let preset = presets.get(parameter.key).filter(|_| parameter.key != "subsets");
-        let default = preset.map_or(parameter.default.into(), ToString::to_string);
+        let default = algorithm.default_of(parameter);
         text += &format!("  {:18}{} Default: {default}.\n", parameter.key, parameter.help);
         if let Kind::Choice(alternatives) = parameter.kind {
             let names: Vec<_> = alternatives.iter().map(|choice| choice.name).collect();

@@ -7,10 +7,10 @@ use sinoptic::io::{self, Entry};
 use sinoptic::ndarray::ArrayD;
 
 use crate::system::failure::Outcome;
-use crate::system::folder::Folder;
 use crate::system::input::Input;
 use crate::system::output::{self, image_npy};
 use crate::system::terminal;
+use sinoptic::app::native::folder::Folder;
 
 #[derive(clap::Args)]
 pub struct Forward {

@@ -7,7 +7,7 @@ use sinoptic::experiment::file::Value;
 use sinoptic::experiment::{Experiment, Footprint};
 use sinoptic::{Error, Result};
 
-use super::folder::{Folder, read};
+use sinoptic::app::native::folder::{Folder, read};
 
 /// More than any experiment, so that the library can refuse what is not one.
 const MAX_DOCUMENT: u64 = 4 << 20;

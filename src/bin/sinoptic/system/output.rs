@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use sinoptic::Error;
+use sinoptic::app::native::folder::create_first_free;
 use sinoptic::experiment::Experiment;
 use sinoptic::io::{write_npy, write_npy_complex};
 use sinoptic::ndarray::ArrayView2;
@@ -73,17 +74,6 @@ fn create_beside(target: &Path) -> std::io::Result<(PathBuf, fs::File)> {
     create_first_free(|attempt| {
         target.with_file_name(format!(".sinoptic-{}-{attempt}.partial", std::process::id()))
     })
-}
-
-/// Creates the first of these files that does not exist. Other processes, on other machines too, may be doing the same.
-pub fn create_first_free(name: impl Fn(usize) -> PathBuf) -> std::io::Result<(PathBuf, fs::File)> {
-    let mut attempt = 1;
-    loop {
-        match fs::File::create_new(name(attempt)) {
-            Err(fault) if fault.kind() == std::io::ErrorKind::AlreadyExists => attempt += 1,
-            file => return Ok((name(attempt), file?)),
-        }
-    }
 }
 
 /// Writes one file, and makes its folder if need be.

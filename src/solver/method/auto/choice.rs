@@ -59,9 +59,11 @@ fn build(setup: &Setup) -> Built {
         Fidelity::Amplitude => "the problem is not convex",
         _ if !(data.is_proximable() && priors.proximable) => "a term has no prox",
         _ if is_well_conditioned(model)? => "one gradient step fits the data",
+        _ if model.views() == 1 && data.is_smooth() => "the data cannot be split into subsets",
         _ => {
             let n = useful_subsets(model)?;
-            say(&format!("alternating dual updates with {n} subsets"), "every term has a prox");
+            let subsets = if n == 1 { "all of the data".into() } else { format!("{n} subsets") };
+            say(&format!("alternating dual updates with {subsets}"), "every term has a prox");
             return dual_updates(setup, n);
         }
     };

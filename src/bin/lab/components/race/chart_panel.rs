@@ -39,7 +39,7 @@ pub fn ChartPanel(
     let set_abscissa = move |name: String| settings.abscissa.set(Abscissa::named(&name));
     let optimum = Memo::new(move |_| {
         race.watch();
-        metric.get().needs_optimum().then(|| race.optimum_caption()).unwrap_or_default()
+        if metric.get().needs_optimum() { race.optimum_caption() } else { Default::default() }
     });
     let about = |metric: Metric| {
         let slug = match metric {

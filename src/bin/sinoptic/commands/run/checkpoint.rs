@@ -12,8 +12,8 @@ use sinoptic::array::{Array, Grid};
 use sinoptic::experiment::{Experiment, RunSpec, Sample};
 
 use crate::system::failure::Outcome;
-use crate::system::folder::Folder;
 use crate::system::output::Batch;
+use sinoptic::app::native::folder::Folder;
 
 const FORMAT: u32 = 1;
 const LEAST_INTERVAL: Duration = Duration::from_secs(1);

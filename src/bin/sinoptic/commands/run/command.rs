@@ -7,13 +7,15 @@ use sinoptic::experiment::{Experiment, Footprint, Problem, RunSpec, Status, Work
 use sinoptic::{Error, Result};
 
 use super::checkpoint::Checkpoint;
-use super::race::{Effort, RaceResult, race};
+use super::race::{RaceResult, race};
 use super::report::Report;
 use super::{lesson, slices};
 use crate::system::failure::{Failure, Outcome};
-use crate::system::folder::Folder;
 use crate::system::input::Input;
-use crate::system::{memory, output, terminal};
+use crate::system::{output, terminal};
+use sinoptic::app::native::folder::Folder;
+use sinoptic::app::native::memory;
+use sinoptic::app::native::race::Effort;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,10 +10,11 @@ use sinoptic::experiment::{Experiment, Run};
 use sinoptic::ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 use sinoptic::{Error, Result, io};
 
-use super::figure;
-use super::race::{RaceResult, RunResult};
+use super::race::RaceResult;
 use crate::system::failure::Outcome;
 use crate::system::{output, terminal};
+use sinoptic::app::native::figure;
+use sinoptic::app::native::race::RunResult;
 
 /// `race` runs an experiment and writes its results in a folder.
 pub fn run(

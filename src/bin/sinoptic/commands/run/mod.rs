@@ -2,11 +2,9 @@
 
 mod checkpoint;
 mod command;
-mod figure;
 mod lesson;
 mod progress;
 mod race;
-mod repeats;
 mod report;
 mod slices;
 

@@ -1,48 +1,19 @@
-//! Races an experiment's runs side by side, and looks for the optimum.
+//! A race at the terminal: with progress bars, checkpoints and Ctrl-C.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use sinoptic::Result;
 use sinoptic::app::curve::Curve;
 use sinoptic::app::format;
+use sinoptic::app::native::race::{self, Effort, RunResult, Steward};
 use sinoptic::app::plot::OptimalValue;
-use sinoptic::experiment::{Optimum, Problem, Reference, Run, RunSpec, Sample, Status, Warning};
+use sinoptic::experiment::{Optimum, Problem, Reference, Run, RunSpec, Status};
 use sinoptic::ndarray::Array2;
 
 use super::checkpoint::Checkpoint;
 use super::progress::Progress;
-use crate::system::{cores, interrupt, terminal};
-
-/// A quick reference gets at least this long, which settles a small problem.
-const LEAST_REFERENCE_TIME: Duration = Duration::from_millis(300);
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Effort {
-    /// Not at all: plot the objective itself
-    None,
-    /// Beside the runs, for as long as the longest of them takes
-    Quick,
-    /// First, until it settles; curves.csv then has the distance to the solution
-    Full,
-}
-
-/// A run that has ended.
-pub struct RunResult {
-    /// Among the experiment's runs.
-    pub index: usize,
-    pub spec: RunSpec,
-    pub samples: Vec<Sample>,
-    pub image: Array2<f32>,
-    pub status: Status,
-    pub notes: Vec<String>,
-    /// Those of the notes that are no cause for alarm.
-    pub explanations: Vec<String>,
-    pub warnings: Vec<Warning>,
-    pub memory_bytes: usize,
-    pub setup_seconds: f64,
-}
+use crate::system::{interrupt, terminal};
 
 /// A race that has ended.
 pub struct RaceResult {
@@ -51,15 +22,7 @@ pub struct RaceResult {
     pub optimal: Option<OptimalValue>,
 }
 
-enum Job {
-    /// `None` if the race was stopped before its turn.
-    Run(Option<Box<Result<RunResult>>>),
-    Reference(Option<Optimum>),
-}
-
-/// A run that fails leaves the others to go on.
-///
-/// No more than `at_once` of the runs and the reference go side by side. A volume has a checkpoint for each run.
+/// See [`race::race`]. A volume has a checkpoint for each run.
 pub fn race(
     problem: &Arc<Problem>,
     specs: &[RunSpec],
@@ -67,61 +30,38 @@ pub fn race(
     effort: Effort,
     at_once: usize,
 ) -> (Vec<Result<RunResult>>, Option<Optimum>) {
-    let settled = (effort == Effort::Full).then(|| solve_reference(problem)).flatten();
-    let (mut optimum, solution) = settled.unzip();
-    let quick = effort == Effort::Quick && problem.optimum.is_none();
-
-    let progress = Progress::new(specs.len(), !checkpoints.is_empty());
-    let (racing, longest_ms) =
-        (AtomicUsize::new(specs.len()), AtomicU64::new(LEAST_REFERENCE_TIME.as_millis() as u64));
-    let jobs = cores::map(
-        specs.len() + usize::from(quick),
-        at_once,
-        || (),
-        |(), index| {
-            let began = Instant::now();
-            let Some(spec) = specs.get(index) else {
-                let has_time = || {
-                    racing.load(Ordering::Acquire) > 0
-                        || began.elapsed().as_millis() < longest_ms.load(Ordering::Relaxed).into()
-                };
-                return Job::Reference(Reference::new(problem).map(|mut reference| {
-                    reference.advance_while(|_| has_time() && !interrupt::is_requested())
-                }));
-            };
-            let entrant = Entrant {
-                problem,
-                index,
-                spec,
-                checkpoint: checkpoints.get(index),
-                progress: &progress,
-            };
-            let result = (!interrupt::is_requested())
-                .then(|| entrant.run(solution.as_ref(), Curve::new(specs.len())))
-                .map(|result| result.map_err(|error| error.at(format!("run `{}`", spec.name))));
-            longest_ms.fetch_max(began.elapsed().as_millis() as u64, Ordering::Relaxed);
-            racing.fetch_sub(1, Ordering::Release);
-            Job::Run(result.map(Box::new))
-        },
-    );
-    let mut runs = Vec::new();
-    for job in jobs {
-        match job {
-            Job::Run(result) => runs.extend(result.map(|result| *result)),
-            Job::Reference(found) => optimum = found,
-        }
-    }
-    (runs, optimum)
+    let steward = AtTerminal { problem, specs, checkpoints, progress: OnceLock::new() };
+    race::race(problem, specs, &steward, effort, at_once)
 }
 
-fn solve_reference(problem: &Arc<Problem>) -> Option<(Optimum, Array2<f32>)> {
-    let (mut reference, spinner) =
-        (Reference::new(problem)?, terminal::spinner("Finding the optimum"));
-    let optimum = reference.advance_while(|optimum| {
-        spinner.set_message(format!("Φ* = {:.7e} ± {:.1e}", optimum.objective, optimum.error));
-        true
-    });
-    Some((optimum, reference.image()))
+struct AtTerminal<'a> {
+    problem: &'a Arc<Problem>,
+    specs: &'a [RunSpec],
+    checkpoints: &'a [Checkpoint],
+    /// It appears once the reference has settled.
+    progress: OnceLock<Progress>,
+}
+
+impl Steward for AtTerminal<'_> {
+    fn is_stopped(&self) -> bool {
+        interrupt::is_requested()
+    }
+
+    fn settle(&self, reference: &mut Reference) -> Optimum {
+        let spinner = terminal::spinner("Finding the optimum");
+        reference.advance_while(|optimum| {
+            spinner.set_message(format!("Φ* = {:.7e} ± {:.1e}", optimum.objective, optimum.error));
+            true
+        })
+    }
+
+    fn run(&self, index: usize, solution: Option<&Array2<f32>>, curve: Curve) -> Result<RunResult> {
+        let Self { problem, specs, checkpoints, .. } = *self;
+        let progress =
+            self.progress.get_or_init(|| Progress::new(specs.len(), !checkpoints.is_empty()));
+        let (spec, checkpoint) = (&specs[index], checkpoints.get(index));
+        Entrant { problem, index, spec, checkpoint, progress }.run(solution, curve)
+    }
 }
 
 struct Entrant<'a> {
@@ -192,20 +132,6 @@ impl Entrant<'_> {
             }
         }
         show(1.0);
-        if let Some(error) = run.failure() {
-            return Err(error.clone());
-        }
-        Ok(RunResult {
-            index: self.index,
-            spec: spec.clone(),
-            samples: curve.into_samples(),
-            image: run.image(),
-            status: run.status(),
-            notes: run.notes(),
-            explanations: run.explanations(),
-            warnings: run.warnings(),
-            memory_bytes: run.memory_bytes(),
-            setup_seconds: run.setup_seconds(),
-        })
+        RunResult::new(self.index, spec, &run, &curve)
     }
 }

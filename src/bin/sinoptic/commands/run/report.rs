@@ -10,11 +10,11 @@ use sinoptic::experiment::{Experiment, Optimum, Problem, RunSpec, Sample, Status
 use sinoptic::io;
 use sinoptic::ndarray::ArrayView2;
 
-use super::figure;
-use super::race::RunResult;
 use crate::system::failure::Outcome;
 use crate::system::output::{self, Batch, image_npy};
 use crate::system::terminal;
+use sinoptic::app::native::figure;
+use sinoptic::app::native::race::{self, RunResult};
 
 const TABLES: [&str; 3] = ["curves.csv", "summary.json", "convergence.svg"];
 const INPUTS: [&str; 2] = ["inputs/data", "inputs/truth"];
@@ -137,7 +137,7 @@ impl<'a> Report<'a> {
         optimum: Option<Optimum>,
     ) -> Outcome<Option<OptimalValue>> {
         let (optimal, window, mut batch) =
-            (self.optimal(runs, optimum), self.window(runs), Batch::default());
+            (race::optimal(self.problem, runs, optimum), self.window(runs), Batch::default());
         if self.with_inputs {
             self.add_inputs(&mut batch, window)?;
         }
@@ -156,12 +156,6 @@ impl<'a> Report<'a> {
         batch.commit()?;
         self.print_table(runs, optimal);
         Ok(optimal)
-    }
-
-    fn optimal(&self, runs: &[RunResult], optimum: Option<Optimum>) -> Option<OptimalValue> {
-        let objectives =
-            runs.iter().flat_map(|run| &run.samples).filter_map(|sample| sample.objective);
-        OptimalValue::new(optimum, self.problem.optimum, objectives.fold(f64::INFINITY, f64::min))
     }
 
     /// One grey window for all images: the truth's range, or else that of the best run.
@@ -183,8 +177,10 @@ impl<'a> Report<'a> {
         optimum: Option<Optimum>,
         window: (f32, f32),
     ) -> serde_json::Value {
-        let (optimal, found) =
-            (self.optimal(runs, optimum), optimum.filter(|found| found.objective.is_finite()));
+        let (optimal, found) = (
+            race::optimal(self.problem, runs, optimum),
+            optimum.filter(|found| found.objective.is_finite()),
+        );
         let source =
             found.map_or("stated", |found| if found.settled { "settled" } else { "provisional" });
         let known = |OptimalValue { objective, error }| json!({ "objective": objective, "error": error, "bound": found.and_then(|found| found.bound), "source": source });

@@ -3,22 +3,18 @@
 use std::io::Seek;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
-use sinoptic::experiment::{Experiment, Footprint, Problem, Run, RunSpec, Status, Workbench};
+use sinoptic::experiment::{Experiment, Footprint, Workbench};
 use sinoptic::io::TiffStack;
-use sinoptic::ndarray::Array2;
 use sinoptic::{Error, Result};
 
-use super::repeats::Repeats;
 use crate::system::failure::{Failure, Outcome};
-use crate::system::folder::Folder;
 use crate::system::input::Input;
-use crate::system::unpacked::Unpacked;
-use crate::system::{cores, memory, output, terminal};
-
-/// One slice's image from each run, and what the user should know about them.
-type Reconstructed = (Vec<Array2<f32>>, Vec<String>);
+use crate::system::{output, terminal};
+use sinoptic::app::native::folder::Folder;
+use sinoptic::app::native::repeats::Repeats;
+use sinoptic::app::native::unpacked::Unpacked;
+use sinoptic::app::native::{cores, memory, race};
 
 pub fn reconstruct(
     input: &Input,
@@ -72,7 +68,7 @@ pub fn reconstruct(
         let job = |workbench: &mut Workbench, index: usize| {
             let problem = workbench
                 .prepare(&experiment.with("scan.slice", (first + index) as i64)?, folder)?;
-            solve(&problem, &specs).inspect(|_| bar.inc(1))
+            race::in_turn(&problem, &specs, &|| true).inspect(|_| bar.inc(1))
         };
         for (slice, result) in (first..).zip(cores::map(
             round.min(slices.end - first),
@@ -108,23 +104,6 @@ pub fn reconstruct(
         names.join(", ")
     ));
     Ok(())
-}
-
-fn solve(problem: &Arc<Problem>, specs: &[RunSpec]) -> Result<Reconstructed> {
-    let (mut images, mut notices) = (Vec::new(), problem.notices.clone());
-    for spec in specs {
-        let mut run = Run::new(problem, spec)?;
-        run.finish();
-        if let Some(error) = run.failure() {
-            return Err(error.clone());
-        }
-        if let Status::Diverged { passes } = run.status() {
-            notices.push(format!("{} diverged at pass {passes:.0}.", spec.name));
-        }
-        notices.extend(run.warnings().iter().map(|warning| format!("`{}`: {warning}", spec.name)));
-        images.push(run.image());
-    }
-    Ok((images, notices))
 }
 
 /// `FIRST:END` as in Python, one slice, or `all`.

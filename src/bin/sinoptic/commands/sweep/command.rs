@@ -8,12 +8,13 @@ use sinoptic::experiment::Workbench;
 use sinoptic::experiment::sweep::{Sweep, Trial};
 use sinoptic::{Error, Result};
 
-use super::journal::Journal;
-use crate::system::failure::Outcome;
-use crate::system::folder::Folder;
+use crate::system::failure::{Failure, Outcome};
 use crate::system::input::Input;
 use crate::system::output::{self, Batch};
-use crate::system::{cores, memory, terminal};
+use crate::system::terminal;
+use sinoptic::app::native::folder::Folder;
+use sinoptic::app::native::journal::Journal;
+use sinoptic::app::native::{cores, memory};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -137,8 +138,12 @@ fn run_trials(
     if waiting.is_empty() {
         return Ok(());
     }
-    let (writer, bar) =
-        (journal.append(out)?, terminal::progress("Sweeping", waiting.len() as u64));
+    let unwritable =
+        |fault| Failure::other(format!("write the journal in {}", out.display()), fault);
+    let (writer, bar) = (
+        journal.append(out).map_err(unwritable)?,
+        terminal::progress("Sweeping", waiting.len() as u64),
+    );
     let failed = AtomicBool::new(false);
     let outcomes = cores::map(waiting.len(), at_once, Workbench::default, |workbench, job| {
         // Once the disk has refused a result, more work would be lost too.
@@ -150,5 +155,5 @@ fn run_trials(
         bar.inc(1);
         writer.write(trial.records()).inspect_err(|_| failed.store(true, Ordering::Relaxed))
     });
-    outcomes.into_iter().collect()
+    outcomes.into_iter().try_for_each(|outcome| outcome.map_err(unwritable))
 }

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use sinoptic::io::Source;
+use crate::io::Source;
 
 /// A scan may have more files than a process may hold open, so each thread keeps only its latest few.
 const KEPT_OPEN: usize = 2;

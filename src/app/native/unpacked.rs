@@ -4,19 +4,17 @@ use std::fs::File;
 use std::ops::Range;
 use std::sync::Arc;
 
-use sinoptic::Result;
-use sinoptic::experiment::Files;
-use sinoptic::io::{Container, SliceCache, Source};
-
-use super::folder::Folder;
+use crate::Result;
+use crate::experiment::Files;
+use crate::io::{Container, SliceCache, Source};
 
 pub struct Unpacked<'a> {
-    folder: &'a Folder,
+    folder: &'a (dyn Files + Sync),
     cache: Arc<SliceCache>,
 }
 
 impl<'a> Unpacked<'a> {
-    pub fn new(folder: &'a Folder, slices: Range<usize>, scratch: File) -> Self {
+    pub fn new(folder: &'a (dyn Files + Sync), slices: Range<usize>, scratch: File) -> Self {
         Self { folder, cache: Arc::new(SliceCache::new(slices, scratch)) }
     }
 }

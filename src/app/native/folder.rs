@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sinoptic::experiment::Files;
-use sinoptic::{Error, Result, io};
+use crate::experiment::Files;
+use crate::{Error, Result, io};
 
 use super::on_disk::OnDisk;
 
@@ -116,5 +116,18 @@ pub fn unreadable(path: &Path, fault: &std::io::Error) -> Error {
             format!("{path} cannot be read: {fault}"),
             "Check the file and its permissions",
         ),
+    }
+}
+
+/// Creates the first of these files that does not exist. Other processes, on other machines too, may be doing the same.
+pub fn create_first_free(
+    name: impl Fn(usize) -> PathBuf,
+) -> std::io::Result<(PathBuf, std::fs::File)> {
+    let mut attempt = 1;
+    loop {
+        match std::fs::File::create_new(name(attempt)) {
+            Err(fault) if fault.kind() == std::io::ErrorKind::AlreadyExists => attempt += 1,
+            file => return Ok((name(attempt), file?)),
+        }
     }
 }

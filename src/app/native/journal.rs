@@ -5,26 +5,24 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use sinoptic::experiment::sweep::Record;
-use sinoptic::experiment::{Experiment, Files};
-
-use crate::system::failure::{Failure, Outcome};
-use crate::system::folder::unreadable;
-use crate::system::output;
+use super::folder::{create_first_free, unreadable};
+use crate::Result;
+use crate::experiment::sweep::Record;
+use crate::experiment::{Experiment, Files};
 
 const FOLDER: &str = "journal";
 const BLOCK: usize = 1 << 20;
 
 pub struct Journal {
-    fingerprint: String,
+    pub fingerprint: String,
 }
 
 impl Journal {
-    pub fn new(experiment: &Experiment, files: &dyn Files) -> Outcome<Self> {
+    pub fn new(experiment: &Experiment, files: &dyn Files) -> Result<Self> {
         // FNV-1a, because every machine of a cluster must find the same number.
         let digest = |hash, bytes: &[u8]| {
             bytes.iter().fold(hash, |hash: u64, &byte| {
@@ -50,7 +48,7 @@ impl Journal {
     }
 
     /// The records of each finished trial in these folders.
-    pub fn read(&self, folders: &[&PathBuf]) -> Outcome<BTreeMap<usize, Vec<Record>>> {
+    pub fn read(&self, folders: &[&PathBuf]) -> Result<BTreeMap<usize, Vec<Record>>> {
         let mut trials = BTreeMap::new();
         for folder in folders {
             folder.metadata().map_err(|fault| unreadable(folder, &fault))?;
@@ -73,26 +71,19 @@ impl Journal {
         Ok(trials)
     }
 
-    pub fn append(&self, out: &Path) -> Outcome<Writer> {
+    pub fn append(&self, out: &Path) -> io::Result<Writer> {
         let folder = out.join(FOLDER);
         let name = |attempt| folder.join(format!("{}-{attempt}.jsonl", self.fingerprint));
-        let created = fs::create_dir_all(&folder).and_then(|()| output::create_first_free(name));
-        let (path, file) = created
-            .map_err(|fault| Failure::other(format!("write in {}", folder.display()), fault))?;
-        Ok(Writer { path, file: Mutex::new(file) })
+        fs::create_dir_all(&folder)?;
+        Ok(Writer(Mutex::new(create_first_free(name)?.1)))
     }
 }
 
-pub struct Writer {
-    path: PathBuf,
-    file: Mutex<File>,
-}
+pub struct Writer(Mutex<File>);
 
 impl Writer {
-    pub fn write(&self, records: &[Record]) -> Outcome {
-        let line = serde_json::to_string(records).map_err(std::io::Error::from);
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let written = line.and_then(|line| file.write_all((line + "\n").as_bytes()));
-        written.map_err(|fault| Failure::other(format!("write {}", self.path.display()), fault))
+    pub fn write(&self, records: &[Record]) -> io::Result<()> {
+        let line = serde_json::to_string(records)? + "\n";
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(line.as_bytes())
     }
 }

@@ -1,10 +1,9 @@
-//! The command line's plots.
-
-use sinoptic::app::lesson::Lesson;
-use sinoptic::app::plot::{Abscissa, Colour, Metric, OptimalValue, Plot, Series, decimated};
-use sinoptic::experiment::Sample;
+//! The charts of a race that has ended.
 
 use super::race::RunResult;
+use crate::app::lesson::Lesson;
+use crate::app::plot::{Abscissa, Colour, Metric, OptimalValue, Plot, Series, decimated};
+use crate::experiment::Sample;
 
 /// Φ − Φ* against passes; Φ where there is no optimum; the fixed-point residual where there is no Φ.
 pub fn convergence(runs: &[RunResult], optimal: Option<OptimalValue>) -> Plot {
