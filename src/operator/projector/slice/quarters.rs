@@ -31,16 +31,10 @@ impl<const LAYOUT: usize> Quarters<LAYOUT> {
         for (row, column) in self.blocks(V::LANES) {
             // SAFETY: a block lies within the image and within the rows.
             unsafe {
-                let mut layers = [[V::splat(0.0); 4]; 4];
-                for (layer, block) in layers.iter_mut().enumerate() {
-                    for (k, pixels) in block.iter_mut().enumerate() {
-                        *pixels = V::load_quads(|quad| {
-                            from.add(self.quad(layer, row, column + 4 * quad, k))
-                        });
-                    }
-                }
-                let [first, second, third, fourth] = layers;
-                let (second, fourth) = (transpose(second), transpose(fourth));
+                let first = self.load::<V, 0>(from, row, column);
+                let second = transpose(self.load::<V, 1>(from, row, column));
+                let third = self.load::<V, 2>(from, row, column);
+                let fourth = transpose(self.load::<V, 3>(from, row, column));
                 for i in 0..4 {
                     let cells = transpose([
                         first[i],
@@ -76,16 +70,46 @@ impl<const LAYOUT: usize> Quarters<LAYOUT> {
                         transpose(cells);
                     third[i] = self.in_order(2, third[i]);
                 }
-                let layers = [first, transpose(second), third, transpose(fourth)];
-                for (layer, block) in layers.iter().enumerate() {
-                    for (k, &pixels) in block.iter().enumerate() {
-                        let at = |quad: usize| to.add(self.quad(layer, row, column + 4 * quad, k));
-                        V::load_quads(|quad| at(quad)).add(pixels).store_quads(at);
-                    }
-                }
+                self.add_to::<V, 0>(first, to, row, column);
+                self.add_to::<V, 1>(transpose(second), to, row, column);
+                self.add_to::<V, 2>(third, to, row, column);
+                self.add_to::<V, 3>(transpose(fourth), to, row, column);
             }
         }
         self.for_the_rest(V::LANES, |value, pixel| image[pixel] += band[value]);
+    }
+
+    /// One layer's pixels of the block at (row, column). The layer is a constant because the compiler
+    /// does not unroll a loop over the layers, and would look their flips up for every four pixels.
+    #[inline(always)]
+    unsafe fn load<V: Vector, const LAYER: usize>(
+        &self,
+        image: *const f32,
+        row: usize,
+        column: usize,
+    ) -> [V; 4] {
+        let mut block = [V::splat(0.0); 4];
+        for (k, pixels) in block.iter_mut().enumerate() {
+            *pixels = unsafe {
+                V::load_quads(|quad| image.add(self.quad(LAYER, row, column + 4 * quad, k)))
+            };
+        }
+        block
+    }
+
+    /// The adjoint of [`Self::load`], added to the image.
+    #[inline(always)]
+    unsafe fn add_to<V: Vector, const LAYER: usize>(
+        &self,
+        block: [V; 4],
+        image: *mut f32,
+        row: usize,
+        column: usize,
+    ) {
+        for (k, &pixels) in block.iter().enumerate() {
+            let at = |quad: usize| image.wrapping_add(self.quad(LAYER, row, column + 4 * quad, k));
+            unsafe { V::load_quads(|quad| at(quad)).add(pixels).store_quads(at) };
+        }
     }
 
     /// Which of a transposed block's vectors is its line i.
